@@ -1,0 +1,1 @@
+//! The analysis: a small integer IR, invariants over it, and queries.
