@@ -1,0 +1,219 @@
+//! The findings. Their serialised form is the JSON format, so every name here is public interface.
+//!
+//! Expressions (`n - 1`, `pool.slot`) are text in the program's names, without quotes. What cannot be said is `None`.
+
+use serde::{Deserialize, Serialize};
+
+/// Everything found in one module, or in a whole project.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Report {
+    pub accesses: Vec<Access>,
+    pub loops: Vec<Loop>,
+    pub requirements: Vec<Requirement>,
+    pub notes: Vec<Note>,
+    pub failures: Vec<Failure>,
+}
+
+/// A place in a source file. Lines and columns count from 1, columns in bytes; 0 stands for unknown.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Location {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+}
+
+/// A read or write of memory, and whether it stays inside its object.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Access {
+    #[serde(flatten)]
+    pub location: Location,
+    pub function: String,
+    pub kind: AccessKind,
+    pub verdict: AccessVerdict,
+    /// Present exactly when the verdict is [`AccessVerdict::Unknown`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<AccessReason>,
+    /// The array, member array or row that the access must stay inside.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub object: Option<String>,
+    /// The library function that makes the access, such as `memcpy`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub via: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub extent: Option<Extent>,
+    /// The calls under which the verdict holds, innermost first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub calls: Vec<Call>,
+    /// A comment in the source accepts this finding.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub suppressed: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum AccessKind {
+    #[default]
+    Read,
+    Write,
+}
+
+/// Ordered so that the verdict on an access in several contexts is the greatest of its verdicts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum AccessVerdict {
+    /// No execution gets there.
+    Unreachable,
+    /// Inside its object in every execution.
+    Safe,
+    #[default]
+    Unknown,
+    /// Out of bounds whenever it is reached, or in an iteration that its loop must reach.
+    Unsafe,
+}
+
+/// Why an access is neither safe nor unsafe, from the least to the most alarming.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum AccessReason {
+    #[serde(rename = "size not known")]
+    SizeNotKnown,
+    #[serde(rename = "budget spent")]
+    BudgetSpent,
+    #[serde(rename = "may overrun a known size")]
+    MayOverrun,
+}
+
+/// Where an access falls in its object, all in one unit.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Extent {
+    pub unit: Unit,
+    /// The index or offset: `i + 1`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub index: Option<String>,
+    /// The index is never below this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min: Option<String>,
+    /// The index is never above this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max: Option<String>,
+    /// How many units are touched, unless that is one element.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length: Option<String>,
+    /// How many units the object holds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub size: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Unit {
+    #[default]
+    Elements,
+    Bytes,
+}
+
+/// A call of `callee` in `function`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Call {
+    #[serde(flatten)]
+    pub location: Location,
+    pub function: String,
+    pub callee: String,
+}
+
+/// What a function needs from its callers: `parameter` must hold `size` units. The location is the function's.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Requirement {
+    #[serde(flatten)]
+    pub location: Location,
+    pub function: String,
+    pub parameter: String,
+    pub size: String,
+    pub unit: Unit,
+}
+
+/// A loop, at its `for` or `while`, and whether its iterations share memory.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Loop {
+    #[serde(flatten)]
+    pub location: Location,
+    pub function: String,
+    pub verdict: LoopVerdict,
+    /// A clause in source terms, with names in backticks: "`a` and `b` may overlap".
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// The pair of accesses in the way.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub conflict: Option<Conflict>,
+    /// The scalars that one iteration hands to the next, apart from counters.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub carried: Vec<Carried>,
+    /// A whole line that may be put before the loop: `#pragma omp parallel for reduction(+:sum)`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pragma: Option<String>,
+}
+
+/// Ordered so that the verdict on a loop in several contexts is the greatest of its verdicts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum LoopVerdict {
+    /// No byte that one iteration writes is read or written by another.
+    Parallel,
+    #[default]
+    Unknown,
+    /// A conflict between two iterations was shown.
+    Dependent,
+}
+
+/// Two accesses that touch, or may touch, the same memory in different iterations.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Conflict {
+    pub first: Site,
+    pub second: Site,
+    /// Where it was shown: `second` touches what `first` touched this many iterations earlier.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distance: Option<u32>,
+}
+
+/// One side of a [`Conflict`].
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Site {
+    #[serde(flatten)]
+    pub location: Location,
+    pub kind: AccessKind,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub object: Option<String>,
+}
+
+/// A scalar carried between iterations.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Carried {
+    pub name: String,
+    /// The operator, as OpenMP spells it, if the scalar is a reduction.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reduction: Option<String>,
+}
+
+/// Something about an input that limits what its findings are worth.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Note {
+    pub file: String,
+    pub kind: NoteKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum NoteKind {
+    /// An optimiser has run, and may have hidden overruns.
+    Optimised,
+    /// Findings have no lines, and objects no source names.
+    NoDebugInfo,
+}
+
+/// An input, or a part of one, that could not be analysed.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Failure {
+    pub file: String,
+    /// The cause in one line, then whatever the compiler said.
+    pub message: String,
+}
