@@ -36,3 +36,15 @@ pub(crate) fn bezout(a: i128, b: i128) -> (i128, i128, i128) {
     }
     last
 }
+
+/// `value / divisor` rounded down, for a positive divisor.
+#[inline]
+pub(crate) fn div_floor(value: i128, divisor: i128) -> i128 {
+    if divisor & (divisor - 1) == 0 {
+        return value >> divisor.trailing_zeros();
+    }
+    match (i64::try_from(value), i64::try_from(divisor)) {
+        (Ok(value), Ok(divisor)) => value.div_euclid(divisor).into(),
+        _ => value.div_euclid(divisor),
+    }
+}

@@ -7,11 +7,13 @@ use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};
 
 use crate::coset::Pattern;
-use crate::euclid::{gcd, residue};
+use crate::euclid::{div_floor, gcd, residue};
 use crate::{IntegerCoset, Interval, Lattice, Thresholds};
 
 /// Widening lets an arc grow to this span before it gives the coset up.
 const WIDENED_SPAN: i128 = 3;
+/// Widening makes an interval into the arc of a new coset only up to this span.
+const ADOPTED_SPAN: i128 = 64;
 
 /// A set of integers, described by bounds and by residues.
 ///
@@ -98,14 +100,31 @@ impl Scalar {
         if divisor < 0 {
             return divisor.checked_neg().map_or(Self::TOP, |divisor| (-self).div_floor(divisor));
         }
-        let exact_shift = (divisor & (divisor - 1) == 0).then(|| divisor.trailing_zeros());
-        let divide = |value: i128| exact_shift.map_or_else(|| value.div_euclid(divisor), |shift| value >> shift);
+        let divide = |value| div_floor(value, divisor);
         let interval = Interval::between(self.interval.lo().map(divide), self.interval.hi().map(divide));
         if residue(self.coset.modulus(), divisor) != 0 {
             return interval.into();
         }
         let (lo, hi) = self.coset.residues();
         Self::new(interval, IntegerCoset::new(divide(lo), divide(hi), divide(self.coset.modulus())))
+    }
+
+    /// Each member plus `offset`.
+    #[inline]
+    pub(crate) fn shifted(self, offset: i128) -> Self {
+        if offset == 0 { self } else { self + Self::point(offset) }
+    }
+
+    /// The members that lie in `bounds`.
+    #[inline]
+    pub(crate) fn clipped(self, bounds: Interval) -> Self {
+        if self.interval.leq(&bounds) { self } else { Self::new(self.interval.meet(&bounds), self.coset) }
+    }
+
+    /// A coset that holds every member plus any multiple of the positive `period`.
+    pub(crate) fn modulo(self, period: i128) -> IntegerCoset {
+        let multiples = Pattern { lo: 0, span: 0, period };
+        self.patterns().map(|pattern| pattern.sum(multiples)).fold(IntegerCoset::TOP, IntegerCoset::better)
     }
 
     /// The classical congruence `(residue, modulus)` of the members, with modulus 0 for a constant.
@@ -145,7 +164,8 @@ impl Scalar {
     }
 
     fn joined_coset(self, other: Self) -> IntegerCoset {
-        if self.coset.is_top() && other.coset.is_top() && !self.interval.meet(&other.interval).is_bottom() {
+        let touch = || !(self.interval + Interval::new(-1, 1)).meet(&other.interval).is_bottom();
+        if self.coset.is_top() && other.coset.is_top() && touch() {
             return IntegerCoset::TOP;
         }
         if !self.coset.is_top() && other.lies_in(self.coset) {
@@ -212,7 +232,7 @@ impl Lattice for Scalar {
         // A coset may move to a proper divisor of its modulus, or grow while its arc is short.
         let (old, new) = (self.coset, self.joined_coset(*next));
         let ends = match (new.modulus(), old.modulus()) {
-            (_, 1) => true,
+            (_, 1) => new.span() <= ADOPTED_SPAN,
             (modulus, before) if modulus == before => new.span() <= old.span().max(WIDENED_SPAN),
             (modulus, before) => before % modulus == 0,
         };
