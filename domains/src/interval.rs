@@ -27,7 +27,7 @@ impl Interval {
     /// The integers from `lo` to `hi` inclusive. The extreme values of `i128` mean "no bound".
     #[inline]
     pub fn new(lo: i128, hi: i128) -> Self {
-        if lo > hi {
+        if lo > hi.max(-INFINITY) {
             return Self::BOTTOM;
         }
         Self { lo: lo.clamp(-INFINITY, INFINITY - 1), hi: hi.max(1 - INFINITY) }
