@@ -5,6 +5,9 @@ use super::bound::as_difference;
 use crate::affine::{combine, congruent};
 use crate::{Lattice, LatticeForm, Literal, Scalar};
 
+/// Larger coefficients come from joins of unrelated wide constants, and would only make a reader overflow.
+const LARGEST_COEFFICIENT: i128 = 1 << 32;
+
 /// A fact about `sum(coefficient * variable) + constant`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Relation {
@@ -69,6 +72,9 @@ impl Pack {
     /// A constraint of the lattice, unless the scalars or the matrix have said it.
     fn read_constraint(&self, form: &LatticeForm) -> Option<Relation> {
         let terms = combine(&form.terms, 1, &[], 0).filter(|terms| terms.len() > 1)?;
+        if terms.iter().any(|term| term.1.abs() > LARGEST_COEFFICIENT) {
+            return None;
+        }
         let by_scalars = terms.iter().fold(Scalar::point(form.constant), |sum, &(variable, coefficient)| {
             let (residue, modulus) = self.scalars[variable].stride();
             sum + congruent(residue, modulus).scale(coefficient)

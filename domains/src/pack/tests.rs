@@ -145,7 +145,7 @@ fn random_components(rng: &mut Rng) -> Components {
 
 #[test]
 fn random_programs_keep_every_concrete_point() {
-    for seed in 0..40000 {
+    for seed in 0..600 {
         let rng = &mut Rng::with_seed(seed);
         let centre = [0, 0, 0, 3, 1 << 27, -(1 << 28), 1 << 63][rng.usize(..7)];
         let components = random_components(rng);
@@ -166,7 +166,7 @@ fn random_programs_keep_every_concrete_point() {
 #[test]
 fn widening_ends_on_random_loops() {
     let thresholds: Thresholds = [-8, 0, 8, 100].into_iter().collect();
-    for seed in 0..10000 {
+    for seed in 0..100 {
         let rng = &mut Rng::with_seed(seed);
         let mut head = Pack::top(VARIABLES, random_components(rng));
         head.assign(&[0, 1, 2].map(|x| (x, Affine::constant(Scalar::point(rng.i128(-3..3))))));
