@@ -1,0 +1,179 @@
+//! The options of the pass: one list of words, spelled alike in `-passes='octalias<...>'`, in the environment and on
+//! the command line. Words are separated by `;`, `,` or spaces, and a later one overrides an earlier one.
+
+#![forbid(unsafe_code)]
+
+use std::fmt;
+use std::str::FromStr;
+
+/// The environment variable that holds options. clang and rustc parse `-mllvm` before they load a plugin.
+pub const VARIABLE: &str = "OCTALIAS_OPTIONS";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Options {
+    pub effort: Effort,
+    /// Sorted, and each family once.
+    pub disabled: Vec<Family>,
+    pub split: bool,
+    pub verify: bool,
+    /// How many changes may be made in one module.
+    pub limit: Option<u64>,
+    pub stats: bool,
+}
+
+/// Trades compile time for proofs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Effort {
+    Low,
+    #[default]
+    Normal,
+    High,
+}
+
+/// A family of abstract domains.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Family {
+    Octagons,
+    Disequalities,
+    Congruences,
+    Trapezoids,
+    Tables,
+    Acceleration,
+    Linearisation,
+    Floats,
+}
+
+const EFFORTS: [(&str, Effort); 3] = [("low", Effort::Low), ("normal", Effort::Normal), ("high", Effort::High)];
+
+/// What a word does.
+#[derive(Clone, Copy)]
+enum Setting {
+    Effort,
+    Disable(Family),
+    NoSplit,
+    Verify,
+    Limit,
+    Stats,
+}
+
+/// Each word, the value that it takes, what it does and its line of help.
+const WORDS: [(&str, &str, Setting, &str); 13] = [
+    ("effort", "=low|normal|high", Setting::Effort, "trade compile time for proofs (default: normal)"),
+    ("no-octagons", "", Setting::Disable(Family::Octagons), "do without octagons"),
+    ("no-disequalities", "", Setting::Disable(Family::Disequalities), "do without disequalities"),
+    ("no-congruences", "", Setting::Disable(Family::Congruences), "do without congruences of single values"),
+    ("no-trapezoids", "", Setting::Disable(Family::Trapezoids), "do without congruences between values"),
+    ("no-tables", "", Setting::Disable(Family::Tables), "do without summaries of constant tables"),
+    ("no-acceleration", "", Setting::Disable(Family::Acceleration), "do without acceleration of loops"),
+    ("no-linearisation", "", Setting::Disable(Family::Linearisation), "do without products and quotients"),
+    ("no-floats", "", Setting::Disable(Family::Floats), "do without ranges of floating-point values"),
+    ("no-split", "", Setting::NoSplit, "do not split loops"),
+    ("verify", "", Setting::Verify, "check each proved fact at run time instead of using it"),
+    ("limit", "=N", Setting::Limit, "make only the first N changes in each module, to bisect"),
+    ("stats", "", Setting::Stats, "print what was asked, proved and changed in each module"),
+];
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { effort: Effort::Normal, disabled: Vec::new(), split: true, verify: false, limit: None, stats: false }
+    }
+}
+
+impl Options {
+    /// The options in [`VARIABLE`].
+    pub fn from_env() -> Result<Self, Error> {
+        let words = std::env::var_os(VARIABLE).unwrap_or_default();
+        words.to_string_lossy().parse().map_err(|Error(problem)| Error(format!("{problem} in {VARIABLE}")))
+    }
+
+    /// These options, and then `words`.
+    pub fn with(mut self, words: &str) -> Result<Self, Error> {
+        for word in words.split(|c: char| c == ';' || c == ',' || c.is_whitespace()).filter(|word| !word.is_empty()) {
+            self.set(word).ok_or_else(|| Error(format!("invalid option {word:?}")))?;
+        }
+        self.disabled.sort_unstable();
+        self.disabled.dedup();
+        Ok(self)
+    }
+
+    fn set(&mut self, word: &str) -> Option<()> {
+        let (name, value) = word.split_once('=').map_or((word, None), |(name, value)| (name, Some(value)));
+        match (WORDS.iter().find(|word| word.0 == name)?.2, value) {
+            (Setting::Effort, Some(value)) => self.effort = EFFORTS.iter().find(|effort| effort.0 == value)?.1,
+            (Setting::Limit, Some(value)) => self.limit = Some(value.parse().ok()?),
+            (Setting::Disable(family), None) => self.disabled.push(family),
+            (Setting::NoSplit, None) => self.split = false,
+            (Setting::Verify, None) => self.verify = true,
+            (Setting::Stats, None) => self.stats = true,
+            _ => return None,
+        }
+        Some(())
+    }
+
+    pub fn uses(&self, family: Family) -> bool {
+        !self.disabled.contains(&family)
+    }
+
+    /// Every word and its meaning, one a line.
+    pub fn help() -> String {
+        WORDS.map(|(name, value, _, help)| format!("  {:24}{help}", format!("{name}{value}"))).join("\n")
+    }
+}
+
+impl FromStr for Options {
+    type Err = Error;
+
+    fn from_str(words: &str) -> Result<Self, Error> {
+        Self::default().with(words)
+    }
+}
+
+/// The words that differ from the default.
+impl fmt::Display for Options {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let effort = EFFORTS.iter().find(|effort| effort.1 == self.effort && effort.1 != Effort::default());
+        let words = WORDS.iter().filter_map(|&(name, _, setting, _)| match setting {
+            Setting::Effort => effort.map(|effort| format!("{name}={}", effort.0)),
+            Setting::Limit => self.limit.map(|limit| format!("{name}={limit}")),
+            Setting::Disable(family) => (!self.uses(family)).then(|| name.into()),
+            Setting::NoSplit => (!self.split).then(|| name.into()),
+            Setting::Verify => self.verify.then(|| name.into()),
+            Setting::Stats => self.stats.then(|| name.into()),
+        });
+        f.write_str(&words.collect::<Vec<_>>().join(";"))
+    }
+}
+
+/// A word that is not an option. Its message lists those that are.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(String);
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}; the options are:\n{}", self.0, Options::help())
+    }
+}
+
+impl std::error::Error for Error {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn words_round_trip() {
+        let options: Options = "stats, no-tables;effort=low effort=high;;limit=7;no-split no-tables".parse().unwrap();
+        assert_eq!(options.to_string(), "effort=high;no-tables;no-split;limit=7;stats");
+        assert_eq!(options.to_string().parse(), Ok(options));
+        assert_eq!(Options::default().to_string(), "");
+    }
+
+    #[test]
+    fn a_wrong_word_is_named_beside_the_valid_ones() {
+        for word in ["octagons", "effort", "effort=max", "limit=-1", "limit=", "verify=1"] {
+            let message = word.parse::<Options>().unwrap_err().to_string();
+            assert!(message.starts_with(&format!("invalid option \"{word}\"")), "{message}");
+            assert!(message.contains("effort=low|normal|high") && message.contains("no-floats"));
+        }
+    }
+}

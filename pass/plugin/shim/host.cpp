@@ -1,0 +1,101 @@
+#include "shim.h"
+
+#include "llvm/Analysis/AliasAnalysis.h"
+#include "llvm/Analysis/AssumptionCache.h"
+#include "llvm/Analysis/LoopInfo.h"
+#include "llvm/Analysis/MemorySSA.h"
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/Dominators.h"
+#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/Support/TimeProfiler.h"
+
+// The bytes that an instruction reads or writes; for a copy, its source or its destination.
+static std::optional<MemoryLocation> location(Instruction *access, bool written) {
+  if (auto *copy = dyn_cast<AnyMemTransferInst>(access); copy && !written)
+    return MemoryLocation::getForSource(copy);
+  if (auto *fill = dyn_cast<AnyMemIntrinsic>(access))
+    return MemoryLocation::getForDest(fill);
+  return MemoryLocation::getOrNone(access);
+}
+
+extern "C" {
+
+void octalias_invalidate(Host *host, Function *function) { host->invalidate(*function, PreservedAnalyses::none()); }
+
+bool octalias_may_alias(Host *host, Instruction *a, bool aWritten, Instruction *b, bool bWritten, bool anyOffset) {
+  auto first = location(a, aWritten), second = location(b, bWritten);
+  if (!first || !second)
+    return true;
+  BatchAAResults aliases(host->getResult<AAManager>(*a->getFunction()));
+  if (!anyOffset)
+    return !aliases.isNoAlias(*first, *second);
+  aliases.enableCrossIterationMode();
+  auto anywhere = LocationSize::beforeOrAfterPointer();
+  return !aliases.isNoAlias(first->getWithNewSize(anywhere), second->getWithNewSize(anywhere));
+}
+
+DominatorTree *octalias_dominators(Host *host, Function *function) {
+  return &host->getResult<DominatorTreeAnalysis>(*function);
+}
+
+bool octalias_dominates(DominatorTree *tree, BasicBlock *a, BasicBlock *b) { return tree->dominates(a, b); }
+
+bool octalias_is_well_defined(Host *host, Value *value, Instruction *at) {
+  Function &function = *at->getFunction();
+  return isGuaranteedNotToBeUndefOrPoison(value, &host->getResult<AssumptionAnalysis>(function), at,
+                                          octalias_dominators(host, &function));
+}
+
+LoopInfo *octalias_loop_info(Host *host, Function *function) { return &host->getResult<LoopAnalysis>(*function); }
+
+Loop *octalias_innermost_loop(LoopInfo *loops, BasicBlock *block) { return loops->getLoopFor(block); }
+
+Loop *octalias_parent_loop(Loop *loop) { return loop->getParentLoop(); }
+
+bool octalias_is_innermost(Loop *loop) { return loop->isInnermost(); }
+
+bool octalias_loop_contains(Loop *loop, BasicBlock *block) { return loop->contains(block); }
+
+BasicBlock *const *octalias_loop_blocks(Loop *loop, size_t *count) {
+  *count = loop->getNumBlocks();
+  return loop->getBlocks().data();
+}
+
+BasicBlock *octalias_preheader(Loop *loop) { return loop->getLoopPreheader(); }
+
+BasicBlock *octalias_latch(Loop *loop) { return loop->getLoopLatch(); }
+
+MemorySSA *octalias_memory(Host *host, Function *function) {
+  return &host->getResult<MemorySSAAnalysis>(*function).getMSSA();
+}
+
+MemoryAccess *octalias_state_before(MemorySSA *memory, Instruction *instruction) {
+  MemoryUseOrDef *access = memory->getMemoryAccess(instruction);
+  return access ? access->getDefiningAccess() : memory->getLiveOnEntryDef();
+}
+
+MemoryAccess *octalias_last_change(MemorySSA *memory, MemoryAccess *state, LoadInst *load) {
+  return memory->getWalker()->getClobberingMemoryAccess(state, MemoryLocation::get(load));
+}
+
+BasicBlock *octalias_state_block(MemoryAccess *state) { return state->getBlock(); }
+
+Instruction *octalias_state_writer(MemoryAccess *state) {
+  auto *write = dyn_cast<MemoryDef>(state);
+  return write ? write->getMemoryInst() : nullptr;
+}
+
+MemoryAccess *octalias_state_incoming(MemoryAccess *state, unsigned index, BasicBlock **from) {
+  auto *merge = dyn_cast<MemoryPhi>(state);
+  if (!merge || index >= merge->getNumIncomingValues())
+    return nullptr;
+  *from = merge->getIncomingBlock(index);
+  return merge->getIncomingValue(index);
+}
+
+TimeTraceProfilerEntry *octalias_begin_span(Text name) {
+  return timeTraceProfilerEnabled() ? timeTraceProfilerBegin(name, StringRef()) : nullptr;
+}
+
+void octalias_end_span(TimeTraceProfilerEntry *span) { timeTraceProfilerEnd(span); }
+}

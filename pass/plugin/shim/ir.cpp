@@ -1,0 +1,151 @@
+#include "shim.h"
+
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/Constants.h"
+#include "llvm/IR/DebugInfo.h"
+#include "llvm/IR/DebugInfoMetadata.h"
+#include "llvm/IR/GetElementPtrTypeIterator.h"
+#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/Module.h"
+#include "llvm/IR/Operator.h"
+
+struct Flags {
+  bool noSignedWrap, noUnsignedWrap, exact, disjoint;
+};
+
+struct Location {
+  Text file, directory;
+  unsigned line, column;
+};
+
+extern "C" {
+
+Flags octalias_flags(Value *value) {
+  Flags flags{};
+  if (auto *op = dyn_cast<OverflowingBinaryOperator>(value))
+    flags = {op->hasNoSignedWrap(), op->hasNoUnsignedWrap(), false, false};
+  else if (auto *op = dyn_cast<TruncInst>(value))
+    flags = {op->hasNoSignedWrap(), op->hasNoUnsignedWrap(), false, false};
+  else if (auto *op = dyn_cast<GEPOperator>(value))
+    flags = {op->hasNoUnsignedSignedWrap(), op->hasNoUnsignedWrap(), false, false};
+  else if (auto *op = dyn_cast<PossiblyNonNegInst>(value))
+    flags.noSignedWrap = op->hasNonNeg();
+  else if (auto *op = dyn_cast<ICmpInst>(value))
+    flags.noSignedWrap = op->hasSameSign();
+  else if (auto *op = dyn_cast<PossiblyExactOperator>(value))
+    flags.exact = op->isExact();
+  else if (auto *op = dyn_cast<PossiblyDisjointInst>(value))
+    flags.disjoint = op->isDisjoint();
+  return flags;
+}
+
+bool octalias_gep_steps(const DataLayout *layout, Value *value, uint64_t *bytes, bool *isField) {
+  auto *gep = cast<GEPOperator>(value);
+  for (auto step = gep_type_begin(gep); step != gep_type_end(gep); ++step, ++bytes, ++isField) {
+    StructType *record = step.getStructTypeOrNull();
+    TypeSize size = record ? layout->getStructLayout(record)->getElementOffset(
+                                 cast<Constant>(step.getOperand())->getUniqueInteger().getZExtValue())
+                           : step.getSequentialElementStride(*layout);
+    if (size.isScalable())
+      return false;
+    *bytes = size.getFixedValue();
+    *isField = record;
+  }
+  return true;
+}
+
+bool octalias_type_size(const DataLayout *layout, Type *type, bool padded, uint64_t *bytes) {
+  if (!type->isSized() || type->isScalableTy())
+    return false;
+  *bytes = padded ? layout->getTypeAllocSize(type) : layout->getTypeStoreSize(type);
+  return true;
+}
+
+unsigned octalias_address_width(const DataLayout *layout) {
+  unsigned width = layout->getPointerSizeInBits(0);
+  return width == layout->getIndexSizeInBits(0) && !layout->isNonIntegralAddressSpace(0) ? width : 0;
+}
+
+bool octalias_promised_range(Value *value, uint64_t *first, uint64_t *last) {
+  std::optional<ConstantRange> range;
+  if (auto *argument = dyn_cast<Argument>(value))
+    range = argument->getRange();
+  else if (auto *call = dyn_cast<CallBase>(value))
+    range = call->getRange();
+  if (auto *instruction = dyn_cast<Instruction>(value); instruction && !range)
+    if (MDNode *node = instruction->getMetadata(LLVMContext::MD_range))
+      range = getConstantRangeFromMetadata(*node);
+  if (!range || range->getBitWidth() > 64 || range->isFullSet() || range->isEmptySet())
+    return false;
+  *first = range->getLower().getZExtValue();
+  *last = (range->getUpper() - 1).getZExtValue();
+  return true;
+}
+
+bool octalias_promised_nonnull(Value *value) {
+  if (auto *argument = dyn_cast<Argument>(value))
+    return argument->hasNonNullAttr();
+  if (auto *call = dyn_cast<CallBase>(value))
+    return call->isReturnNonNull();
+  auto *load = dyn_cast<LoadInst>(value);
+  return load && load->hasMetadata(LLVMContext::MD_nonnull);
+}
+
+bool octalias_always_continues(Instruction *instruction) {
+  return isGuaranteedToTransferExecutionToSuccessor(instruction);
+}
+
+bool octalias_may_read(Instruction *instruction) { return instruction->mayReadFromMemory(); }
+
+bool octalias_may_write(Instruction *instruction) { return instruction->mayWriteToMemory(); }
+
+Value *octalias_underlying_object(Value *pointer) { return getUnderlyingObject(pointer); }
+
+Constant *octalias_constant_initialiser(Value *value) {
+  auto *global = dyn_cast<GlobalVariable>(value);
+  return global && global->isConstant() && global->hasDefinitiveInitializer() ? global->getInitializer() : nullptr;
+}
+
+Text octalias_intrinsic_name(Value *value) {
+  auto *call = dyn_cast<IntrinsicInst>(value);
+  Intrinsic::ID id = call ? call->getIntrinsicID() : Intrinsic::not_intrinsic;
+  return text(id == Intrinsic::not_intrinsic ? "" : Intrinsic::getBaseName(id));
+}
+
+bool octalias_has_attribute(Function *function, Text name) {
+  Attribute::AttrKind kind = Attribute::getAttrKindFromName(name);
+  return kind == Attribute::None ? function->hasFnAttribute(StringRef(name)) : function->hasFnAttribute(kind);
+}
+
+bool octalias_location(Instruction *instruction, Location *out) {
+  const DILocation *location = instruction->getDebugLoc();
+  if (!location)
+    return false;
+  *out = {text(location->getFilename()), text(location->getDirectory()), location->getLine(), location->getColumn()};
+  return true;
+}
+
+// Of the variables that hold the value, one of the least inlined function is the one that the reader wrote.
+Text octalias_variable_name(Value *value, uint64_t *fragmentOffset, bool *isFragment) {
+  SmallVector<DbgVariableRecord *> records;
+  if (isa<Instruction, Argument>(value))
+    findDbgUsers(value, records);
+  auto rank = [](DbgVariableRecord *record) {
+    unsigned depth = 0;
+    for (const DILocation *at = record->getDebugLoc(); at; at = at->getInlinedAt())
+      ++depth;
+    DILocalVariable *variable = record->getVariable();
+    return std::tuple(depth, record->getExpression()->isFragment(), variable->getLine(), variable->getName());
+  };
+  DbgVariableRecord *best = nullptr;
+  for (DbgVariableRecord *record : records)
+    if (!record->hasArgList() && !record->getExpression()->isComplex() && (!best || rank(record) < rank(best)))
+      best = record;
+  if (!best)
+    return text("");
+  auto fragment = best->getExpression()->getFragmentInfo();
+  *isFragment = fragment.has_value();
+  *fragmentOffset = fragment ? fragment->OffsetInBits / 8 : 0;
+  return text(best->getVariable()->getName());
+}
+}

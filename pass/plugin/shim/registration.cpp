@@ -1,0 +1,100 @@
+// Puts the passes into pipelines. The only file that includes PassBuilder.h, which is slow to compile.
+#include "shim.h"
+
+#include "llvm/Passes/PassBuilder.h"
+
+// Defined in Rust.
+struct RustPass;
+extern "C" {
+RustPass *octalias_named_pass(Text name, bool inModulePipeline);
+RustPass *octalias_automatic_pass(bool beforeLink, bool forSize);
+Text octalias_pass_name(const RustPass *);
+bool octalias_is_module_pass(const RustPass *);
+bool octalias_run_on_function(RustPass *, Host *, Function *);
+bool octalias_run_on_module(RustPass *, Host *, Module *);
+void octalias_drop_pass(RustPass *);
+}
+
+namespace {
+
+// Owns a pass that is written in Rust.
+struct Octalias {
+  std::unique_ptr<RustPass, void (*)(RustPass *)> pass;
+
+  explicit Octalias(RustPass *pass) : pass(pass, octalias_drop_pass) {}
+
+  static StringRef name() { return "octalias"; }
+
+  // Printing and checking apply to `optnone` functions too; the optimising pass skips those by itself.
+  static bool isRequired() { return true; }
+
+  void printPipeline(raw_ostream &out, function_ref<StringRef(StringRef)>) {
+    out << StringRef(octalias_pass_name(pass.get()));
+  }
+
+  PreservedAnalyses run(Function &function, Host &host) {
+    return preserved(octalias_run_on_function(pass.get(), &host, &function));
+  }
+
+  PreservedAnalyses run(Module &module, ModuleAnalysisManager &analyses) {
+    Host &host = analyses.getResult<FunctionAnalysisManagerModuleProxy>(module).getManager();
+    return preserved(octalias_run_on_module(pass.get(), &host, &module));
+  }
+
+  static PreservedAnalyses preserved(bool changed) {
+    return changed ? PreservedAnalyses::none() : PreservedAnalyses::all();
+  }
+};
+
+void registerNames(PassBuilder &builder) {
+  using Inner = ArrayRef<PassBuilder::PipelineElement>;
+  builder.registerPipelineParsingCallback([](StringRef name, FunctionPassManager &passes, Inner inner) {
+    RustPass *pass = inner.empty() ? octalias_named_pass(text(name), false) : nullptr;
+    if (pass)
+      passes.addPass(Octalias(pass));
+    return pass != nullptr;
+  });
+  builder.registerPipelineParsingCallback([](StringRef name, ModulePassManager &passes, Inner inner) {
+    RustPass *pass = inner.empty() ? octalias_named_pass(text(name), true) : nullptr;
+    if (pass && octalias_is_module_pass(pass))
+      passes.addPass(Octalias(pass));
+    else if (pass)
+      passes.addPass(createModuleToFunctionPassAdaptor(Octalias(pass)));
+    return pass != nullptr;
+  });
+}
+
+// The pass runs just before the vectoriser. That extension point is not told the LTO phase, but one that is told
+// comes before it in each pipeline.
+void registerPlacement(PassBuilder &builder) {
+  auto beforeLink = std::make_shared<bool>(false);
+  builder.registerOptimizerEarlyEPCallback(
+      [beforeLink](ModulePassManager &passes, OptimizationLevel level, ThinOrFullLTOPhase phase) {
+        *beforeLink = phase == ThinOrFullLTOPhase::FullLTOPreLink;
+        // This pipeline ends before the vectoriser, and the linker may not load the plugin.
+        if (phase == ThinOrFullLTOPhase::ThinLTOPreLink && level != OptimizationLevel::O0)
+          passes.addPass(
+              createModuleToFunctionPassAdaptor(Octalias(octalias_automatic_pass(true, level.isOptimizingForSize()))));
+      });
+  builder.registerFullLinkTimeOptimizationEarlyEPCallback(
+      [beforeLink](ModulePassManager &, OptimizationLevel) { *beforeLink = false; });
+  builder.registerVectorizerStartEPCallback([beforeLink](FunctionPassManager &passes, OptimizationLevel level) {
+    if (level != OptimizationLevel::O0)
+      passes.addPass(Octalias(octalias_automatic_pass(*beforeLink, level.isOptimizingForSize())));
+  });
+}
+
+} // namespace
+
+extern "C" void octalias_register(PassBuilder &builder) {
+  registerNames(builder);
+  registerPlacement(builder);
+}
+
+extern "C" bool octalias_run_passes(Host *host, Function *function, Text pipeline) {
+  FunctionPassManager passes;
+  if (errorToBool(PassBuilder().parsePassPipeline(passes, pipeline)))
+    return false;
+  passes.run(*function, *host);
+  return true;
+}

@@ -1,0 +1,31 @@
+#include "shim.h"
+
+#include "llvm/IR/DiagnosticInfo.h"
+#include "llvm/IR/Function.h"
+#include "llvm/IR/Instruction.h"
+#include "llvm/IR/LLVMContext.h"
+#include "llvm/IR/LLVMRemarkStreamer.h"
+
+static const char PassName[] = "octalias";
+
+extern "C" {
+
+bool octalias_remarks_enabled(Function *function, bool passed) {
+  LLVMContext &context = function->getContext();
+  const DiagnosticHandler *handler = context.getDiagHandlerPtr();
+  return context.getLLVMRemarkStreamer() ||
+         (passed ? handler->isPassedOptRemarkEnabled(PassName) : handler->isMissedOptRemarkEnabled(PassName));
+}
+
+void octalias_remark(Instruction *at, bool passed, Text name, Text message) {
+  if (passed)
+    at->getContext().diagnose(OptimizationRemark(PassName, name, at) << StringRef(message));
+  else
+    at->getContext().diagnose(OptimizationRemarkMissed(PassName, name, at) << StringRef(message));
+}
+
+// Of LLVM's plain diagnostics, this is the kind that rustc shows as well as clang and opt.
+void octalias_error(LLVMContext *context, Text message) {
+  context->diagnose(DiagnosticInfoInlineAsm(0, StringRef(message)));
+}
+}

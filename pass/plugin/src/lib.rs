@@ -1,0 +1,12 @@
+//! The LLVM pass plugin. Data flows one way: LLVM IR is lowered to the small IR, clients put questions to the
+//! analysis, and only then do they change the LLVM IR.
+//!
+//! All `unsafe` code is in [`llvm`].
+
+#![deny(unsafe_code)]
+#![allow(dead_code, unused_imports)]
+
+mod containment;
+#[allow(unsafe_code)]
+mod llvm;
+mod pass;

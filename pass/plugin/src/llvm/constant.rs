@@ -1,0 +1,69 @@
+//! Constants and the initialisers of globals.
+
+use llvm_sys::core::*;
+use llvm_sys::prelude::*;
+
+use super::{Type, Value};
+
+unsafe extern "C" {
+    fn octalias_constant_initialiser(global: Value) -> LLVMValueRef;
+}
+
+impl Type {
+    /// The integer of this type with these low bits, extended by their sign.
+    pub fn constant(self, value: i64) -> Value {
+        let width = self.int_width().expect("an integer type");
+        let bits = if width < 64 { value as u64 & ((1 << width) - 1) } else { value as u64 };
+        // SAFETY: it is an integer type, and the bits fit.
+        Value::from_raw(unsafe { LLVMConstInt(self.raw(), bits, (width > 64).into()) })
+    }
+
+    pub fn poison(self) -> Value {
+        // SAFETY: the type is live.
+        Value::from_raw(unsafe { LLVMGetPoison(self.raw()) })
+    }
+}
+
+impl Value {
+    /// Addresses of globals count.
+    pub fn is_constant(self) -> bool {
+        self.is(LLVMIsAConstant)
+    }
+
+    /// `undef` or `poison`.
+    pub fn is_undefined(self) -> bool {
+        self.is(LLVMIsAUndefValue)
+    }
+
+    /// Zero, a null pointer or `zeroinitializer`.
+    pub fn is_zero(self) -> bool {
+        // SAFETY: the value is live.
+        unsafe { LLVMIsNull(self.raw()) != 0 }
+    }
+
+    /// The bits of a constant integer of at most 64.
+    pub fn as_bits(self) -> Option<u64> {
+        let fits = self.is(LLVMIsAConstantInt) && self.ty().int_width()? <= 64;
+        // SAFETY: it is a constant integer that fits.
+        fits.then(|| unsafe { LLVMConstIntGetZExtValue(self.raw()) })
+    }
+
+    /// The signed value of a constant integer of at most 64 bits.
+    pub fn as_signed(self) -> Option<i64> {
+        let (bits, unused) = (self.as_bits()?, 64 - self.ty().int_width()?);
+        Some((bits << unused) as i64 >> unused)
+    }
+
+    /// The contents of a constant global that no other module can replace.
+    pub fn constant_initialiser(self) -> Option<Value> {
+        // SAFETY: the value is live.
+        Value::new(unsafe { octalias_constant_initialiser(self) })
+    }
+
+    /// An element or a field of a constant aggregate.
+    pub fn element(self, index: u32) -> Option<Value> {
+        let aggregate = self.is_constant() && (self.ty().as_array().is_some() || self.ty().fields().is_some());
+        // SAFETY: it is a constant aggregate; LLVM returns null past its end.
+        aggregate.then(|| unsafe { LLVMGetAggregateElement(self.raw(), index) }).and_then(Value::new)
+    }
+}

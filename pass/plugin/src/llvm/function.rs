@@ -1,0 +1,129 @@
+//! Modules, functions and basic blocks.
+
+use std::iter::successors;
+
+use llvm_sys::LLVMLinkage;
+use llvm_sys::core::*;
+use llvm_sys::prelude::*;
+
+use super::{Text, Value};
+
+handle!(Module(LLVMModuleRef));
+handle!(Function(LLVMValueRef));
+handle!(Block(LLVMBasicBlockRef));
+
+unsafe extern "C" {
+    fn octalias_has_attribute(function: Function, name: Text) -> bool;
+}
+
+impl Module {
+    pub(super) fn context(self) -> LLVMContextRef {
+        // SAFETY: the module is live.
+        unsafe { LLVMGetModuleContext(self.0) }
+    }
+
+    /// The name of the source file.
+    pub fn name(self) -> String {
+        let mut size = 0;
+        // SAFETY: the module is live and owns the text.
+        unsafe { Text { data: LLVMGetSourceFileName(self.0, &mut size).cast(), size }.to_owned() }
+    }
+
+    /// The functions that have a body.
+    pub fn definitions(self) -> impl Iterator<Item = Function> {
+        // SAFETY: the module is live.
+        let first = Function::new(unsafe { LLVMGetFirstFunction(self.0) });
+        // SAFETY: so are its functions.
+        successors(first, |function| Function::new(unsafe { LLVMGetNextFunction(function.0) }))
+            .filter(|function| function.blocks().next().is_some())
+    }
+}
+
+impl Function {
+    pub fn as_value(self) -> Value {
+        Value::from_raw(self.0)
+    }
+
+    pub fn name(self) -> String {
+        self.as_value().name()
+    }
+
+    pub fn module(self) -> Module {
+        // SAFETY: a function is a global value.
+        Module(unsafe { LLVMGetGlobalParent(self.0) })
+    }
+
+    /// Whether it has a function attribute, such as `optnone`.
+    pub fn has_attribute(self, name: &str) -> bool {
+        // SAFETY: the function is live.
+        unsafe { octalias_has_attribute(self, name.into()) }
+    }
+
+    /// Whether no other module can name it.
+    pub fn is_local(self) -> bool {
+        // SAFETY: a function is a global value.
+        matches!(unsafe { LLVMGetLinkage(self.0) }, LLVMLinkage::LLVMInternalLinkage | LLVMLinkage::LLVMPrivateLinkage)
+    }
+
+    pub fn parameters(self) -> impl Iterator<Item = Value> {
+        // SAFETY: the function is live, and each index is below its number of parameters.
+        unsafe { (0..LLVMCountParams(self.0)).map(move |i| Value::from_raw(LLVMGetParam(self.0, i))) }
+    }
+
+    /// The blocks, the entry first. A declaration has none.
+    pub fn blocks(self) -> impl Iterator<Item = Block> {
+        // SAFETY: the function is live.
+        let first = Block::new(unsafe { LLVMGetFirstBasicBlock(self.0) });
+        // SAFETY: so are its blocks.
+        successors(first, |block| Block::new(unsafe { LLVMGetNextBasicBlock(block.0) }))
+    }
+
+    pub fn entry(self) -> Block {
+        self.blocks().next().expect("a function with a body")
+    }
+
+    pub fn instructions(self) -> impl Iterator<Item = Value> {
+        self.blocks().flat_map(Block::instructions)
+    }
+
+    /// Adds an empty block at the end.
+    pub fn append_block(self) -> Block {
+        // SAFETY: the function is live.
+        Block(unsafe { LLVMAppendBasicBlockInContext(self.module().context(), self.0, c"".as_ptr()) })
+    }
+}
+
+impl Block {
+    pub fn as_value(self) -> Value {
+        // SAFETY: the block is live.
+        Value::from_raw(unsafe { LLVMBasicBlockAsValue(self.0) })
+    }
+
+    pub fn function(self) -> Function {
+        // SAFETY: the block is live.
+        Function(unsafe { LLVMGetBasicBlockParent(self.0) })
+    }
+
+    /// The iterator is one step ahead, so the instruction that it has just given may be erased.
+    pub fn instructions(self) -> impl Iterator<Item = Value> {
+        // SAFETY: the block is live.
+        successors(Value::new(unsafe { LLVMGetFirstInstruction(self.0) }), |instruction| instruction.next())
+    }
+
+    pub fn terminator(self) -> Value {
+        // SAFETY: the block is live.
+        Value::new(unsafe { LLVMGetBasicBlockTerminator(self.0) }).expect("a finished block")
+    }
+
+    /// One for each edge, in the terminator's order.
+    pub fn successors(self) -> impl Iterator<Item = Block> {
+        let end = self.terminator().raw();
+        // SAFETY: it is a terminator, and each index is below its number of successors.
+        unsafe { (0..LLVMGetNumSuccessors(end)).map(move |i| Block(LLVMGetSuccessor(end, i))) }
+    }
+
+    /// One for each edge.
+    pub fn predecessors(self) -> impl Iterator<Item = Block> {
+        self.as_value().users().filter(|user| user.is_instruction()).map(Value::block)
+    }
+}

@@ -1,0 +1,96 @@
+//! The pass manager of the host compiler: its analyses and its passes.
+//!
+//! An analysis is computed when first asked for and then cached, so whoever changes the IR calls
+//! [`Host::invalidate`] before asking again.
+
+use std::ffi::c_void;
+
+use super::{Block, Function, Text, Value};
+
+handle!(Host(*mut c_void));
+handle!(Dominators(*mut c_void));
+
+/// The bytes that an instruction reads, or those that it writes.
+#[derive(Clone, Copy)]
+pub struct Reference {
+    pub instruction: Value,
+    pub writes: bool,
+}
+
+unsafe extern "C" {
+    fn octalias_invalidate(host: Host, function: Function);
+    fn octalias_run_passes(host: Host, function: Function, pipeline: Text) -> bool;
+    fn octalias_may_alias(host: Host, a: Value, a_writes: bool, b: Value, b_writes: bool, any_offset: bool) -> bool;
+    fn octalias_dominators(host: Host, function: Function) -> Dominators;
+    fn octalias_dominates(tree: Dominators, a: Block, b: Block) -> bool;
+    fn octalias_is_well_defined(host: Host, value: Value, at: Value) -> bool;
+    fn octalias_begin_span(name: Text) -> *mut c_void;
+    fn octalias_end_span(span: *mut c_void);
+}
+
+impl Host {
+    /// Forgets every analysis of a function.
+    pub fn invalidate(self, function: Function) {
+        // SAFETY: both are live.
+        unsafe { octalias_invalidate(self, function) }
+    }
+
+    /// Runs function passes, spelled as for `opt -passes=`, on a function that may have changed.
+    pub fn run_passes(self, function: Function, pipeline: &str) {
+        self.invalidate(function);
+        // SAFETY: both are live.
+        let parsed = pipeline.is_empty() || unsafe { octalias_run_passes(self, function, pipeline.into()) };
+        assert!(parsed, "LLVM does not know the pipeline {pipeline}");
+    }
+
+    /// Whether LLVM thinks that two references may overlap, when the values in them are the same in both.
+    pub fn may_alias(self, a: Reference, b: Reference) -> bool {
+        self.ask_alias(a, b, false)
+    }
+
+    /// Whether LLVM thinks that they may overlap at any offsets and in any two iterations.
+    pub fn may_ever_alias(self, a: Reference, b: Reference) -> bool {
+        self.ask_alias(a, b, true)
+    }
+
+    fn ask_alias(self, a: Reference, b: Reference, any_offset: bool) -> bool {
+        assert!(a.instruction.block().function() == b.instruction.block().function());
+        // SAFETY: both are instructions of one function.
+        unsafe { octalias_may_alias(self, a.instruction, a.writes, b.instruction, b.writes, any_offset) }
+    }
+
+    pub fn dominators(self, function: Function) -> Dominators {
+        // SAFETY: both are live.
+        unsafe { octalias_dominators(self, function) }
+    }
+
+    /// Whether a value is neither `undef` nor poison whenever the instruction `at` runs.
+    pub fn is_well_defined(self, value: Value, at: Value) -> bool {
+        // SAFETY: all are live, and `at` is an instruction.
+        unsafe { octalias_is_well_defined(self, value, at.instruction()) }
+    }
+}
+
+impl Dominators {
+    /// A block dominates itself.
+    pub fn dominates(self, a: Block, b: Block) -> bool {
+        // SAFETY: all are live.
+        unsafe { octalias_dominates(self, a, b) }
+    }
+}
+
+/// Runs `work` as a span of `-ftime-trace`.
+pub fn time_span<R>(name: &str, work: impl FnOnce() -> R) -> R {
+    struct Span(*mut c_void);
+    impl Drop for Span {
+        fn drop(&mut self) {
+            if !self.0.is_null() {
+                // SAFETY: the span is open.
+                unsafe { octalias_end_span(self.0) }
+            }
+        }
+    }
+    // SAFETY: LLVM copies the name.
+    let _span = Span(unsafe { octalias_begin_span(name.into()) });
+    work()
+}

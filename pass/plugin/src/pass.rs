@@ -1,0 +1,81 @@
+//! The passes that the plugin offers, and their names in a pipeline.
+
+use octalias_options::{Error, Options};
+
+use crate::llvm::{Function, Host, Module};
+
+/// Where in a compiler's pipeline the pass runs.
+#[derive(Clone, Copy)]
+pub struct Stage {
+    /// False before an LTO link, which inlines again.
+    pub last_inlining_done: bool,
+    /// `-Os` or `-Oz`.
+    pub for_size: bool,
+}
+
+pub struct Pass {
+    /// As a pipeline spells it.
+    name: String,
+    kind: Kind,
+}
+
+enum Kind {
+    Optimise(Options, Stage),
+    Print(Options),
+    /// Fails the compilation with this message, once.
+    Invalid(Option<String>),
+}
+
+impl Pass {
+    /// The pass that `name` stands for in `-passes=`, if it is one of ours.
+    pub fn named(name: &str) -> Option<Result<Self, Error>> {
+        let options = |base: &str| {
+            let rest = name.strip_prefix(base)?;
+            let words = if rest.is_empty() { rest } else { rest.strip_prefix('<')?.strip_suffix('>')? };
+            Some(Options::from_env().and_then(|options| options.with(words)))
+        };
+        let stage = Stage { last_inlining_done: true, for_size: false };
+        let kind = None
+            .or_else(|| Some(options("octalias")?.map(|options| Kind::Optimise(options, stage))))
+            .or_else(|| Some(options("print<octalias>")?.map(Kind::Print)))?;
+        Some(kind.map(|kind| Self { name: name.into(), kind }))
+    }
+
+    /// The pass that joins a compiler's own pipeline.
+    pub fn automatic(stage: Stage) -> Self {
+        let kind = match Options::from_env() {
+            Ok(options) => Kind::Optimise(options, stage),
+            Err(error) => Kind::Invalid(Some(format!("octalias: {error}"))),
+        };
+        Self { name: "octalias".into(), kind }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether the pass takes a whole module, not one function at a time.
+    pub fn is_module_pass(&self) -> bool {
+        match self.kind {
+            Kind::Optimise(..) | Kind::Print(_) | Kind::Invalid(_) => false,
+        }
+    }
+
+    /// Returns whether the function may have changed.
+    pub fn run_on_function(&mut self, _host: Host, function: Function) -> bool {
+        match &mut self.kind {
+            Kind::Optimise(..) | Kind::Print(_) => false,
+            Kind::Invalid(message) => {
+                if let Some(message) = message.take() {
+                    function.module().error(&message);
+                }
+                false
+            }
+        }
+    }
+
+    /// Returns whether the module may have changed.
+    pub fn run_on_module(&mut self, host: Host, module: Module) -> bool {
+        module.definitions().fold(false, |changed, function| self.run_on_function(host, function) | changed)
+    }
+}
