@@ -16,6 +16,7 @@ pub mod machine;
 mod pack;
 mod packed;
 mod scalar;
+mod table;
 pub mod weak;
 
 pub use affine::Affine;
@@ -29,3 +30,4 @@ pub use machine::{BinaryOp, Cast, Predicate, Signedness, Word};
 pub use pack::{Components, Pack, Relation, RelationKind};
 pub use packed::PackedOctagon;
 pub use scalar::Scalar;
+pub use table::TableSummary;
