@@ -14,7 +14,7 @@ impl Format {
     ///
     /// A double has more than twice the digits of a single, so rounding a double sum, product, quotient
     /// or root of singles again gives what single arithmetic gives.
-    pub(super) fn nearest(self, value: f64) -> f64 {
+    pub(crate) fn nearest(self, value: f64) -> f64 {
         match self {
             Self::Single => f64::from(value as f32),
             Self::Double => value,
@@ -29,7 +29,7 @@ impl Format {
     }
 
     /// The number after `value`, which must be of this format.
-    pub(super) fn next_up(self, value: f64) -> f64 {
+    pub(crate) fn next_up(self, value: f64) -> f64 {
         match self {
             Self::Single => f64::from((value as f32).next_up()),
             Self::Double => value.next_up(),

@@ -84,6 +84,16 @@ impl FloatInterval {
         Self { nans: self.nans, ..Self::new(format, self.lo, self.hi) }
     }
 
+    /// The members that `format` has too: undoes a conversion from that format to a wider one.
+    #[must_use]
+    pub fn restrict(self, format: Format) -> Self {
+        let at_least = |bound| {
+            let nearest = format.nearest(bound);
+            if nearest < bound { format.next_up(nearest) } else { nearest }
+        };
+        Self { format, ..self }.with_bounds(at_least(self.lo), -at_least(-self.hi))
+    }
+
     /// Extends the result of one operation to what it could be in any rounding mode.
     #[must_use]
     pub fn any_rounding(self) -> Self {
@@ -147,7 +157,6 @@ impl Lattice for FloatInterval {
         if self.bounds().is_none() {
             return joined;
         }
-        // Rounding a threshold cannot take it past the bound, which is itself a number of the format.
         let convert = |threshold| self.format.nearest_to_integer(threshold);
         let below = thresholds.at_or_below(joined.lo.floor() as i128).map(convert).filter(|&t| t <= joined.lo);
         let above = thresholds.at_or_above(joined.hi.ceil() as i128).map(convert).filter(|&t| t >= joined.hi);

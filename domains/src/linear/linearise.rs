@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::ops::Bound;
 
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::expr::{Binary, Folded, Unary};
 use super::{Expr, LinearForm, Rational, RationalInterval};
@@ -45,29 +45,40 @@ impl Expr {
     /// assert_eq!(form.to_string(), "0 + [0, 1]*x1 + [0, 1]*x2");
     /// ```
     pub fn linearise(&self, strategy: Strategy, range: impl Fn(usize) -> RationalInterval) -> LinearForm {
+        self.abstracted(strategy, range).form
+    }
+
+    /// Linearises, and evaluates in intervals on the way: each is sharper than the other somewhere.
+    pub(super) fn abstracted(&self, strategy: Strategy, range: impl Fn(usize) -> RationalInterval) -> Abstracted {
         let weights = if strategy == Strategy::Homogeneity { self.weights() } else { Vec::new() };
-        self.fold(|node: Folded<'_, LinearForm>| match node {
-            Folded::Variable(variable) => LinearForm::variable(variable),
-            Folded::Constant(values) => values.clone().into(),
-            Folded::Unary(Unary::Neg, form) => -form,
-            Folded::Unary(Unary::Floor, form) => form + floor_error().into(),
-            Folded::Unary(Unary::Trunc, form) => trunc_error(&form.eval(&range)) + form,
-            Folded::Unary(Unary::Round(format), form) => rounded(form, format, &range),
-            Folded::Binary(Binary::Add, left, right) => left + right,
-            Folded::Binary(Binary::Sub, left, right) => left - right,
-            Folded::Binary(Binary::Div, left, right) => left.scale(&right.eval(&range).recip()),
-            Folded::Binary(Binary::Mul, left, right) => {
-                let [left, right] = [left, right].map(|form| Factor { values: form.eval(&range), form });
-                let (flattened, kept) =
-                    if self.rank(strategy, &weights, &left, &right).is_le() { (left, right) } else { (right, left) };
-                kept.form.scale(&flattened.values)
-            }
+        self.fold(|node: Folded<'_, Abstracted>| {
+            let (form, values) = match node {
+                Folded::Variable(variable) => (LinearForm::variable(variable), range(variable)),
+                Folded::Constant(values) => (values.clone().into(), values.clone()),
+                Folded::Unary(Unary::Neg, x) => (-x.form, -&x.values),
+                Folded::Unary(Unary::Floor, x) => (x.form + floor_error().into(), image(&x.values, Rational::floor)),
+                Folded::Unary(Unary::Trunc, x) => (x.form + trunc_error(&x.values), image(&x.values, Rational::trunc)),
+                Folded::Unary(Unary::Round(format), x) => rounded(x, format),
+                Folded::Binary(Binary::Add, x, y) => (x.form + y.form, &x.values + &y.values),
+                Folded::Binary(Binary::Sub, x, y) => (x.form - y.form, &x.values - &y.values),
+                Folded::Binary(Binary::Div, x, y) => (x.form.scale(&y.values.recip()), &x.values * &y.values.recip()),
+                Folded::Binary(Binary::Mul, x, y) => {
+                    let values = &x.values * &y.values;
+                    let form = match self.rank(strategy, &weights, &x, &y) {
+                        _ if x.is_made_of(&weights) && y.is_made_of(&weights) => values.clone().into(),
+                        Ordering::Greater => x.form.scale(&y.values),
+                        _ => y.form.scale(&x.values),
+                    };
+                    (form, values)
+                }
+            };
+            Abstracted { values: values.meet(&form.eval(&range)), form }
         })
     }
 
     /// Puts first the factor that is better replaced by its range.
-    fn rank(&self, strategy: Strategy, weights: &[usize], left: &Factor, right: &Factor) -> Ordering {
-        let key = |factor: &Factor| {
+    fn rank(&self, strategy: Strategy, weights: &[usize], left: &Abstracted, right: &Abstracted) -> Ordering {
+        let key = |factor: &Abstracted| {
             let variables = || factor.form.terms().map(|term| term.0);
             let occurrences = match strategy {
                 Strategy::IntervalSize | Strategy::RelativeSize => 0,
@@ -79,7 +90,7 @@ impl Expr {
             });
             // Nothing is lost by flattening a constant or a factor with one value.
             let loses = variables().len() > 0 && factor.values.as_point().is_none();
-            (loses, !variables().all(|x| weights.contains(&x)), occurrences, size.is_none(), size)
+            (loses, !factor.is_made_of(weights), occurrences, size.is_none(), size)
         };
         key(left).cmp(&key(right))
     }
@@ -113,9 +124,22 @@ impl Expr {
     }
 }
 
-struct Factor {
-    form: LinearForm,
-    values: RationalInterval,
+/// Two enclosures of the values of one expression.
+pub(super) struct Abstracted {
+    pub form: LinearForm,
+    pub values: RationalInterval,
+}
+
+impl Abstracted {
+    /// Whether the form has variables, and none but `weights`.
+    fn is_made_of(&self, weights: &[usize]) -> bool {
+        self.form.terms().len() > 0 && self.form.terms().all(|(x, _)| weights.contains(&x))
+    }
+}
+
+/// An interval that holds the image of `values` under a monotone function.
+fn image(values: &RationalInterval, function: impl Fn(&Rational) -> Rational) -> RationalInterval {
+    RationalInterval::between(values.lo().map(&function), values.hi().map(&function))
 }
 
 /// The values of `floor(x) - x`.
@@ -135,12 +159,19 @@ fn trunc_error(values: &RationalInterval) -> LinearForm {
 /// Adds the relative and the absolute error of rounding (definitions 7.4.1 and 7.4.2).
 ///
 /// The thesis adds the relative errors of both operands of a sum. That of the sum itself is never larger.
-fn rounded(form: LinearForm, format: Format, range: impl Fn(usize) -> RationalInterval) -> LinearForm {
+fn rounded(exact: Abstracted, format: Format) -> (LinearForm, RationalInterval) {
     let around_zero =
         |radius: f64| RationalInterval::between(Rational::from_float(-radius), Rational::from_float(radius));
-    if !form.eval(range).leq(&around_zero(format.greatest())) {
-        return RationalInterval::TOP.into();
+    if !exact.values.leq(&around_zero(format.greatest())) {
+        return (RationalInterval::TOP.into(), RationalInterval::TOP);
     }
-    let relative = form.scale(&around_zero(format.epsilon()));
-    form + relative + around_zero(format.least_positive()).into()
+    let error = exact.form.scale(&around_zero(format.epsilon())) + around_zero(format.least_positive()).into();
+    // Rounding never passes a number of the format, which the error terms cannot express.
+    let round_up = |bound: &Rational| {
+        let nearest = format.nearest(bound.to_f64()?);
+        let mut candidates = [nearest, format.next_up(nearest)].into_iter().filter_map(Rational::from_float);
+        candidates.find(|candidate| candidate >= bound)
+    };
+    let lo = (-&exact.values).hi().and_then(round_up).map(|bound| -bound);
+    (exact.form + error, RationalInterval::between(lo, exact.values.hi().and_then(round_up)))
 }

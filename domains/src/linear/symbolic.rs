@@ -5,7 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Expr, LinearDomain, RationalInterval, Strategy};
+use super::linearise::Abstracted;
+use super::{Expr, LinearDomain, LinearForm, RationalInterval, Strategy};
 use crate::{Lattice, Thresholds};
 
 /// The most nodes that substitution may give an expression (section 6.3.5).
@@ -42,7 +43,13 @@ impl<D: LinearDomain> Symbolic<D> {
     pub fn assign(&mut self, variable: usize, expr: &Expr) {
         let assigned = |expr: &Expr| {
             let mut numeric = self.numeric.clone();
-            numeric.assign(variable, &expr.linearise(self.strategy, |x| self.numeric.range(x)));
+            let Abstracted { form, values } = expr.abstracted(self.strategy, |x| self.numeric.range(x));
+            numeric.assign(variable, &form);
+            if !numeric.range(variable).leq(&values) {
+                let excess = LinearForm::variable(variable) - values.into();
+                numeric.assume_nonpositive(&excess);
+                numeric.assume_nonpositive(&-excess);
+            }
             numeric
         };
         let plain = assigned(expr);

@@ -1,8 +1,12 @@
 //! Every domain against brute force, and the worked examples of the papers.
 
+mod acceleration;
 mod affine_lattice;
+mod float;
+mod linear;
 mod machine;
 mod random;
 mod scalar;
 mod suite;
 mod table;
+mod weak;
