@@ -5,7 +5,18 @@
 
 #![forbid(unsafe_code)]
 
+mod diagnostic;
 mod findings;
+pub mod html;
 pub mod json;
+mod merge;
+mod rule;
+pub mod sarif;
+mod source;
+mod span;
+mod suppress;
+pub mod text;
 
 pub use findings::*;
+pub use rule::Policy;
+pub use source::Sources;

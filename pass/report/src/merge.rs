@@ -1,0 +1,70 @@
+//! Combining the reports of several modules, which may have compiled the same header.
+
+use std::collections::BTreeMap;
+
+use crate::{Location, Report};
+
+impl Report {
+    /// One report in the order of the source, where a finding that several modules share has its gravest verdict.
+    pub fn merged(modules: Vec<Self>) -> Self {
+        let mut merged = Self::default();
+        let (mut accesses, mut loops) = (Vec::new(), Vec::new());
+        for module in modules {
+            accesses.push(module.accesses);
+            loops.push(module.loops);
+            merged.requirements.extend(module.requirements);
+            merged.notes.extend(module.notes);
+            merged.failures.extend(module.failures);
+        }
+        merged.accesses =
+            gravest(accesses, |a| (a.location.clone(), a.function.clone(), a.kind), |a| (a.verdict, a.reason));
+        merged.loops = gravest(loops, |l| (l.location.clone(), l.function.clone()), |l| l.verdict);
+        make_set(&mut merged.requirements);
+        make_set(&mut merged.notes);
+        make_set(&mut merged.failures);
+        merged
+    }
+
+    /// Every mention of a file, so that files can be renamed.
+    pub fn files_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        let accesses = self.accesses.iter_mut().flat_map(|access| {
+            [&mut access.location].into_iter().chain(access.calls.iter_mut().map(|call| &mut call.location))
+        });
+        let loops = self.loops.iter_mut().flat_map(|found| {
+            let sites = found.conflict.iter_mut().flat_map(|c| [&mut c.first.location, &mut c.second.location]);
+            [&mut found.location].into_iter().chain(sites)
+        });
+        let locations = accesses.chain(loops).chain(self.requirements.iter_mut().map(|found| &mut found.location));
+        let notes = self.notes.iter_mut().map(|note| &mut note.file);
+        let failures = self.failures.iter_mut().map(|failure| &mut failure.file);
+        locations.map(|Location { file, .. }| file).chain(notes).chain(failures)
+    }
+}
+
+/// The gravest finding for each key. A macro puts many findings at one place, so the n-th finding with a key in one
+/// module is matched with the n-th in another.
+fn gravest<T, K: Ord + Clone, G: Ord>(
+    modules: Vec<Vec<T>>,
+    key: impl Fn(&T) -> K,
+    gravity: impl Fn(&T) -> G,
+) -> Vec<T> {
+    let mut kept = BTreeMap::new();
+    for findings in modules {
+        let mut occurrences = BTreeMap::<K, usize>::new();
+        for finding in findings {
+            let key = key(&finding);
+            let occurrence = occurrences.entry(key.clone()).or_default();
+            *occurrence += 1;
+            let key = (key, *occurrence);
+            if kept.get(&key).is_none_or(|other| gravity(other) < gravity(&finding)) {
+                kept.insert(key, finding);
+            }
+        }
+    }
+    kept.into_values().collect()
+}
+
+fn make_set<T: Ord>(items: &mut Vec<T>) {
+    items.sort();
+    items.dedup();
+}

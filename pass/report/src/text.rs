@@ -1,0 +1,109 @@
+//! The text format: diagnostics in the style of rustc's, then a summary.
+
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
+
+use crate::diagnostic::{Diagnostic, counted, diagnostics};
+use crate::rule::{Rule, Severity, Totals};
+use crate::{Location, Policy, Report, Sources};
+
+/// Related places up to this many lines from a finding share its excerpt.
+const NEARBY: u32 = 40;
+
+/// The findings that `policy` lists, and the totals of all. Failures are only counted.
+pub fn render(report: &Report, sources: &Sources, policy: Policy, colour: bool) -> String {
+    let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+    let listed = diagnostics(report).into_iter().filter(|d| policy.lists(d.rule) && (policy.all || !d.suppressed));
+    let findings = listed.map(|diagnostic| groups(&diagnostic, sources, policy));
+    let notes = report.notes.iter().map(|note| {
+        vec![Group::with_title(Level::NOTE.primary_title(format!("{}: {}", note.file, note.kind.sentence())))]
+    });
+    findings.chain(notes).map(|groups| renderer.render(&groups) + "\n\n").chain([summary(report)]).collect()
+}
+
+/// The finding with what is near it, then each related place that is further off.
+fn groups(diagnostic: &Diagnostic, sources: &Sources, policy: Policy) -> Vec<Group<'static>> {
+    let Diagnostic { location, rule, .. } = *diagnostic;
+    let level = match policy.severity(rule) {
+        _ if diagnostic.suppressed => Level::NOTE.with_name("suppressed"),
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+        Severity::Note => Level::NOTE,
+    };
+    let has_text = |place| sources.excerpt(place).is_some();
+    let (near, far): (Vec<_>, Vec<_>) = diagnostic.related.iter().partition(|(place, _)| {
+        place.file == location.file && place.line.abs_diff(location.line) <= NEARBY && has_text(place)
+    });
+    let mut marks = vec![(location, diagnostic.label.as_deref())];
+    marks.extend(near.iter().map(|(place, label)| (*place, Some(label.as_str()))));
+
+    let title = level.primary_title(diagnostic.title.clone()).id(rule.id());
+    let message = |level: Level<'static>, text: &str| level.message(annotate_snippets::normalize_untrusted_str(text));
+    let mut first = title.element(excerpt(&marks, sources));
+    if !has_text(location) {
+        let labels = marks.iter().filter_map(|(_, label)| Some(message(Level::NOTE, (*label)?)));
+        first = first.element(message(Level::NOTE, &format!("in `{}`", diagnostic.function))).elements(labels);
+    }
+    let first = first
+        .elements(diagnostic.notes.iter().map(|note| message(Level::NOTE, note)))
+        .elements(diagnostic.help.iter().map(|help| message(Level::HELP, help)));
+    let others = far.into_iter().map(|(place, label)| {
+        let title = Level::NOTE.secondary_title(annotate_snippets::normalize_untrusted_str(label));
+        title.element(excerpt(&[(place, None)], sources))
+    });
+    [first].into_iter().chain(others).collect()
+}
+
+/// The lines of one file with `marks` underlined, the first as the primary one; or just its place, without the text.
+fn excerpt(marks: &[(&Location, Option<&str>)], sources: &Sources) -> Element<'static> {
+    let primary = marks[0].0;
+    let path = annotate_snippets::normalize_untrusted_str(&primary.file);
+    if sources.excerpt(primary).is_none() {
+        return match (primary.line as usize, primary.column as usize) {
+            (0, _) => Origin::path(path),
+            (line, 0) => Origin::path(path).line(line),
+            (line, column) => Origin::path(path).line(line).char_column(column),
+        }
+        .into();
+    }
+    let lines = || marks.iter().map(|(place, _)| place.line as usize);
+    let (first, last) = (lines().min().unwrap_or(1), lines().max().unwrap_or(1));
+    let (mut text, mut starts) = (String::new(), Vec::new());
+    for line in &sources.lines(&primary.file)[first - 1..last] {
+        starts.push(text.len());
+        text.extend([&line.text, "\n"]);
+    }
+    let annotations = marks.iter().enumerate().filter_map(|(position, (place, label))| {
+        let (span, start) = (sources.excerpt(place)?.span, starts[place.line as usize - first]);
+        let kind = if position == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
+        Some(kind.span(start + span.start..start + span.end).label(label.map(String::from)))
+    });
+    Snippet::source(text).path(path).line_start(first).annotations(annotations).into()
+}
+
+fn summary(report: &Report) -> String {
+    let totals = Totals::of(report);
+    let line = |total: usize, noun: &str, parts: &[(usize, &str)]| {
+        let parts: Vec<_> = parts.iter().filter(|part| part.0 > 0).map(|(n, what)| format!("{n} {what}")).collect();
+        format!("{}{}{}\n", counted(total, noun), if total == 0 { "" } else { ": " }, parts.join(", "))
+    };
+    let accesses = [
+        (totals.count(Rule::Overrun), "out of bounds"),
+        (totals.count(Rule::PossibleOverrun), "possibly out of bounds"),
+        (totals.suppressed, "suppressed"),
+        (totals.count(Rule::Safe), "safe"),
+        (totals.count(Rule::Unreachable), "unreachable"),
+        (totals.count(Rule::UnknownSize), "of unknown size"),
+        (totals.count(Rule::BudgetSpent), "over budget"),
+    ];
+    let loops = [
+        (totals.count(Rule::ParallelLoop), "parallel"),
+        (totals.count(Rule::DependentLoop), "dependent"),
+        (totals.count(Rule::UnknownLoop), "unknown"),
+    ];
+    let mut summary = line(report.accesses.len(), "access", &accesses) + &line(report.loops.len(), "loop", &loops);
+    let failed_files = report.failures.chunk_by(|a, b| a.file == b.file).count();
+    if failed_files > 0 {
+        summary += &format!("{} could not be analysed\n", counted(failed_files, "file"));
+    }
+    summary
+}
