@@ -5,7 +5,7 @@
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 
 # The major version of LLVM, from the one place that states it.
-llvm=$(sed -n 's/^pub const LLVM_MAJOR: u32 = \(.*\);/\1/p' pass/options/src/lib.rs)
+llvm=$(<llvm-version)
 target=${CARGO_TARGET_DIR:-$PWD/target}
 
 fail() {
