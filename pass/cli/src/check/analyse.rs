@@ -1,0 +1,124 @@
+//! Analysing one unit: clang pipes unoptimised IR into opt, where the plugin prints its findings.
+
+use std::collections::HashSet;
+use std::fs::File;
+use std::io::{Read, Seek};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+use std::sync::Mutex;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use indicatif::ProgressBar;
+use octalias_options::{Options, VARIABLE};
+use octalias_report::{NoteKind, Report, json};
+
+use super::flags;
+use super::unit::{Language, Unit};
+use crate::{plugin, tool};
+
+pub struct Analyser {
+    /// Absent if every unit is IR already.
+    clang: Option<PathBuf>,
+    opt: PathBuf,
+    plugin: PathBuf,
+    options: String,
+    /// Flags of another compiler that clang has turned down. The files of a project mostly share them.
+    rejected: Mutex<HashSet<String>>,
+}
+
+impl Analyser {
+    pub fn new(units: &[Unit], options: &Options) -> Result<Self> {
+        let compiles = units.iter().any(|unit| unit.language() != Some(Language::Ir));
+        Ok(Self {
+            clang: compiles.then(|| tool::CLANG.find()).transpose()?,
+            opt: tool::OPT.find()?,
+            plugin: plugin::path()?,
+            options: options.to_string(),
+            rejected: Mutex::default(),
+        })
+    }
+
+    /// The findings of a unit. Whatever else the plugin says, such as statistics, is shown above `progress`.
+    pub fn analyse(&self, unit: &Unit, progress: &ProgressBar) -> Result<Report> {
+        let file = File::open(unit.path()).context("cannot be read")?;
+        ensure!(!file.metadata()?.is_dir(), "is a folder; name its files, or give -p the project's build folder");
+        let language = unit.language().context("is not C, C++, .ll or .bc by its name; for C, add `-- -x c`")?;
+        let output = match &self.clang {
+            Some(clang) if language != Language::Ir => self.run_on_source(clang, unit)?,
+            _ => self.run_on_ir(file, unit)?,
+        };
+        let said = String::from_utf8_lossy(&output.stderr);
+        ensure!(output.status.success(), "the analysis failed ({}):\n{}", output.status, said.trim_end());
+        if !said.is_empty() {
+            progress.suspend(|| eprint!("{said}"));
+        }
+        let mut report = json::parse(&output.stdout).context("the plugin's findings cannot be read")?;
+        report.notes.retain(|note| language == Language::Ir || note.kind != NoteKind::Optimised);
+        Ok(report)
+    }
+
+    fn opt(&self, input: impl Into<Stdio>) -> Command {
+        let mut opt = Command::new(&self.opt);
+        opt.arg(tool::flag("-load-pass-plugin=", &self.plugin)).args(["-passes=octalias-report", "-disable-output"]);
+        opt.env(VARIABLE, &self.options).stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped());
+        opt
+    }
+
+    fn run_on_ir(&self, mut file: File, unit: &Unit) -> Result<Output> {
+        // LLVM's parser does not know the byte-order mark.
+        let mut start = [0; 3];
+        if file.metadata()?.is_file() && (file.read_exact(&mut start).is_err() || start != *b"\xef\xbb\xbf") {
+            file.rewind()?;
+        }
+        let mut opt = self.opt(file);
+        let output = opt.output().with_context(|| tool::cannot_run(&opt))?;
+        let said = String::from_utf8_lossy(&output.stderr);
+        if !output.status.success() && said.contains("<stdin>") {
+            let said = said.replace(&format!("{}: ", self.opt.display()), "");
+            bail!("is not valid LLVM IR:\n{}", said.replace("<stdin>", &unit.file.to_string_lossy()).trim_end());
+        }
+        Ok(output)
+    }
+
+    fn run_on_source(&self, clang: &Path, unit: &Unit) -> Result<Output> {
+        let rejected = || self.rejected.lock().map_err(|_| anyhow!("another thread failed"));
+        loop {
+            let mut flags = flags::for_check(&unit.flags);
+            let known = rejected()?;
+            flags.retain(|flag| !known.contains(flag));
+            drop(known);
+
+            let (compiled, analysed) = self.pipe(&mut compiler(clang, unit, &flags))?;
+            let complaints = String::from_utf8_lossy(&compiled.stderr);
+            // If opt dies, clang fails in silence on the broken pipe.
+            if compiled.status.success() || (complaints.is_empty() && !analysed.status.success()) {
+                return Ok(analysed);
+            }
+            let culprits = flags::rejected(&flags, &complaints);
+            ensure!(unit.foreign_flags && !culprits.is_empty(), "does not compile:\n{}", complaints.trim_end());
+            rejected()?.extend(culprits.into_iter().cloned());
+        }
+    }
+
+    /// Runs both tools at once, so that opt starts up while clang works.
+    fn pipe(&self, clang: &mut Command) -> Result<(Output, Output)> {
+        let mut compiling = clang.spawn().with_context(|| tool::cannot_run(clang))?;
+        let mut opt = self.opt(compiling.stdout.take().context("clang has no output")?);
+        let analysing = opt.spawn().with_context(|| tool::cannot_run(&opt));
+        // The command holds the pipe open, and clang would wait on it for ever if opt has gone.
+        drop(opt);
+        Ok((compiling.wait_with_output()?, analysing?.wait_with_output()?))
+    }
+}
+
+fn compiler(clang: &Path, unit: &Unit, flags: &[String]) -> Command {
+    let mut command = Command::new(clang);
+    command.current_dir(&unit.directory).args(flags).args(["-o", "-"]);
+    if let Some(Language::Header(language)) = unit.language() {
+        command.args(["-x", language]);
+    }
+    let looks_like_flag = unit.file.to_string_lossy().starts_with(['-', '@']);
+    command.arg(Path::new(if looks_like_flag { "." } else { "" }).join(&unit.file));
+    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}

@@ -1,0 +1,122 @@
+//! From the flags of a build to those of a check.
+//!
+//! The analysis reads the program before optimisation, which deletes the very overruns that it should show. So
+//! everything that decides what the program means is kept, and what optimises, instruments or writes files is not.
+
+/// Dropped with the argument after them.
+const DROPPED_WITH_VALUE: &[&str] =
+    &["-o", "-MF", "-MT", "-MQ", "-MJ", "-mllvm", "-Xlinker", "-Xassembler", "--param", "--serialize-diagnostics"];
+
+const DROPPED: &[&str] = &["-c", "-S", "-E", "-pg", "-v", "--", "--coverage", "-coverage", "-fsyntax-only"];
+
+const DROPPED_PREFIXES: &[&str] = &[
+    "-o",
+    "-O",
+    "-M",
+    "-g",
+    "-W",
+    "-save-temps",
+    "--save-temps",
+    "-pedantic",
+    "-flto",
+    "-fwhole-program",
+    "-fsanitize",
+    "-fprofile",
+    "-fcoverage",
+    "-ftest-coverage",
+    "-finstrument",
+    "-ftrivial-auto-var-init",
+    "-ftime-",
+    "-fstack-usage",
+    "-fsave-optimization-record",
+    "-fdebug-",
+    "-ffile-",
+    "-fdiagnostics-",
+    "-fcolor-diagnostics",
+    "-fplugin",
+    "-fpass-plugin",
+];
+
+/// Kept with the argument after them, whatever that looks like.
+const KEPT_WITH_VALUE: &[&str] = &["-D", "-U", "-I", "-include", "-imacros", "-isystem", "-Xclang", "-Xpreprocessor"];
+
+/// `-O1` for type-based alias information and no `optnone`, though no pass runs. Fortified library calls would hide
+/// the plain ones. Warnings are the build's business, those that clang makes errors of too.
+const UNOPTIMISED_IR: &[&str] = &[
+    "-c",
+    "-emit-llvm",
+    "-O1",
+    "-Xclang",
+    "-disable-llvm-passes",
+    "-g",
+    "-fno-discard-value-names",
+    "-U_FORTIFY_SOURCE",
+    "-w",
+    "-Wno-everything",
+    "-ferror-limit=5",
+    "-fno-crash-diagnostics",
+];
+
+/// The flags with which clang writes unoptimised IR of the program that `build` compiles.
+pub fn for_check(build: &[String]) -> Vec<String> {
+    let mut kept = Vec::new();
+    let mut rest = Vec::from_iter(build.iter().map(String::as_str)).into_iter();
+    let mut level = "0";
+    while let Some(flag) = rest.next() {
+        level = flag.strip_prefix("-O").unwrap_or(level);
+        match (flag, rest.as_slice()) {
+            // A precompiled header fits only the flags that made it, and its text is included as well.
+            ("-Xclang", ["-include-pch", "-Xclang", _, ..]) => _ = rest.nth(2),
+            _ if DROPPED_WITH_VALUE.contains(&flag) => _ = rest.next(),
+            _ if KEPT_WITH_VALUE.contains(&flag) => kept.extend([flag].into_iter().chain(rest.next())),
+            _ if flag.starts_with("-Wp,-D") || flag.starts_with("-Wp,-U") => kept.extend(flag.split(',').skip(1)),
+            _ if DROPPED.contains(&flag) || DROPPED_PREFIXES.iter().any(|prefix| flag.starts_with(prefix)) => {}
+            _ => kept.push(flag),
+        }
+    }
+    // The preprocessor sees the level of the build.
+    let macros: &[&str] = match level {
+        "0" => &["-U__OPTIMIZE__", "-D__NO_INLINE__"],
+        "s" | "z" => &["-D__OPTIMIZE_SIZE__"],
+        "fast" => &["-ffast-math"],
+        _ => &[],
+    };
+    [macros, &kept, UNOPTIMISED_IR].concat().into_iter().map(String::from).collect()
+}
+
+/// The flags that clang's driver names as unknown or unsupported in its `complaints`.
+pub fn rejected<'f>(flags: &'f [String], complaints: &str) -> Vec<&'f String> {
+    let is_rejection = |line: &&str| line.contains("error: unknown argument") || line.contains("error: unsupported");
+    let names = |line: &str, flag: &str| {
+        let in_parts = |(option, value)| line.contains(&format!("argument '{value}' to option '{option}='"));
+        line.split('\'').nth(1).is_some_and(|quoted| quoted == flag || flag.split_inclusive('=').next() == Some(quoted))
+            || flag.split_once('=').is_some_and(in_parts)
+    };
+    flags.iter().filter(|flag| complaints.lines().filter(is_rejection).any(|line| names(line, flag))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn kept(build: &str) -> String {
+        let flags = for_check(&Vec::from_iter(build.split(' ').map(String::from)));
+        flags[..flags.len() - UNOPTIMISED_IR.len()].join(" ")
+    }
+
+    #[test]
+    fn meaning_is_kept_and_side_effects_are_not() {
+        assert_eq!(kept("-O2 -g0 -fwrapv -MD -MF a.d -o a.o -c -I -odd -m32 -flto=thin"), "-fwrapv -I -odd -m32");
+        assert_eq!(kept("-O3 -Wp,-MD,a.d -Wp,-DN=4 -Werror -fsanitize=address"), "-DN=4");
+        assert_eq!(
+            kept("-O2 -Xclang -include-pch -Xclang a.pch -Xclang -include -Xclang a.h"),
+            "-Xclang -include -Xclang a.h"
+        );
+    }
+
+    #[test]
+    fn macros_follow_the_last_level() {
+        assert_eq!(kept("-O2 -O0"), "-U__OPTIMIZE__ -D__NO_INLINE__");
+        assert_eq!(kept("-O0 -Os"), "-D__OPTIMIZE_SIZE__");
+    }
+}

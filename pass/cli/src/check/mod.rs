@@ -1,0 +1,83 @@
+//! `octalias check`: inputs become units, each unit a report, and the reports one document.
+
+mod analyse;
+mod database;
+mod flags;
+mod names;
+mod unit;
+
+use std::fs;
+use std::io;
+use std::process::ExitCode;
+
+use anstream::{AutoStream, ColorChoice};
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressStyle};
+use octalias_options::Options;
+use octalias_report::{Failure, Policy, Report, Sources, html, json, sarif, text};
+use rayon::prelude::*;
+
+use self::analyse::Analyser;
+use self::names::Names;
+use self::unit::Unit;
+use crate::cli::{Check, Format};
+
+pub fn run(check: &Check, options: &Options) -> Result<ExitCode> {
+    let units = match &check.project {
+        Some(project) => database::units(project, &check.files, &check.flags)?,
+        None => check.files.iter().map(|file| Unit::given(file, &check.flags)).collect(),
+    };
+    let mut reports = analyse_all(&units, check, options)?;
+    let mut names = Names::new(&check.files);
+    for (unit, report) in units.iter().zip(&mut reports) {
+        names.rename(report, unit);
+    }
+    let mut report = Report::merged(reports);
+    let sources = names.sources();
+    report.apply_suppressions(&sources);
+
+    for Failure { file, message } in &report.failures {
+        eprintln!("octalias: {file}: {message}");
+    }
+    let policy = Policy { all: check.all, loops: check.loops, strict: check.strict };
+    let document = render(&report, &sources, policy, check);
+    match &check.output {
+        Some(path) => fs::write(path, document).with_context(|| format!("cannot write {}", path.display()))?,
+        None => crate::print(document.as_bytes())?,
+    }
+    Ok(ExitCode::from(if report.failures.is_empty() { policy.fails(&report).into() } else { crate::TROUBLE }))
+}
+
+/// One report for each unit, in their order. The report of a unit that fails says so.
+fn analyse_all(units: &[Unit], check: &Check, options: &Options) -> Result<Vec<Report>> {
+    let analyser = Analyser::new(units, options)?;
+    let progress = if units.len() > 1 { ProgressBar::new(units.len() as u64) } else { ProgressBar::hidden() };
+    progress
+        .set_style(ProgressStyle::with_template("Checking [{bar:30}] {pos}/{len} {wide_msg}")?.progress_chars("=> "));
+    let analyse = |unit: &Unit| {
+        progress.set_message(unit.file.file_name().unwrap_or_default().to_string_lossy().into_owned());
+        let report = analyser.analyse(unit, &progress).unwrap_or_else(|error| Report {
+            failures: vec![Failure { file: String::new(), message: format!("{error:#}") }],
+            ..Report::default()
+        });
+        progress.inc(1);
+        report
+    };
+    let threads = check.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(units.len())).build()?;
+    let reports = pool.install(|| units.par_iter().with_max_len(1).map(analyse).collect());
+    progress.finish_and_clear();
+    Ok(reports)
+}
+
+fn render(report: &Report, sources: &Sources, policy: Policy, check: &Check) -> String {
+    match check.format {
+        Format::Text => {
+            let colour = check.output.is_none() && AutoStream::choice(&io::stdout()) != ColorChoice::Never;
+            text::render(report, sources, policy, colour)
+        }
+        Format::Json => json::render(report),
+        Format::Sarif => sarif::render(report, sources, policy),
+        Format::Html => html::render(report, sources),
+    }
+}
