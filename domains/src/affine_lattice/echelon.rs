@@ -48,6 +48,12 @@ impl Echelon {
         (0..self.dimension).filter(|&i| self.row(i)[i] != 0).map(|i| self.row(i))
     }
 
+    /// The column of each entry that is so large that `spans` may overflow on it.
+    pub(super) fn large_columns(&self) -> impl Iterator<Item = usize> {
+        let large = self.entries.iter().enumerate().filter(|(_, entry)| entry.unsigned_abs() >> 40 != 0);
+        large.map(|(position, _)| position % self.dimension)
+    }
+
     /// Adds a generator, and leaves `vector` zero.
     pub(super) fn insert(&mut self, vector: &mut [i128]) -> Option<()> {
         for i in 0..self.dimension {

@@ -104,6 +104,14 @@ impl AffineLattice {
         constraints
     }
 
+    /// The least element above two that are not empty. `None` on overflow.
+    fn hull(&self, other: &Self) -> Option<Self> {
+        let base = self.points.as_ref()?;
+        let mut hull = base.clone();
+        each_direction(base, other.points.as_ref()?, |vector| hull.insert(vector))?;
+        Some(Self { dimension: self.dimension, points: Some(hull.reduce()?) })
+    }
+
     fn rank(&self) -> Option<usize> {
         self.points.as_ref().map(|points| points.generators().count())
     }
@@ -191,15 +199,24 @@ impl Lattice for AffineLattice {
 
     fn join(&self, other: &Self) -> Self {
         assert_eq!(self.dimension, other.dimension, "operands differ in dimension");
-        let points = match (&self.points, &other.points) {
-            (Some(a), Some(b)) if a != b => {
-                let mut hull = a.clone();
-                let hull = each_direction(a, b, |vector| hull.insert(vector)).and_then(|()| hull.reduce());
-                Some(hull.unwrap_or_else(|| Echelon::full(self.dimension)))
-            }
-            (a, b) => a.as_ref().or(b.as_ref()).cloned(),
+        let (Some(a), Some(b)) = (&self.points, &other.points) else {
+            return if self.is_bottom() { other } else { self }.clone();
         };
-        Self { dimension: self.dimension, points }
+        if a == b {
+            return self.clone();
+        }
+        // A fixpoint engine must be able to see that the join is above both, and `leq` can overflow too.
+        let large = || a.large_columns().chain(b.large_columns());
+        let is_upper_bound = |joined: &Self| {
+            let is_small = joined.points.iter().flat_map(Echelon::large_columns).chain(large()).next().is_none();
+            is_small || (self.leq(joined) && other.leq(joined))
+        };
+        let without_large = || {
+            let mut operands = [self.clone(), other.clone()];
+            large().for_each(|variable| operands.iter_mut().for_each(|operand| operand.forget(variable)));
+            operands[0].hull(&operands[1]).filter(is_upper_bound)
+        };
+        self.hull(other).filter(is_upper_bound).or_else(without_large).unwrap_or_else(|| Self::top(self.dimension))
     }
 
     fn meet(&self, other: &Self) -> Self {

@@ -134,3 +134,17 @@ fn overflow_loses_only_precision() {
     let (a, b) = (point(&[i128::MAX, i128::MIN]), point(&[i128::MIN, 3]));
     assert!(a.leq(&a.join(&b)) && b.leq(&a.join(&b)) && !a.leq(&b));
 }
+
+#[test]
+fn joins_of_huge_points_are_seen_to_be_upper_bounds() {
+    let mut random = Random::new(10);
+    for _ in 0..300 {
+        let mut hull = AffineLattice::bottom(4);
+        for _ in 0..6 {
+            let next = point(&[(); 4].map(|()| random.pick(&[0, 0, 1 << 31, 1 << 63, -1 << 63]) + random.signed(5)));
+            let joined = hull.join(&next);
+            assert!(hull.leq(&joined) && next.leq(&joined), "{hull} join {next} = {joined}");
+            hull = joined;
+        }
+    }
+}

@@ -3,10 +3,12 @@
 mod acceleration;
 mod affine_lattice;
 mod float;
+mod interval_congruence;
 mod linear;
 mod machine;
 mod random;
 mod scalar;
 mod suite;
 mod table;
+mod trapezoid;
 mod weak;
