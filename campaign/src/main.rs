@@ -1,0 +1,182 @@
+//! Looks for wrong claims, changed results and crashes of a build of octalias, with generated programs.
+//!
+//! Work is cut into batches of consecutive seeds, each of which goes through a compiler at once. A seed always stands for
+//! the same nest or module, so a failure can be run again alone.
+
+mod csmith;
+mod lane;
+mod nest;
+mod results;
+mod stress;
+mod tally;
+mod tools;
+mod verdicts;
+
+use std::fs;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Mutex;
+
+use anyhow::{Context, Result};
+use clap::Parser;
+
+use lane::Lane;
+use nest::{Grammar, Nest};
+use tally::Tally;
+use tools::Bench;
+
+/// Looks for wrong claims, changed results and crashes with generated programs. Exits with 1 if it finds any.
+#[derive(Parser)]
+struct Arguments {
+    /// The folder that has `octalias` and `liboctalias.so` [default: that of this program]
+    #[arg(long, value_name = "FOLDER")]
+    build: Option<PathBuf>,
+    /// How many loop nests to generate
+    #[arg(long, default_value_t = 0)]
+    nests: u64,
+    /// How many Csmith programs to generate
+    #[arg(long, default_value_t = 0)]
+    csmith: u64,
+    /// How many llvm-stress modules to generate
+    #[arg(long, default_value_t = 0)]
+    stress: u64,
+    /// The first seed
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Put every program through these lanes [default: batches take turns]
+    #[arg(long, value_delimiter = ',')]
+    lanes: Vec<Lane>,
+    /// Draw nests only from this rule of nests.grammar
+    #[arg(long, value_name = "RULE")]
+    family: Option<String>,
+    /// The number of nests in a batch
+    #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(u64).range(1..))]
+    batch: u64,
+    /// List this many of the smallest true facts of each kind that were not proved
+    #[arg(long, default_value_t = 0, value_name = "COUNT")]
+    misses: usize,
+    /// Where to save the source of each failure
+    #[arg(long, default_value = "campaign-failures", value_name = "FOLDER")]
+    failures: PathBuf,
+    /// How many batches to run at once
+    #[arg(long, default_value_t = 1)]
+    jobs: usize,
+}
+
+/// The lanes that successive batches of nests take, beside the report.
+const NEST_TURNS: [&[Lane]; 6] = [
+    &[Lane::Vectorised, Lane::VerifyReport],
+    &[Lane::Hardened],
+    &[Lane::Verify],
+    &[Lane::Handled],
+    &[Lane::Optimised],
+    &[Lane::Rust],
+];
+
+/// The same for Csmith's programs.
+const CSMITH_TURNS: [&[Lane]; 2] = [&[Lane::Optimised, Lane::VerifyReport], &[Lane::Vectorised, Lane::Verify]];
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Nests,
+    Csmith,
+    Stress,
+}
+
+struct Campaign {
+    arguments: Arguments,
+    build: PathBuf,
+    grammar: Grammar,
+    driver: PathBuf,
+}
+
+impl Campaign {
+    fn batches(&self) -> impl Iterator<Item = (Kind, usize, Range<u64>)> + use<> {
+        let Arguments { nests, csmith, stress, seed, batch, .. } = self.arguments;
+        let kinds =
+            [(Kind::Nests, nests, batch), (Kind::Csmith, csmith, batch.div_ceil(4)), (Kind::Stress, stress, batch)];
+        kinds.into_iter().flat_map(move |(kind, count, size)| {
+            let starts = (seed..seed + count).step_by(size as usize).enumerate();
+            starts.map(move |(turn, start)| (kind, turn, start..(start + size).min(seed + count)))
+        })
+    }
+
+    fn run(&self, kind: Kind, turn: usize, seeds: Range<u64>) -> Result<Tally> {
+        let (bench, mut tally) = (&Bench::new(&self.build)?, Tally::default());
+        let Arguments { lanes, family, .. } = &self.arguments;
+        let lanes = |usual: &[&[Lane]]| if lanes.is_empty() { usual.concat() } else { lanes.clone() };
+        match kind {
+            Kind::Nests => {
+                let nests = seeds.map(|seed| Nest::generate(&self.grammar, family.as_deref(), seed));
+                let nests: Vec<Nest> = nests.collect::<Result<_>>()?;
+                for lane in lanes(&[&[Lane::Report], NEST_TURNS[turn % NEST_TURNS.len()]]) {
+                    match lane {
+                        Lane::Report => verdicts::judge(&nests, bench, &mut tally),
+                        _ => results::Judge { lane, bench, driver: &self.driver }.judge(&nests, &mut tally),
+                    }
+                }
+            }
+            Kind::Csmith => {
+                let mut lanes = lanes(&[CSMITH_TURNS[turn % CSMITH_TURNS.len()]]);
+                lanes.retain(|lane| !matches!(lane, Lane::Report | Lane::Rust));
+                csmith::judge(seeds, &lanes, bench, &mut tally)?;
+            }
+            Kind::Stress => stress::judge(seeds, bench, &mut tally)?,
+        }
+        for failure in &tally.failures {
+            let path = self.arguments.failures.join(&failure.name);
+            fs::create_dir_all(&self.arguments.failures)?;
+            fs::write(&path, &failure.source)?;
+            fs::write(path.with_extension("txt"), format!("{}\n", failure.message))?;
+            println!("FAILED {}: {}", path.display(), failure.message);
+        }
+        Ok(tally)
+    }
+
+    fn run_all(&self) -> Result<Tally> {
+        let batches = Mutex::new(self.batches());
+        let work = || -> Result<Tally> {
+            let mut tally = Tally::default();
+            let next = || batches.lock().expect("taking a batch does not panic").next();
+            while let Some((kind, turn, seeds)) = next() {
+                tally.merge(self.run(kind, turn, seeds)?);
+            }
+            Ok(tally)
+        };
+        std::thread::scope(|scope| {
+            let workers: Vec<_> = (0..self.arguments.jobs.max(1)).map(|_| scope.spawn(work)).collect();
+            workers.into_iter().try_fold(Tally::default(), |mut all, worker| {
+                all.merge(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+                Ok(all)
+            })
+        })
+    }
+}
+
+fn campaign(arguments: Arguments) -> Result<bool> {
+    let here = std::env::current_exe()?;
+    let build = arguments.build.as_deref().or(here.parent()).unwrap_or(Path::new("."));
+    let build = build.canonicalize().with_context(|| format!("cannot find the build in {}", build.display()))?;
+    let home = Bench::new(&build)?;
+    results::build_driver(&home)?;
+    let campaign = Campaign { arguments, build, grammar: Grammar::new(), driver: home.path("driver") };
+
+    let mut tally = campaign.run_all()?;
+    tally.misses.sort_by(|a, b| (a.fact, a.excerpt.len(), &a.excerpt).cmp(&(b.fact, b.excerpt.len(), &b.excerpt)));
+    for kind in tally.misses.chunk_by(|a, b| a.fact == b.fact) {
+        kind.iter().take(campaign.arguments.misses).for_each(|miss| println!("{}", miss.excerpt));
+    }
+    print!("{tally}");
+    Ok(tally.failures.is_empty())
+}
+
+fn main() -> ExitCode {
+    match campaign(Arguments::parse()) {
+        Ok(clean) => ExitCode::from(u8::from(!clean)),
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::from(2)
+        }
+    }
+}
