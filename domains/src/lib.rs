@@ -6,6 +6,7 @@ pub mod acceleration;
 mod affine;
 mod affine_lattice;
 mod coset;
+pub mod dbm;
 mod euclid;
 pub mod float;
 mod interval;
