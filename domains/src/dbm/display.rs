@@ -1,5 +1,6 @@
 //! A matrix as text: the constraints of its normal form, without those that unary bounds imply.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use super::Dbm;
@@ -33,7 +34,8 @@ impl<S: Shape, N: Numbers, const HOLES: usize> Dbm<S, N, HOLES> {
             (None, Some(hi)) => constraints.push(format!("{sum} <= {hi}")),
             (None, None) => {}
         }
-        constraints.extend(self.holes_of(edge).map(|value| format!("{sum} != {value}")));
+        let holes: BTreeSet<_> = self.holes_of(edge).collect();
+        constraints.extend(holes.into_iter().map(|value| format!("{sum} != {value}")));
     }
 }
 

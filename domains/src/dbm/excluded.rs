@@ -3,13 +3,14 @@
 //! The paper's three rules become:
 //! 1. a value outside the bounds of a difference is excluded. It is answered on demand, and not stored;
 //! 2. `a - b != c` and `b - d = k` give `a - d != c + k`;
-//! 3. `a - b < c` and `b - d <= k` give `a - d < c + k`, where `<` is a bound with a hole on it.
+//! 3. a bound is not attained if attaining it would force some difference into a hole.
 //!
-//! Over the integers a bound with a hole on it moves down by one instead, and closure does the work of rule 3.
+//! The third is wider than the paper's, which misses that `x <= a <= z`, `x <= b <= z` and `a != b` give `x != z`.
+//! It takes quadratic time for each hole. Over the integers, a bound that is not attained moves down by one.
 
 use super::Dbm;
 use super::number::Number;
-use super::shape::{Edge, Shape, ZERO, canonical, is_doubled, mirror};
+use super::shape::{Edge, Shape, ZERO, canonical, is_doubled};
 use crate::weak::Numbers;
 
 /// The canonical edge of a difference, and the value that it has when the difference has `value`.
@@ -50,34 +51,53 @@ impl<S: Shape, N: Numbers, const HOLES: usize> Dbm<S, N, HOLES> {
         self.holes.iter().flat_map(|(&edge, values)| values.iter().map(move |value| (edge, value)))
     }
 
-    /// Draws the consequences of the holes in a closed matrix. Bounds that move leave the matrix unclosed.
+    /// Draws the consequences of the holes in a closed matrix. A bound that moves leaves the matrix unclosed.
     pub(super) fn apply_holes(&mut self) {
-        let mut pending: Vec<_> = self.all_holes().map(|(edge, value)| (edge, value.clone())).collect();
-        // Equalities in an unclosed matrix may contradict each other, and would shift a hole round and round.
-        while let Some((edge, value)) = pending.pop().filter(|_| !self.matrix.empty && self.matrix.is_closed()) {
+        let recorded: Vec<_> = self.all_holes().map(|(edge, value)| (edge, value.clone())).collect();
+        for (edge, value) in recorded {
+            // The rules rely on closure: contradictory equalities would shift a hole round and round.
+            if self.matrix.empty || !self.matrix.is_closed() {
+                return;
+            }
             if self.matrix.constant(edge) == Some(&value) {
                 self.matrix.empty = true;
             } else if self.matrix.admits(edge, &value) {
-                for (edge, value) in [((edge.1, edge.0), -&value), (edge, value)] {
-                    self.spread(edge, &value, &mut pending);
-                    self.spread(mirror::<S>(edge), &value, &mut pending);
+                self.carry_along_equalities(edge, value.clone());
+                self.open_forcing_bounds(edge, &value);
+            }
+        }
+    }
+
+    /// Rule 2, at both ends of the edge.
+    fn carry_along_equalities(&mut self, edge: Edge, value: Number) {
+        let mut pending = vec![(edge, value)];
+        while let Some((edge, value)) = pending.pop() {
+            for ((from, via), value) in [((edge.1, edge.0), -&value), (edge, value)] {
+                for to in (0..self.matrix.nodes()).filter(|&to| to != from) {
+                    if let Some(sum) = self.matrix.constant((via, to)).map(|step| &value + step)
+                        && self.exclude((from, to), sum.clone())
+                    {
+                        pending.extend([((from, to), sum.clone()), canonical_hole::<S>((from, to), sum)]);
+                    }
                 }
             }
         }
     }
 
-    /// Applies the rules to one hole, with the second node of its edge as the middle one.
-    fn spread(&mut self, edge @ (from, via): Edge, value: &Number, pending: &mut Vec<(Edge, Number)>) {
-        let is_on_bound = self.matrix.upper(edge) == Some(value);
-        if is_on_bound && N::INTEGRAL {
-            return self.matrix.tighten_below(edge, value);
-        }
-        for to in (0..self.matrix.nodes()).filter(|&to| to != from) {
-            let step = if is_on_bound { self.matrix.upper((via, to)) } else { self.matrix.constant((via, to)) };
-            if let Some(sum) = step.map(|step| value + step)
-                && self.exclude((from, to), sum.clone())
-            {
-                pending.push(canonical_hole::<S>((from, to), sum));
+    /// Rule 3.
+    fn open_forcing_bounds(&mut self, hole: Edge, value: &Number) {
+        let negated = -value;
+        let forces = |edge: Edge| {
+            self.matrix.upper_on_face(edge, hole).as_ref() == Some(value)
+                && self.matrix.upper_on_face(edge, (hole.1, hole.0)).as_ref() == Some(&negated)
+        };
+        let edges = self.distinct_edges().flat_map(|edge| [edge, (edge.1, edge.0)]);
+        let bounds = edges.filter_map(|edge| Some((edge, self.matrix.upper(edge)?.clone())));
+        for (edge, bound) in bounds.filter(|&(edge, _)| forces(edge)).collect::<Vec<_>>() {
+            if N::INTEGRAL {
+                self.matrix.tighten_below(edge, &bound);
+            } else {
+                self.exclude(edge, bound);
             }
         }
     }

@@ -64,6 +64,26 @@ impl<S: Shape, N: Numbers> Matrix<S, N> {
         self.upper(edge).is_none_or(|upper| value <= upper) && self.lower(edge).is_none_or(|lower| lower <= *value)
     }
 
+    /// In a closed matrix, the bound that `edge` would get if the difference `face` were at its upper bound.
+    pub(super) fn upper_on_face(&self, face: Edge, edge: Edge) -> Option<Number> {
+        let weight = -self.upper(face)?;
+        let added = [(face.1, face.0), mirror::<S>((face.1, face.0))];
+        // A shortest path takes each of the added edges at most once.
+        let shortest = |(from, to): Edge| {
+            let through =
+                |added: Edge, from: usize| Some(&(self.upper((from, added.0))? + &weight) + self.upper((added.1, to))?);
+            let through_both =
+                |first: Edge, second| Some(&(self.upper((from, first.0))? + &weight) + &through(second, first.1)?);
+            let paths =
+                [(added[0], added[1]), (added[1], added[0])].map(|(a, b)| [through(a, from), through_both(a, b)]);
+            paths.into_iter().flatten().flatten().chain(self.upper((from, to)).cloned()).min()
+        };
+        let by_halves = || {
+            Some((&shortest((edge.0, opposite::<S>(edge.0)?))? + &shortest((opposite::<S>(edge.1)?, edge.1))?).half())
+        };
+        shortest(edge).into_iter().chain(by_halves()).min()
+    }
+
     /// Records that a difference is at most `bound`.
     pub(super) fn tighten(&mut self, edge: Edge, bound: Number) {
         let bound = if N::INTEGRAL { bound.floor() } else { bound };

@@ -61,7 +61,8 @@ impl<S: Shape, N: Numbers, const HOLES: usize> Dbm<S, N, HOLES> {
             let coordinate = Number::from(point[a.variable()].clone());
             if a.sign() > 0 { coordinate } else { -&coordinate }
         };
-        let nodes: Vec<_> = (0..self.matrix.nodes()).map(|node| literal::<S>(node).map_or(Number::ZERO, value)).collect();
+        let nodes: Vec<_> =
+            (0..self.matrix.nodes()).map(|node| literal::<S>(node).map_or(Number::ZERO, value)).collect();
         let difference = |(from, to): Edge| &nodes[from] + &-&nodes[to];
         !self.matrix.empty
             && (!N::INTEGRAL || nodes.iter().all(Number::is_integer))

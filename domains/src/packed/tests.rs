@@ -37,7 +37,7 @@ fn full_and_incremental_closure_match_the_textbook() {
         for (count, slack) in [(2 * variables, 0..9), (1, -3..3), (2, -6..3)] {
             constrain(&mut rng, &mut octagon, &point, count, slack);
             let mut matrix = square(&octagon);
-            let expected = textbook::close(&mut matrix, 2 * variables).then_some(matrix);
+            let expected = textbook::close(&mut matrix, 2 * variables, 0..2 * variables).then_some(matrix);
             for simd in Simd::available() {
                 assert_eq!(closed_with(simd, &octagon).as_ref().map(square), expected, "{simd:?} on {octagon:?}");
             }

@@ -3,14 +3,15 @@
 /// No bound.
 pub const NONE: i32 = i32::MAX;
 
-fn add(a: i32, b: i32) -> i32 {
+/// The length of two paths, one after the other.
+pub fn add(a: i32, b: i32) -> i32 {
     if a == NONE || b == NONE { NONE } else { a.saturating_add(b) }
 }
 
 /// Closes a square matrix with `nodes` rows, whose entry `(i, j)` bounds literal `i` minus literal `j`.
-/// Gives `false` if there is no integer point.
-pub fn close(matrix: &mut [i32], nodes: usize) -> bool {
-    for k in 0..nodes {
+/// A full closure has every node among its `pivots`. Gives `false` if there is no integer point.
+pub fn close(matrix: &mut [i32], nodes: usize, pivots: impl IntoIterator<Item = usize>) -> bool {
+    for k in pivots {
         for i in 0..nodes {
             for j in 0..nodes {
                 let path = add(matrix[i * nodes + k], matrix[k * nodes + j]);

@@ -1,7 +1,8 @@
 //! Zones and octagons, with and without disequalities, against enumeration.
 
 use octalias_domains::dbm::{
-    Dbm, Differences, DisequalityOctagon, DisequalityZone, Integers, Octagon, Rationals, Shape, SumsAndDifferences, Zone,
+    Dbm, Differences, DisequalityOctagon, DisequalityZone, Integers, Octagon, Rationals, Shape, SumsAndDifferences,
+    Zone,
 };
 use octalias_domains::weak::Numbers;
 use octalias_domains::{Lattice, LinearDomain, LinearForm, Rational, RationalInterval};
@@ -141,7 +142,8 @@ fn boxed<S: Shape, N: Numbers, const HOLES: usize>(
 fn check_bounds_are_attained<S: Shape, N: Numbers>() {
     let (mut random, denominator) = (Random::new(3), if N::INTEGRAL { 1 } else { 2 });
     for _ in 0..40 {
-        let [(a, mut points), (b, more)] = [5, 3].map(|n| boxed::<S, N, 0>(&mut random, &[Test::NonPositive; 5][..n], denominator));
+        let [(a, mut points), (b, more)] =
+            [5, 3].map(|n| boxed::<S, N, 0>(&mut random, &[Test::NonPositive; 5][..n], denominator));
         assert_eq!(a.is_bottom(), points.is_empty(), "{a}");
         assert_eq!(a.leq(&b), points.iter().all(|point| more.binary_search(point).is_ok()), "{a} in {b}");
         for (state, more) in [(a.clone(), Vec::new()), (a.join(&b), more)] {
@@ -184,7 +186,11 @@ fn the_dense_normal_form_is_sound_and_complete() {
         assert!(points.iter().step_by(3).all(|point| state.contains(&rationals(point, 2))), "{state}");
         for _ in 0..8 {
             let form = constraint::<SumsAndDifferences>(&mut random, 3);
-            assert_eq!(state.is_nonzero(&linear(&form)), state.tested(Test::Zero, &form).is_bottom(), "{form:?}: {state}");
+            assert_eq!(
+                state.is_nonzero(&linear(&form)),
+                state.tested(Test::Zero, &form).is_bottom(),
+                "{form:?}: {state}"
+            );
         }
     }
 }
@@ -228,7 +234,10 @@ fn interval_coefficients_cover_each_choice() {
         for point in &grid {
             let image = [ends[random.index(2)].at(point), point[1], point[2]];
             assert!(!state.holds(point) || assigned.holds(&image), "x0 = {form} on {state} loses {image:?}");
-            assert!(!state.holds(point) || image[0] > 0 || tested.holds(point), "{form} <= 0 on {state} loses {point:?}");
+            assert!(
+                !state.holds(point) || image[0] > 0 || tested.holds(point),
+                "{form} <= 0 on {state} loses {point:?}"
+            );
             assert!(!state.holds(&image) || before.holds(point), "x0 = {form} back from {state} loses {point:?}");
         }
     }

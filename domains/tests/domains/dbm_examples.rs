@@ -269,6 +269,18 @@ fn ddbm_dense_rules() {
     assert!(!apart.is_nonzero(&(v(X) - v(Z))));
 }
 
+/// The paper's three rules do not find this, so their result is not quite a normal form.
+#[test]
+fn ddbm_a_disequality_between_two_paths() {
+    fn diamond<D: Program>(top: D) -> D {
+        [Y, 3].into_iter().fold(top, |state, middle| state.at_most(v(X), v(middle)).at_most(v(middle), v(Z)))
+    }
+    let gap = v(Z) - v(X);
+    assert!(!diamond(DisequalityZone::<Rationals>::top(4)).is_nonzero(&gap));
+    assert!(diamond(DisequalityZone::<Rationals>::top(4)).differ(v(Y), v(3)).is_nonzero(&gap));
+    assert_eq!(diamond(DisequalityZone::<Integers>::top(4)).differ(v(Y), v(3)).bound(&gap).to_string(), "[1, +inf)");
+}
+
 #[test]
 fn ddbm_widening_keeps_a_weakened_order() {
     fn widened<D: Program>(top: D) -> D {
@@ -282,9 +294,9 @@ fn ddbm_widening_keeps_a_weakened_order() {
 #[test]
 fn ddbm_emptiness_splits_on_unbounded_variables() {
     fn crowded<D: Program>(top: D) -> D {
-        [(X, Y), (Y, Z), (Z, X)].into_iter().fold(top, |state, (a, b)| {
-            state.at_most(v(a), v(b) + c(1)).at_most(v(b), v(a) + c(1)).differ(v(a), v(b))
-        })
+        [(X, Y), (Y, Z), (Z, X)]
+            .into_iter()
+            .fold(top, |state, (a, b)| state.at_most(v(a), v(b) + c(1)).at_most(v(b), v(a) + c(1)).differ(v(a), v(b)))
     }
     assert_eq!(crowded(DisequalityZone::<Integers>::top(3)).is_empty_within(8), Some(true));
     assert_eq!(crowded(DisequalityZone::<Rationals>::top(3)).is_empty_within(0), Some(false));

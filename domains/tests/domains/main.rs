@@ -2,10 +2,13 @@
 
 mod acceleration;
 mod affine_lattice;
+mod dbm;
+mod dbm_examples;
 mod float;
 mod interval_congruence;
 mod linear;
 mod machine;
+mod pack;
 mod random;
 mod scalar;
 mod suite;
