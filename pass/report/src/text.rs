@@ -1,6 +1,8 @@
 //! The text format: diagnostics in the style of rustc's, then a summary.
 
-use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{
+    AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet, normalize_untrusted_str as printable,
+};
 
 use crate::diagnostic::{Diagnostic, counted, diagnostics};
 use crate::rule::{Rule, Severity, Totals};
@@ -37,7 +39,7 @@ fn groups(diagnostic: &Diagnostic, sources: &Sources, policy: Policy) -> Vec<Gro
     marks.extend(near.iter().map(|(place, label)| (*place, Some(label.as_str()))));
 
     let title = level.primary_title(diagnostic.title.clone()).id(rule.id());
-    let message = |level: Level<'static>, text: &str| level.message(annotate_snippets::normalize_untrusted_str(text));
+    let message = |level: Level<'static>, text: &str| level.message(printable(text));
     let mut first = title.element(excerpt(&marks, sources));
     if !has_text(location) {
         let labels = marks.iter().filter_map(|(_, label)| Some(message(Level::NOTE, (*label)?)));
@@ -47,7 +49,7 @@ fn groups(diagnostic: &Diagnostic, sources: &Sources, policy: Policy) -> Vec<Gro
         .elements(diagnostic.notes.iter().map(|note| message(Level::NOTE, note)))
         .elements(diagnostic.help.iter().map(|help| message(Level::HELP, help)));
     let others = far.into_iter().map(|(place, label)| {
-        let title = Level::NOTE.secondary_title(annotate_snippets::normalize_untrusted_str(label));
+        let title = Level::NOTE.secondary_title(printable(label));
         title.element(excerpt(&[(place, None)], sources))
     });
     [first].into_iter().chain(others).collect()
@@ -56,7 +58,7 @@ fn groups(diagnostic: &Diagnostic, sources: &Sources, policy: Policy) -> Vec<Gro
 /// The lines of one file with `marks` underlined, the first as the primary one; or just its place, without the text.
 fn excerpt(marks: &[(&Location, Option<&str>)], sources: &Sources) -> Element<'static> {
     let primary = marks[0].0;
-    let path = annotate_snippets::normalize_untrusted_str(&primary.file);
+    let path = printable(&primary.file);
     if sources.excerpt(primary).is_none() {
         return match (primary.line as usize, primary.column as usize) {
             (0, _) => Origin::path(path),
@@ -75,7 +77,7 @@ fn excerpt(marks: &[(&Location, Option<&str>)], sources: &Sources) -> Element<'s
     let annotations = marks.iter().enumerate().filter_map(|(position, (place, label))| {
         let (span, start) = (sources.excerpt(place)?.span, starts[place.line as usize - first]);
         let kind = if position == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
-        Some(kind.span(start + span.start..start + span.end).label(label.map(String::from)))
+        Some(kind.span(start + span.start..start + span.end).label(label.map(printable)))
     });
     Snippet::source(text).path(path).line_start(first).annotations(annotations).into()
 }

@@ -1,13 +1,11 @@
 //! Analysing one unit: clang pipes unoptimised IR into opt, where the plugin prints its findings.
 
-use std::collections::HashSet;
 use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
-use std::sync::Mutex;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 use octalias_options::{Options, VARIABLE};
 use octalias_report::{NoteKind, Report, json};
@@ -22,8 +20,6 @@ pub struct Analyser {
     opt: PathBuf,
     plugin: PathBuf,
     options: String,
-    /// Flags of another compiler that clang has turned down. The files of a project mostly share them.
-    rejected: Mutex<HashSet<String>>,
 }
 
 impl Analyser {
@@ -34,7 +30,6 @@ impl Analyser {
             opt: tool::OPT.find()?,
             plugin: plugin::path()?,
             options: options.to_string(),
-            rejected: Mutex::default(),
         })
     }
 
@@ -73,30 +68,25 @@ impl Analyser {
         let mut opt = self.opt(file);
         let output = opt.output().with_context(|| tool::cannot_run(&opt))?;
         let said = String::from_utf8_lossy(&output.stderr);
-        if !output.status.success() && said.contains("<stdin>") {
-            let said = said.replace(&format!("{}: ", self.opt.display()), "");
+        if !output.status.success() && (said.contains("<stdin>") || said.contains("input module is broken")) {
+            let said = said.replace(&format!("{}: ", self.opt.display()), "").replace("-: error:", "error:");
             bail!("is not valid LLVM IR:\n{}", said.replace("<stdin>", &unit.file.to_string_lossy()).trim_end());
         }
         Ok(output)
     }
 
     fn run_on_source(&self, clang: &Path, unit: &Unit) -> Result<Output> {
-        let rejected = || self.rejected.lock().map_err(|_| anyhow!("another thread failed"));
+        let mut flags = flags::for_check(&unit.flags);
         loop {
-            let mut flags = flags::for_check(&unit.flags);
-            let known = rejected()?;
-            flags.retain(|flag| !known.contains(flag));
-            drop(known);
-
             let (compiled, analysed) = self.pipe(&mut compiler(clang, unit, &flags))?;
             let complaints = String::from_utf8_lossy(&compiled.stderr);
             // If opt dies, clang fails in silence on the broken pipe.
             if compiled.status.success() || (complaints.is_empty() && !analysed.status.success()) {
                 return Ok(analysed);
             }
-            let culprits = flags::rejected(&flags, &complaints);
-            ensure!(unit.foreign_flags && !culprits.is_empty(), "does not compile:\n{}", complaints.trim_end());
-            rejected()?.extend(culprits.into_iter().cloned());
+            let count = flags.len();
+            flags.retain(|flag| !(unit.foreign_flags && flags::is_rejected(flag, &complaints)));
+            ensure!(flags.len() < count, "does not compile:\n{}", complaints.trim_end());
         }
     }
 

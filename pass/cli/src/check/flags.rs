@@ -18,6 +18,8 @@ const DROPPED_PREFIXES: &[&str] = &[
     "-save-temps",
     "--save-temps",
     "-pedantic",
+    "-mtune=",
+    "-mfpmath=",
     "-flto",
     "-fwhole-program",
     "-fsanitize",
@@ -40,14 +42,17 @@ const DROPPED_PREFIXES: &[&str] = &[
 /// Kept with the argument after them, whatever that looks like.
 const KEPT_WITH_VALUE: &[&str] = &["-D", "-U", "-I", "-include", "-imacros", "-isystem", "-Xclang", "-Xpreprocessor"];
 
-/// `-O1` for type-based alias information and no `optnone`, though no pass runs. Fortified library calls would hide
-/// the plain ones. Warnings are the build's business, those that clang makes errors of too.
+/// `-O1` for type-based alias information and no `optnone`, though no pass runs. Lifetime markers would send every
+/// `break` and `return` through a shared clean-up block, which hides their conditions. Fortified library calls would
+/// hide the plain ones. Warnings are the build's business, those that clang makes errors of too.
 const UNOPTIMISED_IR: &[&str] = &[
     "-c",
     "-emit-llvm",
     "-O1",
     "-Xclang",
     "-disable-llvm-passes",
+    "-Xclang",
+    "-disable-lifetime-markers",
     "-g",
     "-fno-discard-value-names",
     "-U_FORTIFY_SOURCE",
@@ -84,15 +89,14 @@ pub fn for_check(build: &[String]) -> Vec<String> {
     [macros, &kept, UNOPTIMISED_IR].concat().into_iter().map(String::from).collect()
 }
 
-/// The flags that clang's driver names as unknown or unsupported in its `complaints`.
-pub fn rejected<'f>(flags: &'f [String], complaints: &str) -> Vec<&'f String> {
-    let is_rejection = |line: &&str| line.contains("error: unknown argument") || line.contains("error: unsupported");
-    let names = |line: &str, flag: &str| {
-        let in_parts = |(option, value)| line.contains(&format!("argument '{value}' to option '{option}='"));
-        line.split('\'').nth(1).is_some_and(|quoted| quoted == flag || flag.split_inclusive('=').next() == Some(quoted))
-            || flag.split_once('=').is_some_and(in_parts)
-    };
-    flags.iter().filter(|flag| complaints.lines().filter(is_rejection).any(|line| names(line, flag))).collect()
+/// Whether clang's `complaints` name a flag, or its option, as one that it does not know or support.
+pub fn is_rejected(flag: &str, complaints: &str) -> bool {
+    let rejections = ["error: unknown argument", "error: unsupported", "error: invalid value"];
+    let lines = complaints.lines().filter(|line| rejections.iter().any(|rejection| line.contains(rejection)));
+    // A suggestion may follow a semicolon.
+    let mut quoted =
+        lines.flat_map(|line| line.split(';').take(1)).flat_map(|line| line.split('\'').skip(1).step_by(2));
+    flag.starts_with('-') && quoted.any(|name| name == flag || (name.ends_with('=') && flag.starts_with(name)))
 }
 
 #[cfg(test)]
@@ -112,6 +116,15 @@ mod tests {
             kept("-O2 -Xclang -include-pch -Xclang a.pch -Xclang -include -Xclang a.h"),
             "-Xclang -include -Xclang a.h"
         );
+    }
+
+    #[test]
+    fn only_the_flags_that_clang_turns_down_are_rejected() {
+        let complaints = "clang: error: unknown argument '-fwrap'; did you mean '-fwrapv'?
+            clang: error: unsupported option '-mabi=' for target 'x86_64'
+            a.c:1:1: error: expected '-m32'";
+        let verdicts = ["-fwrap", "-mabi=lp64", "-fwrapv", "x86_64", "-m32"].map(|flag| is_rejected(flag, complaints));
+        assert_eq!(verdicts, [true, true, false, false, false]);
     }
 
     #[test]
