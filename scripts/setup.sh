@@ -58,3 +58,9 @@ need_python_linters() {
   fi
   PATH=$venv/bin:$PATH
 }
+
+# Sets $scratch to a new folder that goes away with the script.
+make_scratch() {
+  scratch=$(mktemp -d)
+  trap 'rm -rf "$scratch"' EXIT
+}
