@@ -3,9 +3,10 @@
 use std::ops::Bound::{Excluded, Included};
 
 use fastrand::Rng;
+use octalias_domains::dbm::Octagon;
 use octalias_domains::float::Format;
 use octalias_domains::linear::{Expr, IntervalBox, Strategy, Symbolic};
-use octalias_domains::weak::ConstraintMatrix;
+use octalias_domains::weak::Rationals;
 use octalias_domains::{Interval, Lattice, LinearDomain, LinearForm, Rational, RationalInterval, Thresholds};
 
 const STRATEGIES: [Strategy; 4] =
@@ -128,31 +129,26 @@ fn long_programs_and_deep_expressions_stay_cheap() {
     assert_eq!(range_of(&deep, Strategy::default(), &[]), RationalInterval::closed(1, 1));
 }
 
-/// The single-precision rate limiter. `R` has its sign changed, so that zones say what octagons say in the thesis.
-/// Its least stable bound is a little above 144. The text skips a step: its linear forms alone bound `S - D` by
-/// `(1 + 2^-23) M`, which is not stable, and it takes the interval's monotone rounding to bound it by `M`.
+/// The thesis finds 144.00005 stable; with symbolic constants 144 is. Its text skips a step: linear forms alone
+/// bound `S - D` by `(1 + 2^-23) M`, and it takes the monotone rounding of intervals to bound it by `M`.
 #[test]
 fn thesis_7_4_1_rate_limiter() {
-    let [input, limit, last, fall, output] = [0, 1, 2, 3, 4];
+    let [input, limit, last, rise, output] = [0, 1, 2, 3, 4];
     let single = |expr: Expr| expr.rounded(Format::Single);
-    let body = |head: &Symbolic<ConstraintMatrix<RationalInterval>>| {
-        let mut state = head.clone();
+    let after = |bound: &RationalInterval| {
+        let mut state = Symbolic::new(Octagon::<Rationals>::top(5));
+        state.assign(output, &bound.clone().into());
         state.assign(input, &between(-128, 128));
         state.assign(limit, &between(0, 16));
         state.assign(last, &x(output));
-        state.assign(fall, &single(x(last) - x(input)));
-        let (mut down, mut up) = (state.clone(), state.clone());
-        down.assume_nonpositive(&(x(limit) - x(fall)));
-        down.assign(output, &single(x(last) - x(limit)));
-        up.assume_nonpositive(&(x(limit) + x(fall)));
-        up.assign(output, &single(x(last) + x(limit)));
+        state.assign(rise, &single(x(input) - x(last)));
         state.assign(output, &x(input));
+        let (mut down, mut up) = (state.clone(), state.clone());
+        down.assume_nonpositive(&(x(rise) + x(limit)));
+        down.assign(output, &single(x(last) - x(limit)));
+        up.assume_nonpositive(&(x(limit) - x(rise)));
+        up.assign(output, &single(x(last) + x(limit)));
         state.join(&down).join(&up).numeric().range(output)
-    };
-    let after = |bound: &RationalInterval| {
-        let mut head = ConstraintMatrix::top(5);
-        head.constrain_value(output, bound);
-        body(&Symbolic::new(head))
     };
     let thresholds: Thresholds = [-1000, -150, -144, 144, 150, 1000].into_iter().collect();
     let mut bound = RationalInterval::closed(0, 0);
@@ -161,7 +157,7 @@ fn thesis_7_4_1_rate_limiter() {
     {
         bound = bound.widen(&next, &thresholds);
     }
-    assert_eq!(bound, RationalInterval::closed(-150, 150));
+    assert_eq!(bound, RationalInterval::closed(-144, 144));
     let published = RationalInterval::between(Rational::from_float(-144.00006f32), Rational::from_float(144.00006f32));
     assert!(after(&published).leq(&published));
 }
