@@ -15,6 +15,8 @@ pub trait Lattice: Clone {
     fn join(&self, other: &Self) -> Self;
 
     /// An element that holds the points that both have.
+    ///
+    /// In a domain that is not closed under intersection, it need not be below both.
     #[must_use]
     fn meet(&self, other: &Self) -> Self;
 
