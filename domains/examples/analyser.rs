@@ -33,7 +33,12 @@ fn run<D: LinearDomain>(program: &[Statement], mut state: D, indices: &mut Vec<R
     state
 }
 
-fn iterate<D: LinearDomain>(condition: &LinearForm, body: &[Statement], head: &D, indices: &mut Vec<RationalInterval>) -> D {
+fn iterate<D: LinearDomain>(
+    condition: &LinearForm,
+    body: &[Statement],
+    head: &D,
+    indices: &mut Vec<RationalInterval>,
+) -> D {
     let mut state = head.clone();
     state.assume_nonpositive(condition);
     run(body, state, indices)
