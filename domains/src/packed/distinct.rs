@@ -3,11 +3,14 @@
 //! Over the integers `a <= b` and `a != b` give `a - b <= -1`, which closure carries along every path. That
 //! leaves one rule of the dense normal form to apply here: equal literals differ from the same literals.
 
+use bitvec::vec::BitVec;
 use smallvec::SmallVec;
 
 use super::PackedOctagon;
-use super::entry::{difference_at, position};
 use crate::Literal;
+
+/// The flags of one variable fill a word, so that a join can treat them all at once.
+const WORD: usize = u64::BITS as usize;
 
 impl PackedOctagon {
     /// Records `a != b`. With `b` the negation of `a`, that is `a != 0`.
@@ -15,7 +18,7 @@ impl PackedOctagon {
         if a == b {
             self.empty = true;
         } else if !self.are_distinct(a, b) {
-            self.set_nonzero(a, b, true);
+            self.set_flag(a, b, true);
             self.pivots |= 1 << a.variable();
         }
     }
@@ -28,26 +31,47 @@ impl PackedOctagon {
 
     /// The recorded disequalities, each once. The first literal is positive.
     pub(crate) fn disequalities(&self) -> impl Iterator<Item = (Literal, Literal)> {
-        self.nonzero.iter_ones().map(difference_at).filter(|(a, _)| a.sign() > 0)
+        self.nonzero.iter_ones().map(|bit| (Literal::plus(bit / WORD), Literal(bit % WORD)))
     }
 
     pub(crate) fn drop_disequalities(&mut self) {
-        self.nonzero = Default::default();
+        self.nonzero = BitVec::new();
+    }
+
+    #[inline]
+    pub(super) fn flags(&self, variable: usize) -> u64 {
+        self.nonzero.as_raw_slice().get(variable).copied().unwrap_or(0)
+    }
+
+    /// Gives flags to a variable that has none.
+    #[inline]
+    pub(super) fn set_flags(&mut self, variable: usize, flags: u64) {
+        if flags != 0 {
+            self.allocate_flags();
+            self.nonzero.as_raw_mut_slice()[variable] = flags;
+        }
     }
 
     #[inline]
     fn is_flagged(&self, a: Literal, b: Literal) -> bool {
-        !self.nonzero.is_empty() && self.nonzero[position(a, b)]
+        !self.nonzero.is_empty() && self.nonzero[flag(a, b)]
     }
 
-    pub(super) fn set_nonzero(&mut self, a: Literal, b: Literal, value: bool) {
+    #[inline]
+    pub(super) fn set_flag(&mut self, a: Literal, b: Literal, value: bool) {
         if self.is_flagged(a, b) != value {
-            self.nonzero.resize(self.entries.len(), false);
-            self.nonzero.set(position(a, b), value);
-            self.nonzero.set(position(b, a), value);
+            self.allocate_flags();
+            self.nonzero.set(flag(a, b), value);
             if !value && self.nonzero.not_any() {
                 self.drop_disequalities();
             }
+        }
+    }
+
+    #[inline]
+    fn allocate_flags(&mut self) {
+        if self.nonzero.is_empty() {
+            self.nonzero = BitVec::from_vec(vec![0; self.variables]);
         }
     }
 
@@ -69,7 +93,7 @@ impl PackedOctagon {
                     // `a != 0` is spelt `a != -a`, so zero is a class of equals that has no literal of its own.
                     let same = if c == -a { self.are_equal(b, -b) } else { b == -a && self.are_equal(c, -c) };
                     if (same || self.are_equal(b, c)) && c != a && !self.are_distinct(a, c) {
-                        self.set_nonzero(a, c, true);
+                        self.set_flag(a, c, true);
                         pending.push((a, c));
                     }
                 }
@@ -81,19 +105,11 @@ impl PackedOctagon {
     fn are_equal(&self, a: Literal, b: Literal) -> bool {
         self.entry(a, b) == 0 && self.entry(b, a) == 0
     }
+}
 
-    /// Records in `self`, whose bounds hold those of both sides, the disequalities that both sides imply.
-    /// `bounds_weakened` is false if every negative entry of either side is still negative in `self`.
-    pub(super) fn keep_common_disequalities(&mut self, left: &Self, right: &Self, bounds_weakened: bool) {
-        let mut keep = |(a, b)| {
-            if left.are_distinct(a, b) && right.are_distinct(a, b) && !self.are_distinct(a, b) {
-                self.set_nonzero(a, b, true);
-            }
-        };
-        left.disequalities().chain(right.disequalities()).for_each(&mut keep);
-        if bounds_weakened {
-            let negative = left.entries.iter().enumerate().filter(|&(_, &entry)| entry < 0);
-            negative.map(|(position, _)| difference_at(position)).for_each(keep);
-        }
-    }
+/// The bit for `a != b`, which is also `b != a` and `-a != -b`.
+#[inline]
+fn flag(a: Literal, b: Literal) -> usize {
+    let (row, column) = (a.max(b), a.min(b));
+    WORD * row.variable() + if row.sign() > 0 { column.0 } else { (-column).0 }
 }

@@ -36,13 +36,6 @@ pub(super) fn position(a: Literal, b: Literal) -> usize {
     if b.0 <= (a.0 | 1) { row_start(a.0) + b.0 } else { row_start(b.0 ^ 1) + (a.0 ^ 1) }
 }
 
-/// The difference that is bounded at a position.
-#[inline]
-pub(super) fn difference_at(position: usize) -> (Literal, Literal) {
-    let row = (2 * position + 1).isqrt() - 1;
-    (Literal(row), Literal(position - row_start(row)))
-}
-
 /// The stored differences, in the order of their positions.
 #[inline]
 pub(super) fn differences(variables: usize) -> impl Iterator<Item = (Literal, Literal)> {

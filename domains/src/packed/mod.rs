@@ -3,15 +3,18 @@
 //! Every entry is a valid bound at all times. When no pivot is pending, the matrix is also tightly closed, as far
 //! as its 32-bit entries can tell, and no bound rests on a value that a disequality excludes.
 
+mod closure;
 mod distinct;
 mod entry;
-mod kernel;
 mod order;
+mod pointwise;
 mod simd;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
 mod textbook;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -45,8 +48,8 @@ use crate::Literal;
 pub struct PackedOctagon {
     /// The half matrix and its padding.
     entries: Box<[i32]>,
-    /// For each position, whether that difference is not zero. Symmetric, and unallocated while there is none.
-    nonzero: BitVec,
+    /// One word for each variable, with a bit for each literal in its row that it differs from. Empty if none is set.
+    nonzero: BitVec<u64>,
     variables: usize,
     /// One bit for each variable that the next closure must pivot on.
     pivots: u32,
@@ -101,7 +104,7 @@ impl PackedOctagon {
     pub fn close(&mut self) {
         while !self.is_closed() {
             let pivots = std::mem::take(&mut self.pivots);
-            let closure = kernel::Close { entries: &mut self.entries, variables: self.variables, pivots };
+            let closure = closure::Close { entries: &mut self.entries, variables: self.variables, pivots };
             self.empty = !Simd::widest().run(closure);
             self.apply_disequalities();
         }
@@ -115,7 +118,7 @@ impl PackedOctagon {
         for other in Literal::all(self.variables).filter(|&other| other != x) {
             self.entries[position(x, other)] = INFINITE;
             self.entries[position(other, x)] = INFINITE;
-            self.set_nonzero(x, other, false);
+            self.set_flag(x, other, false);
         }
     }
 

@@ -2,9 +2,10 @@
 
 use bitvec::vec::BitVec;
 
+use super::PackedOctagon;
 use super::entry::{INFINITE, decode, differences, encode};
+use super::pointwise::{Included, Join, KeepDisequalities};
 use super::simd::Simd;
-use super::{PackedOctagon, kernel};
 use crate::{Lattice, Literal, Thresholds};
 
 impl PackedOctagon {
@@ -52,7 +53,7 @@ impl Lattice for PackedOctagon {
         let this = self.closed();
         this.empty
             || !other.empty
-                && Simd::widest().run(kernel::Included(&this.entries, &other.entries))
+                && Simd::widest().run(Included(&this.entries, &other.entries))
                 && other.disequalities().all(|(a, b)| this.are_distinct(a, b))
     }
 
@@ -62,8 +63,9 @@ impl Lattice for PackedOctagon {
             return if left.empty { right } else { left }.into_owned();
         }
         let mut result = left.bounds_to_combine_with(&right);
-        let bounds_weakened = Simd::widest().run(kernel::Join(&mut result.entries, &right.entries));
-        result.keep_common_disequalities(&left, &right, bounds_weakened);
+        let simd = Simd::widest();
+        simd.run(Join(&mut result.entries, &right.entries));
+        simd.run(KeepDisequalities { result: &mut result, sides: [&left, &right] });
         result
     }
 
@@ -87,7 +89,7 @@ impl Lattice for PackedOctagon {
                 result.pivots = u32::MAX;
             }
         }
-        result.keep_common_disequalities(self, &next, true);
+        Simd::widest().run(KeepDisequalities { result: &mut result, sides: [self, &next] });
         result
     }
 

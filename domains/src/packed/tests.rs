@@ -24,7 +24,7 @@ fn square(octagon: &PackedOctagon) -> Vec<i32> {
 fn closed_with(simd: Simd, octagon: &PackedOctagon) -> Option<PackedOctagon> {
     let mut closed = octagon.clone();
     let pivots = std::mem::take(&mut closed.pivots);
-    simd.run(kernel::Close { entries: &mut closed.entries, variables: closed.variables, pivots }).then_some(closed)
+    simd.run(closure::Close { entries: &mut closed.entries, variables: closed.variables, pivots }).then_some(closed)
 }
 
 #[test]
@@ -59,17 +59,22 @@ fn join_and_inclusion_match_entry_by_entry() {
             let point: Vec<_> = (0..variables).map(|_| rng.i128(-5..5)).collect();
             let mut octagon = PackedOctagon::top(variables);
             constrain(&mut rng, &mut octagon, &point, 4 * variables, 0..5);
+            octagon.assume_distinct(Literal::plus(0), Literal::minus(rng.usize(..variables)));
             octagon.close();
             octagon
         });
         let pairs = || left.entries.iter().zip(&right.entries);
         for simd in Simd::available() {
             let mut joined = left.entries.clone();
-            let signs_differ = simd.run(kernel::Join(&mut joined, &right.entries));
+            simd.run(pointwise::Join(&mut joined, &right.entries));
             assert!(joined.iter().eq(pairs().map(|(a, b)| a.max(b))));
-            assert_eq!(signs_differ, pairs().any(|(&a, &b)| (a < 0) != (b < 0)));
-            assert!(simd.run(kernel::Included(&left.entries, &joined)));
-            assert_eq!(simd.run(kernel::Included(&left.entries, &right.entries)), pairs().all(|(a, b)| a <= b));
+            let mut result = PackedOctagon { entries: joined.clone(), ..PackedOctagon::top(variables) };
+            simd.run(pointwise::KeepDisequalities { result: &mut result, sides: [&left, &right] });
+            for (a, b) in differences(variables) {
+                assert_eq!(result.are_distinct(a, b), left.are_distinct(a, b) && right.are_distinct(a, b));
+            }
+            assert!(simd.run(pointwise::Included(&left.entries, &joined)));
+            assert_eq!(simd.run(pointwise::Included(&left.entries, &right.entries)), pairs().all(|(a, b)| a <= b));
         }
     }
 }
