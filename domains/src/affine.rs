@@ -135,6 +135,7 @@ pub(crate) fn combine(
             let product = coefficient.checked_mul(factor)?;
             match sum.binary_search_by_key(&variable, |term| term.0) {
                 Ok(index) => sum[index].1 = sum[index].1.checked_add(product)?,
+                Err(index) if index == sum.len() => sum.push((variable, product)),
                 Err(index) => sum.insert(index, (variable, product)),
             }
         }

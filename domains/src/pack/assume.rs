@@ -52,9 +52,10 @@ impl Pack {
             self.status = Status::Empty;
             return;
         }
-        if !known.leq(&allowed) {
-            self.tell_lattice(&terms, if value.as_point().is_some() { value } else { allowed });
+        if known.leq(&allowed) {
+            return;
         }
+        self.tell_lattice(&terms, if value.as_point().is_some() { value } else { allowed });
         self.restrict_sum(&terms, value);
         self.reduce();
     }

@@ -50,12 +50,35 @@ impl Pack {
     }
 
     /// The bounds of a sum of terms, by the intervals and the matrix.
+    #[inline]
     pub(super) fn sum_range(&self, terms: &[(usize, i128)]) -> Interval {
+        match *terms {
+            [] => Interval::point(0),
+            [only @ (_, 1 | -1)] => self.literal_range(Literal::of_term(only)),
+            [a @ (_, 1 | -1), b @ (_, 1 | -1)] => self.pair_range(Literal::of_term(a), Literal::of_term(b)),
+            _ => self.weighted_range(terms),
+        }
+    }
+
+    #[inline]
+    fn literal_range(&self, a: Literal) -> Interval {
+        let range = self.scalars[a.variable()].interval();
+        if a.sign() > 0 { range } else { -range }
+    }
+
+    fn pair_range(&self, a: Literal, b: Literal) -> Interval {
+        let apart = self.literal_range(a) + self.literal_range(b);
+        self.octagon.as_ref().map_or(apart, |octagon| {
+            apart.meet(&Interval::between(octagon.difference(-a, b).map(|bound| -bound), octagon.difference(a, -b)))
+        })
+    }
+
+    fn weighted_range(&self, terms: &[(usize, i128)]) -> Interval {
         let upper = |sign: i128| {
             let weighted = terms.iter().map(|&(variable, c)| (Literal::of_term((variable, sign * c)), c.abs()));
-            self.weighted_upper(weighted.collect()).map(|bound| bound.max(-i128::MAX))
+            self.weighted_upper(weighted.collect())
         };
-        Interval::between(upper(-1).map(|bound| -bound), upper(1))
+        Interval::between(upper(-1).map(i128::saturating_neg), upper(1))
     }
 
     /// Whether the octagon says that a sum of terms is not zero.
@@ -65,9 +88,8 @@ impl Pack {
 
     /// The upper bound of a literal, by its scalar.
     #[inline]
-    pub(super) fn upper(&self, a: Literal) -> Option<i128> {
-        let range = self.scalars[a.variable()].interval();
-        if a.sign() > 0 { range.hi() } else { range.lo().map(|lo| -lo) }
+    fn upper(&self, a: Literal) -> Option<i128> {
+        self.literal_range(a).hi()
     }
 
     /// The upper bound of `a + b` by the matrix, if the scalars do not imply it.

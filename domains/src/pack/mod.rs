@@ -13,7 +13,7 @@ mod relation;
 mod tests;
 
 pub use self::relation::{Relation, RelationKind};
-use crate::{AffineLattice, Lattice, PackedOctagon, Scalar};
+use crate::{AffineLattice, Lattice, Literal, PackedOctagon, Scalar};
 
 /// The domains that a [`Pack`] uses besides intervals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,6 +101,12 @@ impl Pack {
         if let Some(lattice) = &mut self.lattice {
             lattice.forget(variable);
         }
+    }
+
+    /// One pair of literals for each sum and each difference that the matrix bounds.
+    fn pairs(&self) -> impl Iterator<Item = (Literal, Literal)> + use<> {
+        let variables = if self.octagon.is_some() { self.scalars.len() } else { 0 };
+        (0..variables).flat_map(|second| Literal::all(second).map(move |first| (first, Literal::plus(second))))
     }
 
     /// As much of `value` as the components may keep.

@@ -87,11 +87,7 @@ impl Lattice for Pack {
             Status::Unreduced,
             |a, b| a.widen(b, thresholds),
             |a, b| a.widen(b, thresholds),
-            |a, b| {
-                // With huge moduli the inclusion test can overflow, and the engine would never see a fixpoint.
-                let widened = a.widen(b, thresholds);
-                if a.leq(&widened) && b.leq(&widened) { widened } else { AffineLattice::top(self.scalars.len()) }
-            },
+            |a, b| a.widen(b, thresholds),
         )
     }
 

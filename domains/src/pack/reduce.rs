@@ -6,10 +6,9 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use super::bound::as_difference;
 use super::{Pack, Status};
 use crate::affine::{combine, congruent};
-use crate::{Interval, Lattice, Literal, Scalar};
+use crate::{Interval, Lattice, LatticeForm, Scalar};
 
 const ROUNDS: usize = 3;
 
@@ -48,19 +47,21 @@ impl Pack {
     }
 
     fn exchange_with_octagon(&mut self) {
-        let mut upper: SmallVec<[_; 16]> = Literal::all(self.scalars.len()).map(|a| self.upper(a)).collect();
         let Some(octagon) = &mut self.octagon else { return };
+        let mut upper = SmallVec::<[[i128; 2]; 8]>::new();
+        for range in self.scalars.iter().map(|scalar| scalar.interval()) {
+            upper.push([range.hi(), (-range).hi()].map(|bound| bound.unwrap_or(i128::MAX)));
+        }
         octagon.close();
-        octagon.exchange_bounds(&mut upper);
+        octagon.exchange_bounds(upper.as_flattened_mut());
         if !octagon.is_closed() {
             self.status = Status::Unreduced;
         } else if octagon.is_bottom() {
             self.status = Status::Empty;
             return;
         }
-        for (variable, bounds) in upper.chunks_exact(2).enumerate() {
-            let [hi, negated_lo] = [bounds[0], bounds[1]].map(|bound| bound.map(|bound| bound.max(-i128::MAX)));
-            let range = Interval::between(negated_lo.map(|bound| -bound), hi);
+        for (variable, &[hi, negated_lo]) in upper.iter().enumerate() {
+            let range = Interval::new(negated_lo.saturating_neg(), hi);
             if range != self.scalars[variable].interval() {
                 let status = self.status;
                 self.restrict(variable, range.into());
@@ -78,33 +79,42 @@ impl Pack {
         }
         for x in 0..self.scalars.len() {
             self.tell_lattice(&[(x, 1)], self.scalars[x]);
+        }
+        for (a, b) in self.pairs() {
+            // Two constants are no news: their scalars have told the lattice.
+            if self.scalars[a.variable()].as_point().is_none() {
+                let terms = [a.term(), b.term()];
+                if let Some(value) = self.sum_range(&terms).as_point() {
+                    self.tell_lattice(&terms, Scalar::point(value));
+                }
+            }
+        }
+        if let Some(lattice) = self.lattice.as_ref().filter(|_| !self.is_bottom()) {
+            self.learn_from(&lattice.constraints());
+        }
+    }
+
+    /// Tightens the scalars and the matrix by the constraints of the lattice.
+    fn learn_from(&mut self, constraints: &[LatticeForm]) {
+        let mut is_constrained = SmallVec::<[bool; 16]>::from_elem(false, self.scalars.len());
+        constraints.iter().flat_map(|form| &form.terms).for_each(|&(x, _)| is_constrained[x] = true);
+        for x in (0..self.scalars.len()).filter(|&x| is_constrained[x]) {
             if let Some(value) = self.lattice_value(&[(x, 1)]) {
                 self.restrict(x, value);
             }
         }
-        let in_octagon = if self.octagon.is_some() { self.scalars.len() } else { 0 };
-        for x in (0..in_octagon).map(Literal::plus) {
-            Literal::all(x.variable()).for_each(|y| self.exchange_pair(y, x));
-        }
-        let Some(lattice) = self.lattice.as_ref().filter(|_| !self.is_bottom()) else { return };
-        for equality in lattice.constraints().into_iter().filter(|form| form.modulus == 0) {
-            let Some(terms) = combine(&equality.terms, 1, &[], 0) else { continue };
-            // The matrix already has the equalities that it can express.
-            if self.octagon.is_none() || as_difference(&terms).is_none() {
-                self.restrict_sum(&terms, -Scalar::point(equality.constant));
+        for (a, b) in self.pairs().filter(|(a, b)| is_constrained[a.variable()] && is_constrained[b.variable()]) {
+            let terms = [a.term(), b.term()];
+            if let Some(value) = self.lattice_value(&terms) {
+                self.restrict_difference(a, -b, value.meet(&self.sum_range(&terms).into()).interval());
             }
         }
-    }
-
-    /// Shares what the matrix and the lattice know of `a + b`.
-    fn exchange_pair(&mut self, a: Literal, b: Literal) {
-        let terms = [a.term(), b.term()];
-        let range = self.sum_range(&terms);
-        if range.as_point().is_some() {
-            self.tell_lattice(&terms, range.into());
-        }
-        if let Some(value) = self.lattice_value(&terms) {
-            self.restrict_difference(a, -b, value.meet(&range.into()).interval());
+        for equality in constraints.iter().filter(|form| form.modulus == 0 && form.terms.len() > 1) {
+            let Some(terms) = combine(&equality.terms, 1, &[], 0) else { continue };
+            let value = -Scalar::point(equality.constant);
+            if self.sum_range(&terms) != value.interval() {
+                self.restrict_sum(&terms, value);
+            }
         }
     }
 

@@ -41,9 +41,7 @@ impl Pack {
             return Vec::new();
         }
         let mut relations = Vec::new();
-        for b in (0..self.scalars.len()).map(Literal::plus) {
-            Literal::all(b.variable()).for_each(|a| self.read_bounds(a, b, &mut relations));
-        }
+        self.pairs().for_each(|(a, b)| self.read_bounds(a, b, &mut relations));
         for (a, b) in self.octagon.iter().flat_map(|octagon| octagon.disequalities()) {
             let terms = if a == -b { vec![a.term()] } else { vec![(-b).term(), a.term()] };
             if self.sum_range(&terms).contains(0) {

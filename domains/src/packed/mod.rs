@@ -122,30 +122,30 @@ impl PackedOctagon {
         }
     }
 
-    /// Shares bounds with a closed matrix, in both directions: `upper` has an exact bound for each literal.
+    /// Shares bounds with a closed matrix, in both directions. `upper` has an exact bound for each literal,
+    /// where `i128::MAX` is none.
     ///
     /// Unary constraints are edges to an extra node for zero, so one pass each way leaves the matrix closed,
     /// unless a disequality then trims a bound.
-    pub(crate) fn exchange_bounds(&mut self, upper: &mut [Option<i128>]) {
-        let sum = |a: Option<i128>, b: Option<i128>| Some(a?.saturating_add(b?));
-        let lower_to = |bound: &mut Option<i128>, new: Option<i128>| {
-            if new.is_some_and(|new| bound.is_none_or(|old| new < old)) {
-                *bound = new;
-            }
-        };
-        for a in Literal::all(self.variables) {
-            lower_to(&mut upper[a.0], self.difference(a, -a).map(|twice| twice >> 1));
-        }
-        for ((a, b), &entry) in differences(self.variables).zip(&self.entries) {
-            if let entry @ Some(_) = decode(entry) {
-                let (through_b, through_a) = (sum(entry, upper[b.0]), sum(entry, upper[(-a).0]));
-                lower_to(&mut upper[a.0], through_b);
-                lower_to(&mut upper[(-b).0], through_a);
+    pub(crate) fn exchange_bounds(&mut self, upper: &mut [i128]) {
+        let sum = |a: i128, b: i128| if a == i128::MAX || b == i128::MAX { i128::MAX } else { a.saturating_add(b) };
+        let row = |a: usize| row_start(a)..row_start(a + 1);
+        for a in 0..upper.len() {
+            for (b, &entry) in self.entries[row(a)].iter().enumerate().filter(|&(_, &entry)| entry != INFINITE) {
+                if b == a ^ 1 {
+                    upper[a] = upper[a].min((entry >> 1).into());
+                } else {
+                    upper[a] = upper[a].min(sum(entry.into(), upper[b]));
+                    upper[b ^ 1] = upper[b ^ 1].min(sum(entry.into(), upper[a ^ 1]));
+                }
             }
         }
-        for ((a, b), entry) in differences(self.variables).zip(&mut self.entries) {
-            if let Some(bound) = sum(upper[a.0], upper[(-b).0]) {
-                *entry = encode(bound).min(*entry);
+        for a in 0..upper.len() {
+            for (b, entry) in self.entries[row(a)].iter_mut().enumerate() {
+                let bound = sum(upper[a], upper[b ^ 1]);
+                if bound < (*entry).into() {
+                    *entry = encode(bound);
+                }
             }
         }
         self.empty |= Literal::all(self.variables).any(|a| self.entry(a, a) < 0);
