@@ -10,7 +10,7 @@
 
 use super::Dbm;
 use super::number::Number;
-use super::shape::{Edge, Shape, ZERO, canonical, is_doubled};
+use super::shape::{Edge, Shape, ZERO, canonical, is_doubled, opposite};
 use crate::weak::Numbers;
 
 /// The canonical edge of a difference, and the value that it has when the difference has `value`.
@@ -73,6 +73,10 @@ impl<S: Shape, N: Numbers, const HOLES: usize> Dbm<S, N, HOLES> {
         let mut pending = vec![(edge, value)];
         while let Some((edge, value)) = pending.pop() {
             for ((from, via), value) in [((edge.1, edge.0), -&value), (edge, value)] {
+                // A hole of `x` is also one of `x - (-x)`, whose ends have other equals.
+                if let Some(negation) = opposite::<S>(from).filter(|_| via == ZERO) {
+                    pending.push(((from, negation), &value + &value));
+                }
                 for to in (0..self.matrix.nodes()).filter(|&to| to != from) {
                     if let Some(sum) = self.matrix.constant((via, to)).map(|step| &value + step)
                         && self.exclude((from, to), sum.clone())

@@ -307,6 +307,7 @@ fn ddbm_emptiness_splits_on_unbounded_variables() {
 fn sums_and_other_constants_can_be_excluded() {
     let top = DisequalityOctagon::<Integers, 2>::top(2);
     assert_eq!(top.differ(v(X), v(Y)).set(Y, -v(Y)).to_string(), "x0 + x1 != 0");
+    assert!(top.differ(v(X), c(0)).equal(v(X), c(3) - v(Y)).is_nonzero(&(v(X) - v(Y) + c(3))));
     let holes = [7, 3, 4].into_iter().fold(top.clone(), |state, k| state.differ(v(X), v(Y) + c(k)));
     assert_eq!(holes.to_string(), "x0 - x1 != 3, x0 - x1 != 4");
     assert_eq!(holes.at_most(v(X), v(Y) + c(4)).to_string(), "x0 - x1 <= 2");
