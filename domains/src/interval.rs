@@ -21,6 +21,8 @@ pub struct Interval {
 impl Interval {
     /// Every integer.
     pub const TOP: Self = Self { lo: -INFINITY, hi: INFINITY };
+    /// Zero alone.
+    pub const ZERO: Self = Self { lo: 0, hi: 0 };
     /// No integer.
     pub const BOTTOM: Self = Self { lo: INFINITY, hi: -INFINITY };
 

@@ -1,0 +1,185 @@
+//! Builds the transfer functions of a pack, and the state in which its loop starts.
+
+use octalias_domains::{Affine, Components, Interval, Pack, Scalar};
+use rustc_hash::FxHashMap;
+
+use super::formula::{Formula, Translator};
+use super::packing::{Layout, value_of};
+use super::transfer::{Condition, Step, Transfer, assume};
+use crate::guards::Test;
+use crate::ir::{Block, Op, Terminator, Value};
+use crate::linear::{Arm, Shape};
+use crate::{Analysis, Constraint, Sum, Term};
+
+/// How many of the guards above a loop are searched for facts about a pack, and how many are used.
+const SEARCHED: usize = 48;
+const USED: usize = 8;
+/// Where a bound stops on its way to infinity when no test suggests a place.
+const LADDER: [i128; 2] = [255, 65_535];
+
+pub(super) fn compile(analysis: &Analysis, layout: &Layout) -> Transfer {
+    let mut compiler = Compiler { translator: Translator::new(analysis, layout), constants: vec![0] };
+    let (cfg, l) = (&analysis.cfg, layout.of);
+    let home = |value: Value| analysis.function.values[value].block;
+    let values = layout.variables.iter().enumerate().filter_map(|(x, sum)| Some((x, value_of(analysis, sum, l)?)));
+    let (phis, computed) = values.partition::<Vec<_>, _>(|x| matches!(analysis.function.values[x.1].op, Op::Phi(_)));
+
+    let (mut edges, mut blocks) = (FxHashMap::default(), FxHashMap::default());
+    for &block in cfg.blocks(l) {
+        let own = phis.iter().copied().filter(|phi| home(phi.1) == block);
+        for &from in cfg.predecessors(block) {
+            edges.extend(compiler.edge(from, block, own.clone()).map(|step| ((from, block), step)));
+        }
+        let choices = compiler.block(block, &computed);
+        blocks.extend((!choices.is_empty()).then_some((block, choices)));
+    }
+
+    // Closed forms relate plain counters for free, and a quotient would end an affine equality at once.
+    let counters = phis.iter().filter(|phi| cfg.headed_by(home(phi.1)).is_some());
+    let irregular = counters.clone().any(|phi| analysis.find_progression(phi.1, false, Some(l)).is_none());
+    let mut steps = edges.values().chain(blocks.values().flatten().flatten());
+    let affine = steps.all(|step: &Step| step.assignments.iter().all(|assignment| assignment.1.is_affine()));
+    let families = analysis.config.families;
+    let components = Components {
+        octagon: families.octagons,
+        disequalities: families.octagons && families.disequalities,
+        congruences: families.congruences,
+        lattice: families.trapezoids && irregular && affine && counters.count() > 1,
+    };
+
+    let entry = cfg.idom(cfg.header(l)).expect("no edge leads to the entry");
+    let limit =
+        |sum: &Sum<Term>| compiler.translator.scalar(sum, value_of(analysis, sum, l).map_or(entry, home)).interval();
+    let limits = layout.variables.iter().map(limit).collect();
+    let start = compiler.start(entry, components);
+    let ladder = LADDER.into_iter().filter(|_| irregular).flat_map(|rung| [rung, -rung]);
+    let near = compiler.constants.iter().flat_map(|&c| [c.saturating_sub(1), c, c.saturating_add(1)]);
+    let phis = phis.iter().map(|&(x, phi)| (x, home(phi))).collect();
+    Transfer { start, limits, edges, blocks, phis, thresholds: near.chain(ladder).collect() }
+}
+
+struct Compiler<'a, 'f> {
+    translator: Translator<'a, 'f>,
+    /// What the loop compares single values with.
+    constants: Vec<i128>,
+}
+
+impl Compiler<'_, '_> {
+    fn conditions(&mut self, tests: &[Test], at: Block, defined: bool) -> Vec<Condition> {
+        let relevant = tests.iter().filter(|test| self.translator.is_relevant(test.value()));
+        let constraints: Vec<_> =
+            relevant.flat_map(|&test| self.translator.lineariser(at).constraints(test, defined)).collect();
+        constraints.iter().filter_map(|constraint| self.condition(constraint, at, defined)).collect()
+    }
+
+    fn condition(&mut self, constraint: &Constraint, at: Block, defined: bool) -> Option<Condition> {
+        let Translator { analysis, layout, .. } = self.translator;
+        let formula = Some(self.translator.formula(&constraint.sum, at, defined)).filter(|f| !f.is_constant())?;
+        if let [(term, c)] = *constraint.sum.terms()
+            && !analysis.is_invariant(term, layout.of)
+        {
+            self.constants.push(constraint.sum.constant.saturating_neg() / i128::from(c));
+        }
+        Some((formula, constraint.kind))
+    }
+
+    /// What `target` becomes if it takes the value of `input`.
+    fn copy(&self, target: Value, input: Value, at: Block, defined: bool) -> Formula {
+        let form = self.translator.lineariser(at).exact(input, self.translator.analysis.reading(target), defined);
+        self.translator.formula(&form.sum, at, defined)
+    }
+
+    fn edge(&mut self, from: Block, to: Block, phis: impl Iterator<Item = (usize, Value)>) -> Option<Step> {
+        let analysis = self.translator.analysis;
+        let conditions = match analysis.function.blocks[from].terminator {
+            Terminator::Branch(value, ..) | Terminator::Switch { value, .. } if self.translator.is_relevant(value) => {
+                self.conditions(&analysis.tests_on(from, to), from, true)
+            }
+            Terminator::Branch(bit, ..) if matches!(analysis.function.values[bit].op, Op::Phi(_)) => {
+                self.conditions(&analysis.tests_on(from, to), from, true)
+            }
+            _ => Vec::new(),
+        };
+        let assign = |(x, phi): (usize, Value)| match analysis.input(phi, from) {
+            Some(input) => (x, self.copy(phi, input, from, analysis.is_defined(phi, to))),
+            None => (x, Scalar::TOP.into()),
+        };
+        let step = Step { conditions, assignments: phis.map(assign).collect() };
+        (!step.conditions.is_empty() || !step.assignments.is_empty()).then_some(step)
+    }
+
+    fn block(&mut self, block: Block, computed: &[(usize, Value)]) -> Vec<Vec<Step>> {
+        let analysis = self.translator.analysis;
+        let mut choices = Vec::new();
+        if computed.iter().any(|x| analysis.function.values[x.1].block == block) {
+            let in_order = analysis.usage.values(block).iter().filter_map(|&v| computed.iter().find(|x| x.1 == v));
+            choices.extend(in_order.map(|&(x, value)| self.definition(x, value, block)));
+        }
+        for &bit in &analysis.function.blocks[block].assumptions {
+            let tests = analysis.guards.conjuncts(analysis.function, &analysis.cfg, bit, true);
+            let conditions = self.conditions(&tests, block, true);
+            choices.extend((!conditions.is_empty()).then(|| vec![Step { conditions, ..Step::default() }]));
+        }
+        choices
+    }
+
+    /// The ways in which variable `x`, which is `value`, gets its value.
+    fn definition(&mut self, x: usize, value: Value, at: Block) -> Vec<Step> {
+        let analysis = self.translator.analysis;
+        let (reading, defined) = (analysis.reading(value), analysis.is_defined(value, at));
+        let step = |conditions, formula| Step { conditions, assignments: vec![(x, formula)] };
+        match self.translator.lineariser(at).shape(value, reading, defined) {
+            Shape::Choice(bit, [Arm::Value(a), Arm::Value(b)]) => [(a, true), (b, false)]
+                .map(|(arm, holds)| {
+                    let tests = analysis.guards.conjuncts(analysis.function, &analysis.cfg, bit, holds);
+                    step(self.conditions(&tests, at, defined), self.copy(value, arm, at, defined))
+                })
+                .into(),
+            Shape::Extreme { of: [a, b], greater } => [(&a.sum, &b.sum), (&b.sum, &a.sum)]
+                .map(|(chosen, other)| {
+                    let order =
+                        if greater { Constraint::at_most(other, chosen) } else { Constraint::at_most(chosen, other) };
+                    let conditions = order.and_then(|order| self.condition(&order, at, defined));
+                    step(conditions.into_iter().collect(), self.translator.formula(chosen, at, defined))
+                })
+                .into(),
+            _ => vec![step(Vec::new(), self.translator.computed(value, at, defined))],
+        }
+    }
+
+    /// What holds at the end of `entry` of the variables that come from before the loop.
+    fn start(&mut self, entry: Block, components: Components) -> Pack {
+        let Translator { analysis, layout, .. } = self.translator;
+        let mut state = Pack::top(layout.variables.len(), components);
+        let before: Vec<_> =
+            layout.variables.iter().enumerate().filter(|x| value_of(analysis, x.1, layout.of).is_none()).collect();
+        let constant = |sum: &Sum<Term>| Affine::constant(self.translator.scalar(sum, entry));
+        state.assign(&before.iter().map(|&(x, sum)| (x, constant(sum))).collect::<Vec<_>>());
+
+        // Two sums with a term in common, such as `base` and `base + width`, are related by what is left.
+        let pairs = before.iter().enumerate().flat_map(|(i, a)| before[..i].iter().map(move |b| (a, b)));
+        for (&(x, a), &(y, b)) in pairs {
+            let sign =
+                a.terms().iter().map(|&(term, c)| -c.signum() * b.coefficient(term).signum()).find(|&sign| sign != 0);
+            if let Some((sign, rest)) = sign.and_then(|sign| Some((sign, a.add_scaled(b, sign.into())?))) {
+                let pair = Affine::variable(x).add(&Affine::variable(y).scale(sign.into()));
+                state.assume_in(&pair.sub(&constant(&rest)), Interval::ZERO);
+            }
+        }
+
+        let mut conditions = Vec::new();
+        for &(term, _) in before.iter().flat_map(|variable| variable.1.terms()) {
+            let home = analysis.home(term);
+            if let (Some(phi), Some(l)) = (analysis.as_phi_of(term, home), analysis.cfg.headed_by(home)) {
+                let relations = analysis.invariant_relations(phi, l);
+                conditions.extend(relations.iter().filter_map(|relation| self.condition(relation, entry, false)));
+            }
+        }
+        let tests = analysis.guards.at(entry).take(SEARCHED).map(|guard| guard.1.test);
+        let mut tests: Vec<_> = tests.filter(|test| self.translator.is_relevant(test.value())).take(USED).collect();
+        tests.reverse();
+        conditions.extend(self.conditions(&tests, entry, true));
+        assume(&mut state, &conditions);
+        state
+    }
+}

@@ -1,0 +1,209 @@
+//! Which values share a pack (Miné's thesis, section 8.4, recast for SSA).
+//!
+//! Linear expressions are expanded where they are used, so only values that merge, choose or are opaque need be
+//! variables. A pack starts with one phi of the header and the variables that its next value is computed from. While
+//! there is room it takes what those are compared with, what they start from, and the other phis of their headers.
+
+use std::collections::VecDeque;
+
+use crate::cfg::Loop;
+use crate::guards::{Test, Tests};
+use crate::ir::{BinaryOp, Block, Op, Value};
+use crate::linear::{Arm, Shape};
+use crate::{Analysis, Sum, Term};
+
+/// How many times the size of a pack the variables of one recurrence may take. Without all of them a phi has no
+/// invariant at all.
+const OVERSIZE: usize = 3;
+/// How many wraps and divisions a variable is looked for behind.
+pub(super) const DEPTH: u32 = 3;
+/// How many of a loop's tests one variable draws companions from.
+const TESTS: usize = 6;
+/// How many packs a loop has. Each costs a walk over all its blocks.
+const MAX_PACKS: usize = 16;
+
+pub(super) struct Layout {
+    pub of: Loop,
+    /// Each is one value of the loop under its own reading, or a sum of values from before the loop.
+    pub variables: Vec<Sum<Term>>,
+    /// The phis of the header whose invariants come from this pack.
+    pub owned: Vec<Value>,
+}
+
+/// The value of the loop that a variable is, unless it comes from before the loop.
+pub(super) fn value_of(analysis: &Analysis, variable: &Sum<Term>, l: Loop) -> Option<Value> {
+    match variable.terms()[0].0 {
+        term @ Term::Value(value, _) if !analysis.is_invariant(term, l) => Some(value),
+        _ => None,
+    }
+}
+
+/// The packs of a loop. Phis that steer nothing, such as accumulators, get none.
+pub(super) fn pack(analysis: &Analysis, l: Loop) -> Vec<Layout> {
+    let cfg = &analysis.cfg;
+    let branches = cfg.blocks(l).iter().copied().filter(|&from| cfg.successors(from).len() > 1);
+    let edges =
+        branches.filter_map(|from| Some((from, *cfg.successors(from).iter().find(|&&to| cfg.contains(l, to))?)));
+    let mut edges: Vec<_> = edges.collect();
+    // The tests that end a loop bound its phis, so they come first: the one at its latch, then the others.
+    edges.sort_by_key(|&(from, _)| {
+        let leaves = |l: Loop| cfg.successors(from).iter().any(|&to| !cfg.contains(l, to));
+        (!cfg.successors(from).contains(&cfg.header(l)), !cfg.innermost(from).is_some_and(leaves))
+    });
+    let tests =
+        edges.into_iter().flat_map(|(from, to)| analysis.tests_on(from, to).into_iter().map(move |t| (t, from)));
+    let packer = Packer { analysis, l, tests: tests.collect() };
+
+    let mut layouts: Vec<Layout> = Vec::new();
+    for phi in analysis.phis(cfg.header(l)).filter(|&phi| analysis.usage.steers(phi)) {
+        let taken = |phi: &Value| layouts.iter().any(|layout| layout.owned.contains(phi));
+        if layouts.len() < MAX_PACKS && !taken(&phi) {
+            let (variables, complete) = packer.grow(phi);
+            let owned = complete.into_iter().filter(|phi| !taken(phi)).collect();
+            layouts.push(Layout { of: l, variables, owned });
+        }
+    }
+    layouts
+}
+
+struct Packer<'a, 'f> {
+    analysis: &'a Analysis<'f>,
+    l: Loop,
+    tests: Vec<(Test, Block)>,
+}
+
+/// Variables that a pack would like to have, by falling priority.
+#[derive(Default)]
+struct Wishes {
+    compared: VecDeque<Sum<Term>>,
+    inputs: VecDeque<Sum<Term>>,
+    siblings: VecDeque<Sum<Term>>,
+}
+
+impl Packer<'_, '_> {
+    /// The variables of the pack around `phi`, and the header's phis that need no pack of their own.
+    fn grow(&self, phi: Value) -> (Vec<Sum<Term>>, Vec<Value>) {
+        let size = self.analysis.limits.pack_size;
+        let (mut variables, mut wishes) = (Vec::new(), Wishes::default());
+        let (mut web, inputs) = self.web(Sum::variable(self.analysis.term(phi)), &[], size * OVERSIZE);
+        web.truncate(size * OVERSIZE);
+        self.admit(web, inputs, &mut variables, &mut wishes);
+        let room = size.max(variables.len() + size / 2);
+        let mut complete = self.header_phis(&variables);
+        let mut crowded = false;
+        loop {
+            let wish = wishes.compared.pop_front().or_else(|| wishes.inputs.pop_front());
+            if wish.is_none() && !crowded {
+                complete = self.header_phis(&variables);
+            }
+            let Some(wish) = wish.or_else(|| wishes.siblings.pop_front()) else { return (variables, complete) };
+            if !variables.contains(&wish) {
+                match self.web(wish, &variables, room - variables.len()) {
+                    (web, _) if variables.len() + web.len() > room => crowded = true,
+                    (web, inputs) => self.admit(web, inputs, &mut variables, &mut wishes),
+                }
+            }
+        }
+    }
+
+    fn admit(&self, web: Vec<Sum<Term>>, inputs: Vec<Sum<Term>>, variables: &mut Vec<Sum<Term>>, wishes: &mut Wishes) {
+        wishes.inputs.extend(inputs);
+        web.iter().for_each(|variable| self.wish_for_companions(variable, wishes));
+        variables.extend(web);
+    }
+
+    fn header_phis(&self, variables: &[Sum<Term>]) -> Vec<Value> {
+        let header = self.analysis.cfg.header(self.l);
+        variables.iter().filter_map(|variable| self.analysis.as_phi_of(variable.terms()[0].0, header)).collect()
+    }
+
+    /// The value that a variable is, if it is one of several others.
+    fn as_merge(&self, variable: &Sum<Term>) -> Option<Value> {
+        use BinaryOp::{SMax, SMin, UAddSat, UMax, UMin, USubSat};
+        value_of(self.analysis, variable, self.l).filter(|&value| {
+            let op = &self.analysis.function.values[value].op;
+            matches!(op, Op::Phi(_) | Op::Select(..) | Op::Binary(SMin | SMax | UMin | UMax | UAddSat | USubSat, ..))
+        })
+    }
+
+    /// A variable with the new ones that it is computed from, stopping once there are more than `room`, and apart
+    /// from them the inputs that it can do without.
+    fn web(&self, root: Sum<Term>, present: &[Sum<Term>], room: usize) -> (Vec<Sum<Term>>, Vec<Sum<Term>>) {
+        let (mut web, mut optional) = (vec![root], Vec::new());
+        let mut next = 0;
+        while next < web.len() && web.len() <= room {
+            for input in self.as_merge(&web[next]).map(|value| self.inputs(value)).unwrap_or_default() {
+                let list = if self.as_merge(&input).is_some() { &mut web } else { &mut optional };
+                if !list.contains(&input) && !present.contains(&input) {
+                    list.push(input);
+                }
+            }
+            next += 1;
+        }
+        (web, optional)
+    }
+
+    fn inputs(&self, value: Value) -> Vec<Sum<Term>> {
+        let analysis = self.analysis;
+        let (data, reading) = (&analysis.function.values[value], analysis.reading(value));
+        let mut found = Vec::new();
+        let mut add = |input: Value, at: Block| {
+            let form = analysis.lineariser_within(Some(self.l), at).modular(input, reading, true);
+            self.members(&form.sum, at, DEPTH, &mut found);
+        };
+        match &data.op {
+            Op::Phi(inputs) => inputs.iter().filter(|i| analysis.cfg.is_reachable(i.0)).for_each(|i| add(i.1, i.0)),
+            Op::Select(_, a, b) | Op::Binary(_, _, a, b) => {
+                [*a, *b].into_iter().for_each(|input| add(input, data.block))
+            }
+            _ => {}
+        }
+        found
+    }
+
+    fn wish_for_companions(&self, variable: &Sum<Term>, wishes: &mut Wishes) {
+        let analysis = self.analysis;
+        let Some(value) = self.as_merge(variable) else { return };
+        let (data, footprint) = (&analysis.function.values[value], analysis.usage.footprint(value));
+        let own = match data.op {
+            Op::Select(bit, ..) => analysis.guards.conjuncts(analysis.function, &analysis.cfg, bit, true),
+            _ => Tests::new(),
+        };
+        let near = self.tests.iter().copied().filter(|test| analysis.usage.footprint(test.0.value()) & footprint != 0);
+        for (test, at) in near.take(TESTS).chain(own.iter().map(|&test| (test, data.block))) {
+            let mut members = Vec::new();
+            for constraint in analysis.lineariser_within(Some(self.l), at).constraints(test, true) {
+                self.members(&constraint.sum, at, DEPTH, &mut members);
+            }
+            // A test of nothing but opaque values, such as a comparison of two elements, bounds no variable.
+            if members.contains(variable) || (own.contains(&test) && members.iter().any(|m| self.as_merge(m).is_some()))
+            {
+                wishes.compared.extend(members);
+            }
+        }
+        if matches!(data.op, Op::Phi(_)) && analysis.cfg.headed_by(data.block).is_some() {
+            let siblings = analysis.phis(data.block).filter(|&phi| analysis.usage.steers(phi));
+            wishes
+                .siblings
+                .extend(siblings.take(analysis.limits.pack_size).map(|phi| Sum::variable(analysis.term(phi))));
+        }
+    }
+
+    /// The variables that a sum is made of.
+    fn members(&self, sum: &Sum<Term>, at: Block, depth: u32, found: &mut Vec<Sum<Term>>) {
+        let analysis = self.analysis;
+        let before = sum.terms().iter().filter(|term| analysis.is_invariant(term.0, self.l));
+        let sign = before.clone().next().map(|term| i128::from(term.1.signum()));
+        found.extend(sign.and_then(|sign| Sum::from_terms(before.map(|&(x, c)| (x, sign * i128::from(c))), 0)));
+        for &(term, _) in sum.terms().iter().filter(|term| analysis.cfg.contains(self.l, analysis.home(term.0))) {
+            let Term::Value(value, reading) = term else { continue };
+            match analysis.lineariser_within(Some(self.l), at).shape(value, reading, true) {
+                Shape::Wrapped(x) | Shape::Floors { x, .. } if depth > 0 => self.members(&x.sum, at, depth - 1, found),
+                Shape::Wrapped(_)
+                | Shape::Floors { .. }
+                | Shape::Choice(_, [Arm::Constant(_), _] | [_, Arm::Constant(_)]) => {}
+                _ => found.push(Sum::variable(term)),
+            }
+        }
+    }
+}

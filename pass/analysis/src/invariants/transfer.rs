@@ -1,0 +1,109 @@
+//! What the blocks and edges of a loop do to one pack.
+
+use std::rc::Rc;
+
+use octalias_domains::{Affine, Interval, Lattice, Pack, Thresholds};
+use rustc_hash::FxHashMap;
+
+use super::fixpoint::Flow;
+use super::formula::Formula;
+use crate::RelationKind;
+use crate::ir::Block;
+
+pub(super) type Condition = (Formula, RelationKind);
+
+/// Conditions to assume, then a parallel assignment.
+#[derive(Default)]
+pub(super) struct Step {
+    pub conditions: Vec<Condition>,
+    pub assignments: Vec<(usize, Formula)>,
+}
+
+pub(super) struct Transfer {
+    pub start: Pack,
+    /// What the width and the sweep say of each variable.
+    pub limits: Vec<Interval>,
+    pub edges: FxHashMap<(Block, Block), Step>,
+    /// For each block, a sequence of choices between steps.
+    pub blocks: FxHashMap<Block, Vec<Vec<Step>>>,
+    /// The variables that are phis, with their blocks.
+    pub phis: Vec<(usize, Block)>,
+    pub thresholds: Thresholds,
+}
+
+impl Transfer {
+    fn apply(&self, step: &Step, mut state: Pack) -> Pack {
+        assume(&mut state, &step.conditions);
+        if !step.assignments.is_empty() && !state.is_bottom() {
+            let forms: Vec<_> = step.assignments.iter().map(|(x, formula)| (*x, formula.evaluate(&state))).collect();
+            state.assign(&forms);
+            forms.iter().for_each(|form| self.confine(&mut state, form.0));
+        }
+        state
+    }
+
+    fn confine(&self, state: &mut Pack, x: usize) {
+        if !state.scalar(x).interval().leq(&self.limits[x]) {
+            state.assume_in(&Affine::variable(x), self.limits[x]);
+        }
+    }
+}
+
+impl Flow for Transfer {
+    type State = Pack;
+
+    fn start(&self) -> Pack {
+        self.start.clone()
+    }
+
+    fn along(&self, from: Block, to: Block, state: Rc<Pack>) -> Rc<Pack> {
+        match self.edges.get(&(from, to)) {
+            Some(step) => Rc::new(self.apply(step, Rc::unwrap_or_clone(state))),
+            None => state,
+        }
+    }
+
+    fn through(&self, block: Block, state: Rc<Pack>) -> Rc<Pack> {
+        self.blocks.get(&block).into_iter().flatten().fold(state, |state, choice| {
+            let outcomes = choice.iter().map(|step| self.apply(step, Pack::clone(&state)));
+            outcomes.reduce(|a, b| a.join(&b)).map_or(state, Rc::new)
+        })
+    }
+
+    fn thresholds(&self) -> &Thresholds {
+        &self.thresholds
+    }
+
+    fn carries(&self, header: Block) -> bool {
+        self.phis.iter().any(|phi| phi.1 == header)
+    }
+
+    fn restore(&self, header: Block, widened: &Pack, entering: Option<&Pack>) -> Pack {
+        let phis = self.phis.iter().filter(|phi| phi.1 == header).map(|phi| phi.0);
+        let mut state = widened.clone();
+        if let Some(entering) = entering {
+            // In SSA form a loop changes nothing that is in scope at its header but the header's phis.
+            let mut unchanged = entering.clone();
+            phis.clone().for_each(|x| unchanged.forget(x));
+            state = state.meet(&unchanged);
+        }
+        state.reduce();
+        phis.for_each(|x| self.confine(&mut state, x));
+        state
+    }
+}
+
+pub(super) fn assume(state: &mut Pack, conditions: &[Condition]) {
+    for (formula, kind) in conditions {
+        if state.is_bottom() {
+            return;
+        }
+        let form = formula.evaluate(state);
+        match *kind {
+            RelationKind::NonNegative => state.assume_in(&form, Interval::at_least(0)),
+            RelationKind::Zero => state.assume_in(&form, Interval::ZERO),
+            RelationKind::NonZero => state.assume_nonzero(&form),
+            RelationKind::MultipleOf(modulus) => state.assume_multiple(&form, modulus),
+        }
+    }
+}

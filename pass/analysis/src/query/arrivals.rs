@@ -1,0 +1,182 @@
+//! Phis: the facts about those of a loop's header, and the split on the edge by which a block was entered.
+//!
+//! Entering a header by a back edge opens a frame for the previous iteration. That one step back is what brings the
+//! test at the bottom of a rotated loop to bear on its top.
+
+use octalias_domains::Interval;
+
+use super::context::{Atom, Context, Frame, Site};
+use super::simplex::{Reasons, Var};
+use crate::cfg::Loop;
+use crate::ir::{Block, Terminator, Value};
+use crate::linear::Progression;
+use crate::{RelationKind, Sum, Term};
+
+/// The most edges into a block that are split on.
+const MAX_EDGES: usize = 8;
+/// How many dominators of a site are searched for joins whose conditions may matter.
+const JOINS_SEARCHED: usize = 6;
+
+/// Why the way into a block matters, by falling promise.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Interest {
+    /// It decides the value of a phi.
+    Merge,
+    /// It tells the first iteration from the others.
+    Header,
+    /// Only the conditions on the way may matter.
+    Path,
+    /// It is the header of an iteration that was itself reached by a step back.
+    None,
+}
+
+/// One entry into a block.
+#[derive(Clone, Copy)]
+pub(super) struct Arrival {
+    pub site: Site,
+    pub interest: Interest,
+    pub reasons: Reasons,
+    /// The predecessor, in the cases where it is settled.
+    pub from: Option<Site>,
+}
+
+impl Context<'_, '_> {
+    pub fn define_phi(&mut self, atom: Atom, phi: Value) {
+        let cfg = &self.analysis.cfg;
+        let site = Site { frame: atom.frame, block: self.analysis.function.values[phi].block };
+        let cycle = cfg.headed_by(site.block);
+        if let Some(l) = cycle {
+            self.assume_invariants(atom, phi, l);
+            if !cfg.is_natural(l) {
+                return;
+            }
+            self.assume_closed_form(atom, phi);
+            self.assume_lemmas(atom, l);
+        }
+        let index = self.expect(site, if cycle.is_some() { Interest::Header } else { Interest::Merge });
+        self.follow(self.arrivals[index], atom);
+    }
+
+    /// Notes the joins above a site, in case their edges carry conditions that no single guard does.
+    pub fn expect_merges(&mut self, site: Site) {
+        let cfg = &self.analysis.cfg;
+        let above = std::iter::successors(Some(site.block), |&block| cfg.idom(block)).take(JOINS_SEARCHED);
+        for block in above.filter(|&block| cfg.predecessors(block).len() > 1 && cfg.headed_by(block).is_none()) {
+            self.expect(Site { frame: self.owner(site.frame, block), block }, Interest::Path);
+        }
+    }
+
+    /// The open arrival of greatest interest, if that is at least `least`.
+    pub fn open_arrival(&self, least: Interest) -> Option<usize> {
+        let (analysis, cfg) = (self.analysis, &self.analysis.cfg);
+        let bears = |from: Block, to: Block| {
+            let tested = match analysis.function.blocks[from].terminator {
+                Terminator::Branch(value, ..) | Terminator::Switch { value, .. } => analysis.usage.footprint(value),
+                Terminator::Goto(_) => 0,
+            };
+            let passed = analysis.guards.at(from).take_while(|guard| !cfg.dominates(guard.1.block, to)).take(4);
+            passed.fold(tested, |all, guard| all | guard.1.footprint) & self.footprint != 0
+        };
+        let open = self.arrivals.iter().enumerate().filter(|(_, arrival)| {
+            let (block, edges) = (arrival.site.block, cfg.predecessors(arrival.site.block));
+            (arrival.from.is_none() && arrival.interest <= least && edges.len() <= MAX_EDGES)
+                && (arrival.interest != Interest::Path || edges.iter().all(|&from| bears(from, block)))
+        });
+        open.min_by_key(|(_, arrival)| arrival.interest).map(|(index, _)| index)
+    }
+
+    /// States that an arrival came from `from`.
+    pub fn arrive(&mut self, index: usize, from: Block) {
+        let Site { frame, block } = self.arrivals[index].site;
+        let mut source = Site { frame, block: from };
+        if let Some(l) = self.analysis.cfg.headed_by(block) {
+            let now = self.counter(l, frame);
+            if self.analysis.cfg.contains(l, from) {
+                source.frame = self.iteration_of(l, frame);
+                let before = self.counter(l, source.frame);
+                self.relate(&now, &before, Interval::point(1));
+                self.expect(Site { block, ..source }, Interest::None);
+            } else {
+                self.constrain(&now, Interval::ZERO);
+            }
+        }
+        self.traverse(source, block);
+        self.settle_arrival(Site { frame, block }, source);
+    }
+
+    /// States that `site` was entered from `source`, and gives its phis their values.
+    pub fn settle_arrival(&mut self, site: Site, source: Site) {
+        let index = self.expect(site, Interest::Merge);
+        self.arrivals[index] = Arrival { from: Some(source), reasons: self.reasons, ..self.arrivals[index] };
+        for atom in self.atoms.clone().into_iter().filter(|atom| atom.frame == site.frame) {
+            self.follow(self.arrivals[index], atom);
+        }
+    }
+
+    /// How many iterations of `l` came before the one that `frame` sees.
+    pub fn counter(&mut self, l: Loop, frame: Frame) -> Sum<Var> {
+        Sum::variable(self.atom(Term::Iteration(l), Site { frame, block: self.analysis.cfg.header(l) }, false))
+    }
+
+    fn expect(&mut self, site: Site, interest: Interest) -> usize {
+        let Some(index) = self.arrivals.iter().position(|arrival| arrival.site == site) else {
+            self.arrivals.push(Arrival { site, interest, reasons: self.reasons, from: None });
+            return self.arrivals.len() - 1;
+        };
+        if self.arrivals[index].interest == Interest::Path {
+            self.arrivals[index].interest = interest;
+        }
+        index
+    }
+
+    /// Gives an atom its value, if it is a phi of a block whose arrival is settled.
+    fn follow(&mut self, arrival: Arrival, atom: Atom) {
+        let (Some(from), Some(phi)) = (arrival.from, self.analysis.as_phi_of(atom.term, arrival.site.block)) else {
+            return;
+        };
+        let reasons = std::mem::replace(&mut self.reasons, arrival.reasons | atom.reasons);
+        self.analysis.input(phi, from.block).inspect(|&input| self.bind(atom, input, from));
+        self.reasons = reasons;
+    }
+
+    fn assume_invariants(&mut self, atom: Atom, phi: Value, l: Loop) {
+        for relation in self.analysis.invariant_relations(phi, l) {
+            let sum = self.import(&relation.sum, atom.site, false);
+            match relation.kind {
+                RelationKind::NonNegative => self.defer(sum, Interval::at_least(0)),
+                kind => self.assume(sum, kind),
+            }
+        }
+    }
+
+    fn assume_closed_form(&mut self, atom: Atom, phi: Value) -> Option<()> {
+        let Progression { recurrence, exact } = self.analysis.progression(phi, atom.defined)?;
+        let (reading, width) = (self.analysis.reading(phi), self.analysis.function.values[phi].width);
+        let own = Sum::variable(atom.var);
+        let start = self.read(recurrence.start, reading, atom.site, atom.defined);
+        // In the first iteration the step has not been added yet, and may be poison although the phi is not.
+        let step = self.import(&recurrence.step, atom.site, false);
+        let iteration = self.counter(recurrence.of, atom.frame);
+        let closed = start.plus(&self.multiply(&step, &iteration)?)?;
+        self.wrap(&own, &closed, if exact { reading.range(width) } else { Interval::TOP }, reading, width);
+        Some(())
+    }
+
+    /// Adds what induction has shown about a phi, where none of the phis concerned is poison.
+    fn assume_lemmas(&mut self, atom: Atom, l: Loop) {
+        let (analysis, header) = (self.analysis, self.analysis.cfg.header(l));
+        let lemmas: Vec<_> =
+            analysis.memory.lemmas.borrow().of(l).filter(|sum| sum.coefficient(atom.term) != 0).cloned().collect();
+        for lemma in lemmas {
+            let mut phis = lemma.terms().iter().filter_map(|term| Some((term.0, analysis.as_phi_of(term.0, header)?)));
+            let reasons = phis.try_fold(atom.reasons, |all, (term, phi)| match self.find(term, atom.frame) {
+                Some(other) if other.defined => Some(all | other.reasons),
+                _ => analysis.is_defined(phi, atom.site.block).then_some(all),
+            });
+            if let Some(reasons) = reasons {
+                let sum = self.import(&lemma, atom.site, false);
+                self.simplex.constrain(&sum, Interval::at_least(0), reasons);
+            }
+        }
+    }
+}

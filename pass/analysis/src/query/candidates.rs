@@ -1,0 +1,170 @@
+//! Guesses at the invariant that a failed proof lacks. A guess costs only time: induction checks each one.
+
+use octalias_domains::Interval;
+
+use super::context::{Atom, Context};
+use super::induction::Hints;
+use crate::cfg::Loop;
+use crate::guards::Test;
+use crate::ir::{Block, Op, Predicate, Value};
+use crate::linear::{Arm, Shape};
+use crate::{Analysis, Sum, Term};
+
+/// How many loops, phis of each, and candidates in all one counterexample leads to.
+const LOOPS: usize = 3;
+const PHIS: usize = 3;
+const CANDIDATES: usize = 10;
+/// How many values a goal is traced back through on its way to a header.
+const TRACE_STEPS: usize = 12;
+
+impl Context<'_, '_> {
+    /// The new candidates that would rule out this solution, the likeliest first.
+    pub fn candidates(&self, hints: Hints, is_new: &dyn Fn(Loop, &Sum<Term>) -> bool) -> Vec<(Loop, Sum<Term>)> {
+        let analysis = self.analysis;
+        let header_phi = |atom: &Atom| {
+            let home = analysis.home(atom.term);
+            Some((analysis.cfg.natural_loop_at(home)?, analysis.as_phi_of(atom.term, home)?))
+        };
+        let mut loops: Vec<(Loop, Vec<Value>)> = Vec::new();
+        for (l, phi) in self.atoms.iter().filter_map(header_phi) {
+            match loops.iter_mut().find(|known| known.0 == l) {
+                Some((_, phis)) if !phis.contains(&phi) => phis.push(phi),
+                Some(_) => {}
+                None => loops.push((l, vec![phi])),
+            }
+        }
+        loops.truncate(LOOPS);
+
+        let of = |l: Loop, sums: Vec<Sum<Term>>| sums.into_iter().map(move |sum| (l, sum));
+        let all =
+            (loops.iter().flat_map(|&(l, _)| of(l, analysis.exit_bounds(l))))
+                .chain(loops.iter().flat_map(|&(l, _)| {
+                    of(l, hints.0.iter().flat_map(|goal| analysis.trace(goal, hints.1, l)).collect())
+                }))
+                .chain(loops.iter().flat_map(|(l, phis)| of(*l, analysis.drifts(*l, phis))));
+        let mut found = Vec::new();
+        for candidate in all.filter(|(l, sum)| self.would_exclude(*l, sum) && is_new(*l, sum)).take(CANDIDATES) {
+            if !found.contains(&candidate) {
+                found.push(candidate);
+            }
+        }
+        found
+    }
+
+    /// Whether, in some iteration that the solution speaks of, the sum may be negative.
+    fn would_exclude(&self, l: Loop, sum: &Sum<Term>) -> bool {
+        let header = self.analysis.cfg.header(l);
+        let phis =
+            self.atoms.iter().filter(|atom| sum.coefficient(atom.term) != 0 && self.analysis.home(atom.term) == header);
+        phis.into_iter().any(|phi| {
+            let terms: Option<Vec<_>> =
+                sum.terms().iter().map(|&(x, c)| Some((self.find(x, phi.frame)?.var, c.into()))).collect();
+            let sum = terms.and_then(|terms| Sum::from_terms(terms, sum.constant));
+            sum.is_none_or(|sum| !self.satisfies(&(sum, Interval::at_least(0))))
+        })
+    }
+}
+
+impl Analysis<'_> {
+    /// A loop that runs until two values are equal keeps one on one side of the other.
+    fn exit_bounds(&self, l: Loop) -> Vec<Sum<Term>> {
+        let cfg = &self.cfg;
+        let always_run = cfg.latches(l).take(1).flat_map(|latch| {
+            std::iter::successors(Some(latch), |&block| cfg.idom(block)).take_while(|&block| cfg.contains(l, block))
+        });
+        let mut found = Vec::new();
+        for from in always_run.take(32).filter(|&block| cfg.successors(block).iter().any(|&to| !cfg.contains(l, to))) {
+            let stays = cfg.successors(from).iter().filter(|&&to| cfg.contains(l, to));
+            for test in stays.flat_map(|&to| self.tests_on(from, to)) {
+                let differs = match (test, &self.function.values[test.value()].op) {
+                    (Test::Bit(_, holds), Op::Compare(predicate, ..)) => {
+                        *predicate == if holds { Predicate::Ne } else { Predicate::Eq }
+                    }
+                    _ => matches!(test, Test::Differs(..)),
+                };
+                let gaps = differs.then(|| self.lineariser(from).constraints(test, true)).into_iter().flatten();
+                let gaps = gaps.map(|gap| self.unwrapped(&gap.sum, from)).filter(|gap| self.is_candidate(gap, l));
+                found.extend(gaps.flat_map(|gap| [gap.scale(-1), Some(gap)]).flatten());
+            }
+        }
+        found
+    }
+
+    /// The goal itself, and one weaker, with each value replaced by those that it comes from until it speaks of the
+    /// header of `l`.
+    fn trace(&self, goal: &Sum<Term>, at: Block, l: Loop) -> Vec<Sum<Term>> {
+        let (mut work, mut found) = (vec![goal.clone()], Vec::new());
+        for _ in 0..TRACE_STEPS {
+            let Some(sum) = work.pop() else { break };
+            match sum.terms().iter().find(|term| !self.is_in_scope(term.0, l)) {
+                Some(&(term, c)) => {
+                    let sources = self.sources(term, at, l).into_iter();
+                    work.extend(sources.filter_map(|source| sum.without(term).add_scaled(&source, c.into())));
+                }
+                None if self.is_candidate(&sum, l) => {
+                    found.extend([sum.offset(1), Some(sum)].into_iter().rev().flatten())
+                }
+                None => {}
+            }
+        }
+        found
+    }
+
+    /// What a term may be a copy of.
+    fn sources(&self, term: Term, at: Block, l: Loop) -> Vec<Sum<Term>> {
+        let Term::Value(value, reading) = term else { return Vec::new() };
+        let data = &self.function.values[value];
+        let at = if self.is_available(value, at) { at } else { data.block };
+        let form = |input: Value, at: Block| self.lineariser(at).modular(input, reading, true).sum;
+        match (self.lineariser(at).shape(value, reading, true), &data.op) {
+            (Shape::Wrapped(inner), _) => vec![inner.sum],
+            (Shape::Extreme { of, .. }, _) => of.map(|form| form.sum).into(),
+            (Shape::Choice(_, arms), _) => arms
+                .map(|arm| match arm {
+                    Arm::Value(input) => form(input, at),
+                    Arm::Constant(constant) => Sum::constant(constant),
+                })
+                .into(),
+            (Shape::Phi, Op::Phi(inputs)) if data.block != self.cfg.header(l) => {
+                let forward =
+                    inputs.iter().filter(|i| self.cfg.is_reachable(i.0) && !self.cfg.dominates(data.block, i.0));
+                forward.take(PHIS).map(|&(from, input)| form(input, from)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// That a phi, or the sum or difference of two, stays on one side of where it started.
+    fn drifts(&self, l: Loop, phis: &[Value]) -> Vec<Sum<Term>> {
+        let mut entries = self.cfg.entries(l);
+        let (Some(entry), None) = (entries.next(), entries.next()) else { return Vec::new() };
+        let drift = |phi: Value| {
+            let start = self.expand(self.input(phi, entry)?, self.reading(phi), entry);
+            Sum::variable(self.term(phi)).minus(&start).filter(|drift| self.is_candidate(drift, l))
+        };
+        let is_regular =
+            |phi: Value| self.progression(phi, true).is_some_and(|p| p.exact && p.recurrence.step.terms().is_empty());
+        let siblings = self.phis(self.cfg.header(l)).filter(|&phi| self.usage.steers(phi) && !phis.contains(&phi));
+        let all: Vec<_> =
+            phis.iter().copied().chain(siblings).take(PHIS).filter_map(|phi| Some((phi, drift(phi)?))).collect();
+        let mut found: Vec<_> = all.iter().filter(|(phi, _)| !is_regular(*phi)).map(|drift| drift.1.clone()).collect();
+        for (index, (a, first)) in all.iter().enumerate() {
+            for (_, second) in all[..index].iter().filter(|(b, _)| !is_regular(*a) || !is_regular(*b)) {
+                // Where both start from constants, the octagon has already tried this.
+                if first.terms().len() + second.terms().len() > 2 {
+                    found.extend([first.plus(second), first.minus(second)].into_iter().flatten());
+                }
+            }
+        }
+        found.into_iter().flat_map(|sum| [sum.scale(-1), Some(sum)]).flatten().collect()
+    }
+
+    fn is_in_scope(&self, term: Term, l: Loop) -> bool {
+        self.is_invariant(term, l) || self.as_phi_of(term, self.cfg.header(l)).is_some()
+    }
+
+    fn is_candidate(&self, sum: &Sum<Term>, l: Loop) -> bool {
+        let mut terms = sum.terms().iter();
+        terms.clone().all(|term| self.is_in_scope(term.0, l)) && terms.any(|term| !self.is_invariant(term.0, l))
+    }
+}

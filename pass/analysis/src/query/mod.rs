@@ -1,0 +1,175 @@
+//! Questions, answered by refutation.
+//!
+//! A question states what must be impossible, in a [`Context`]. That draws in the definitions, invariants and guards
+//! of the values concerned, as linear constraints over integers and as cases to split on. The search looks for a
+//! solution. Where it finds one that only the lack of a loop invariant allows, induction tries to supply it.
+
+mod arithmetic;
+mod arrivals;
+mod budget;
+mod candidates;
+mod conditions;
+mod context;
+mod definitions;
+mod induction;
+mod overlap;
+mod products;
+mod search;
+mod simplex;
+
+use std::cell::RefCell;
+
+use octalias_domains::{Lattice, Scalar};
+use rustc_hash::FxHashMap;
+
+use self::budget::Budget;
+use self::context::{Context, Site};
+use self::induction::Lemmas;
+pub use self::overlap::When;
+use crate::guards::Test;
+use crate::ir::{Block, Table, Value};
+use crate::ranges::transfer::refine;
+use crate::{Analysis, Constraint, RelationKind, Statistics, Sum, Term};
+
+/// How many of the nearest guards are suspected of making a block unreachable.
+const SUSPECTS: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Proved,
+    Unknown,
+    /// Unknown, and more effort might prove it.
+    BudgetSpent,
+}
+
+impl Answer {
+    pub fn is_proved(self) -> bool {
+        self == Self::Proved
+    }
+}
+
+/// What outlasts a question.
+#[derive(Default)]
+pub(crate) struct Memory {
+    lemmas: RefCell<Lemmas>,
+    /// For a phi, known not to be poison or not: 1 if it never falls from one iteration to the next, -1 if it never
+    /// rises.
+    directions: RefCell<FxHashMap<(Value, bool), Option<i128>>>,
+    /// [`octalias_domains::TableSummary::index_relations`].
+    tables: RefCell<FxHashMap<Table, Vec<(i128, Scalar)>>>,
+    /// The facts of [`Analysis::assuming`]. Nothing that is remembered may depend on them.
+    assumed: RefCell<Vec<Constraint>>,
+}
+
+impl Analysis<'_> {
+    /// Whether all the goals hold whenever `at` runs and no value in them is poison.
+    pub fn proves(&self, at: Block, goals: &[Constraint]) -> Answer {
+        self.ask(|budget| {
+            goals.iter().all(|goal| {
+                let expanded = Constraint { sum: self.expand_sum(&goal.sum, at), kind: goal.kind };
+                self.refutes_at(budget, at, &proving(&expanded), |context, site| context.deny(goal, site))
+            })
+        })
+    }
+
+    /// Whether no execution gets to a block.
+    pub fn unreachable(&self, at: Block) -> Answer {
+        let tests: Vec<_> = self.guards.at(at).take(SUSPECTS).map(|guard| guard.1.test).collect();
+        self.ask(|budget| self.refutes_tests(budget, at, &tests))
+    }
+
+    /// Whether no execution takes an edge.
+    pub fn never_taken(&self, from: Block, to: Block) -> Answer {
+        self.ask(|budget| self.refutes_tests(budget, from, &self.tests_on(from, to)))
+    }
+
+    /// Whether `bit` is `holds` whenever `at` runs and the bit is not poison.
+    pub fn always(&self, bit: Value, holds: bool, at: Block) -> Answer {
+        self.ask(|budget| self.refutes_tests(budget, at, &self.guards.conjuncts(self.function, &self.cfg, bit, !holds)))
+    }
+
+    /// A fact that would show that an edge is never taken.
+    pub fn missing_fact(&self, from: Block, to: Block) -> Option<Constraint> {
+        let test = *self.tests_on(from, to).last()?;
+        let [Constraint { sum, kind }] = &self.lineariser(from).constraints(test, true)[..] else { return None };
+        let sum = self.unwrapped(sum, from);
+        Some(match kind {
+            RelationKind::NonNegative => Constraint { sum: Sum::constant(-1).minus(&sum)?, kind: *kind },
+            RelationKind::Zero => Constraint { sum, kind: RelationKind::NonZero },
+            RelationKind::NonZero => Constraint { sum, kind: RelationKind::Zero },
+            RelationKind::MultipleOf(_) => return None,
+        })
+    }
+
+    /// Lets the questions in `ask` use facts about the executions that they are about.
+    ///
+    /// The values in the facts are read without their flags.
+    pub fn assuming<R>(&self, facts: &[Constraint], ask: impl FnOnce(&Self) -> R) -> R {
+        let before = self.memory.assumed.borrow().len();
+        self.memory.assumed.borrow_mut().extend_from_slice(facts);
+        let result = ask(self);
+        self.memory.assumed.borrow_mut().truncate(before);
+        result
+    }
+
+    fn ask(&self, proves: impl FnOnce(&Budget) -> bool) -> Answer {
+        let budget = Budget::new(self.limits.solver_steps);
+        let answer = match proves(&budget) {
+            true => Answer::Proved,
+            false if budget.is_spent() => Answer::BudgetSpent,
+            false => Answer::Unknown,
+        };
+        let (proved, budgets_spent) = (answer.is_proved().into(), (answer == Answer::BudgetSpent).into());
+        self.count(Statistics { questions: 1, proved, budgets_spent, ..Statistics::default() });
+        answer
+    }
+
+    /// Whether tests of values that are not poison cannot all hold when `at` runs.
+    fn refutes_tests(&self, budget: &Budget, at: Block, tests: &[Test]) -> bool {
+        if !self.cfg.is_reachable(at) {
+            return true;
+        }
+        let empty =
+            |&test: &Test| refine(self.function, test, |v| self.range(v, at)).iter().any(|word| word.1.is_bottom());
+        if tests.iter().any(empty) {
+            return true;
+        }
+        let constraints = tests.iter().flat_map(|&test| self.lineariser(at).constraints(test, true));
+        let hints: Vec<_> = constraints.flat_map(|constraint| refuting(&constraint)).collect();
+        self.refutes_at(budget, at, &hints, |context, site| {
+            tests.iter().for_each(|&t| context.assume_test(t, site, true))
+        })
+    }
+
+    fn refutes_at(&self, budget: &Budget, at: Block, hints: &[Sum<Term>], state: impl Fn(&mut Context, Site)) -> bool {
+        !self.cfg.is_reachable(at)
+            || self.refutes(budget, self.limits.induction_depth, (hints, at), &|context| {
+                let site = Site::outermost(at);
+                state(context, site);
+                context.observe(site);
+            })
+    }
+}
+
+/// Sums such that it would help to prove the constraint if one were never negative.
+fn proving(goal: &Constraint) -> Vec<Sum<Term>> {
+    let both =
+        |constant| [1, -1].into_iter().filter_map(move |sign| Sum::constant(constant).add_scaled(&goal.sum, sign));
+    match goal.kind {
+        RelationKind::NonNegative => vec![goal.sum.clone()],
+        RelationKind::Zero => both(0).collect(),
+        RelationKind::NonZero => both(-1).collect(),
+        RelationKind::MultipleOf(_) => Vec::new(),
+    }
+}
+
+/// As [`proving`], for the opposite of a constraint.
+fn refuting(constraint: &Constraint) -> Vec<Sum<Term>> {
+    let sum = constraint.sum.clone();
+    match constraint.kind {
+        RelationKind::NonNegative => Sum::constant(-1).minus(&sum).into_iter().collect(),
+        RelationKind::Zero => proving(&Constraint { sum, kind: RelationKind::NonZero }),
+        RelationKind::NonZero => proving(&Constraint { sum, kind: RelationKind::Zero }),
+        RelationKind::MultipleOf(_) => Vec::new(),
+    }
+}
