@@ -74,9 +74,12 @@ MemoryAccess *octalias_state_before(MemorySSA *memory, Instruction *instruction)
   return access ? access->getDefiningAccess() : memory->getLiveOnEntryDef();
 }
 
-MemoryAccess *octalias_last_change(MemorySSA *memory, MemoryAccess *state, LoadInst *load) {
-  return memory->getWalker()->getClobberingMemoryAccess(state, MemoryLocation::get(load));
+MemoryAccess *octalias_last_change(MemorySSA *memory, MemoryAccess *state, LoadInst *load, bool useTags) {
+  MemoryLocation bytes = MemoryLocation::get(load);
+  return memory->getWalker()->getClobberingMemoryAccess(state, useTags ? bytes : bytes.getWithoutAATags());
 }
+
+bool octalias_same_tags(Instruction *a, Instruction *b) { return a->getAAMetadata() == b->getAAMetadata(); }
 
 BasicBlock *octalias_state_block(MemoryAccess *state) { return state->getBlock(); }
 

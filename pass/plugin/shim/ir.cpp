@@ -1,5 +1,6 @@
 #include "shim.h"
 
+#include "llvm/Analysis/ConstantFolding.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Constants.h"
 #include "llvm/IR/DebugInfo.h"
@@ -17,6 +18,18 @@ struct Location {
   Text file, directory;
   unsigned line, column;
 };
+
+// The name of the member of a structure that holds a bit.
+static StringRef memberAt(DIType *type, uint64_t bit) {
+  while (auto *alias = dyn_cast_or_null<DIDerivedType>(type))
+    type = alias->getBaseType();
+  if (auto *record = dyn_cast_or_null<DICompositeType>(type))
+    for (DINode *element : record->getElements())
+      if (auto *member = dyn_cast_or_null<DIDerivedType>(element))
+        if (bit - member->getOffsetInBits() < member->getSizeInBits())
+          return member->getName();
+  return "";
+}
 
 extern "C" {
 
@@ -106,6 +119,25 @@ Constant *octalias_constant_initialiser(Value *value) {
   return global && global->isConstant() && global->hasDefinitiveInitializer() ? global->getInitializer() : nullptr;
 }
 
+Constant *octalias_load_constant(const DataLayout *layout, Constant *data, Type *type, uint64_t offset) {
+  return ConstantFoldLoadFromConst(data, type, APInt(64, offset), *layout);
+}
+
+void octalias_redirect(BasicBlock *from, BasicBlock *old, BasicBlock *fresh) {
+  Instruction *end = from->getTerminator();
+  for (unsigned i = 0; i < end->getNumSuccessors(); ++i)
+    if (end->getSuccessor(i) == old) {
+      old->removePredecessor(from, /*KeepOneInputPHIs=*/true);
+      end->setSuccessor(i, fresh);
+    }
+}
+
+bool octalias_is_cold_call(Value *value) {
+  auto *call = dyn_cast<CallBase>(value);
+  return call && (call->doesNotReturn() || call->hasFnAttr(Attribute::Cold) ||
+                  (!isa<IntrinsicInst>(call) && call->hasMetadata(LLVMContext::MD_nosanitize)));
+}
+
 Text octalias_intrinsic_name(Value *value) {
   auto *call = dyn_cast<IntrinsicInst>(value);
   Intrinsic::ID id = call ? call->getIntrinsicID() : Intrinsic::not_intrinsic;
@@ -126,7 +158,7 @@ bool octalias_location(Instruction *instruction, Location *out) {
 }
 
 // Of the variables that hold the value, one of the least inlined function is the one that the reader wrote.
-Text octalias_variable_name(Value *value, uint64_t *fragmentOffset, bool *isFragment) {
+Text octalias_variable_name(Value *value, Text *member) {
   SmallVector<DbgVariableRecord *> records;
   if (isa<Instruction, Argument>(value))
     findDbgUsers(value, records);
@@ -143,9 +175,8 @@ Text octalias_variable_name(Value *value, uint64_t *fragmentOffset, bool *isFrag
       best = record;
   if (!best)
     return text("");
-  auto fragment = best->getExpression()->getFragmentInfo();
-  *isFragment = fragment.has_value();
-  *fragmentOffset = fragment ? fragment->OffsetInBits / 8 : 0;
+  if (auto fragment = best->getExpression()->getFragmentInfo())
+    *member = text(memberAt(best->getVariable()->getType(), fragment->OffsetInBits));
   return text(best->getVariable()->getName());
 }
 }

@@ -6,7 +6,12 @@
 #![deny(unsafe_code)]
 #![allow(dead_code, unused_imports)]
 
+mod checks;
+mod claim;
 mod containment;
+mod driver;
 #[allow(unsafe_code)]
 mod llvm;
+mod lower;
 mod pass;
+mod print;

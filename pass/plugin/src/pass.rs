@@ -2,7 +2,10 @@
 
 use octalias_options::{Error, Options};
 
+use crate::containment::print;
+use crate::driver::Driver;
 use crate::llvm::{Function, Host, Module};
+use crate::print::invariants;
 
 /// Where in a compiler's pipeline the pass runs.
 #[derive(Clone, Copy)]
@@ -20,7 +23,7 @@ pub struct Pass {
 }
 
 enum Kind {
-    Optimise(Options, Stage),
+    Optimise(Driver),
     Print(Options),
     /// Fails the compilation with this message, once.
     Invalid(Option<String>),
@@ -36,7 +39,7 @@ impl Pass {
         };
         let stage = Stage { last_inlining_done: true, for_size: false };
         let kind = None
-            .or_else(|| Some(options("octalias")?.map(|options| Kind::Optimise(options, stage))))
+            .or_else(|| Some(options("octalias")?.map(|options| Kind::Optimise(Driver::new(options, stage)))))
             .or_else(|| Some(options("print<octalias>")?.map(Kind::Print)))?;
         Some(kind.map(|kind| Self { name: name.into(), kind }))
     }
@@ -44,7 +47,7 @@ impl Pass {
     /// The pass that joins a compiler's own pipeline.
     pub fn automatic(stage: Stage) -> Self {
         let kind = match Options::from_env() {
-            Ok(options) => Kind::Optimise(options, stage),
+            Ok(options) => Kind::Optimise(Driver::new(options, stage)),
             Err(error) => Kind::Invalid(Some(format!("octalias: {error}"))),
         };
         Self { name: "octalias".into(), kind }
@@ -62,9 +65,13 @@ impl Pass {
     }
 
     /// Returns whether the function may have changed.
-    pub fn run_on_function(&mut self, _host: Host, function: Function) -> bool {
+    pub fn run_on_function(&mut self, host: Host, function: Function) -> bool {
         match &mut self.kind {
-            Kind::Optimise(..) | Kind::Print(_) => false,
+            Kind::Optimise(driver) => driver.optimise(host, function),
+            Kind::Print(options) => {
+                print(&invariants(host, function, options));
+                false
+            }
             Kind::Invalid(message) => {
                 if let Some(message) = message.take() {
                     function.module().error(&message);

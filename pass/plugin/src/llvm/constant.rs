@@ -3,10 +3,11 @@
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
 
-use super::{Type, Value};
+use super::{DataLayout, Type, Value};
 
 unsafe extern "C" {
     fn octalias_constant_initialiser(global: Value) -> LLVMValueRef;
+    fn octalias_load_constant(layout: DataLayout, data: Value, of: Type, offset: u64) -> LLVMValueRef;
 }
 
 impl Type {
@@ -58,6 +59,13 @@ impl Value {
     pub fn constant_initialiser(self) -> Option<Value> {
         // SAFETY: the value is live.
         Value::new(unsafe { octalias_constant_initialiser(self) })
+    }
+
+    /// What a load of a type finds at an offset into an initialiser.
+    pub fn load_at(self, layout: DataLayout, of: Type, offset: u64) -> Option<Value> {
+        assert!(self.is_constant());
+        // SAFETY: it is a constant.
+        Value::new(unsafe { octalias_load_constant(layout, self, of, offset) })
     }
 
     /// An element or a field of a constant aggregate.

@@ -20,7 +20,7 @@ struct RawLocation {
 
 unsafe extern "C" {
     fn octalias_location(instruction: Value, out: &mut RawLocation) -> bool;
-    fn octalias_variable_name(value: Value, fragment_offset: &mut u64, is_fragment: &mut bool) -> Text;
+    fn octalias_variable_name(value: Value, member: &mut Text) -> Text;
 }
 
 impl Value {
@@ -38,11 +38,11 @@ impl Value {
         }
     }
 
-    /// The source variable that holds the value and, if the value is only a part of it, the part's offset in bytes.
-    pub fn variable(self) -> Option<(String, Option<u64>)> {
-        let (mut offset, mut is_fragment) = (0, false);
+    /// The source variable, or the member of one, that holds the value.
+    pub fn variable(self) -> Option<String> {
+        let mut member = "".into();
         // SAFETY: the value is live, and the context owns the text.
-        let name = unsafe { octalias_variable_name(self, &mut offset, &mut is_fragment).to_owned() };
-        (!name.is_empty()).then_some((name, is_fragment.then_some(offset)))
+        let (name, member) = unsafe { (octalias_variable_name(self, &mut member).to_owned(), member.to_owned()) };
+        (!name.is_empty()).then(|| if member.is_empty() { name } else { format!("{name}.{member}") })
     }
 }

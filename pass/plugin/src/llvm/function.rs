@@ -14,6 +14,7 @@ handle!(Block(LLVMBasicBlockRef));
 
 unsafe extern "C" {
     fn octalias_has_attribute(function: Function, name: Text) -> bool;
+    fn octalias_redirect(from: Block, old: Block, fresh: Block);
 }
 
 impl Module {
@@ -120,6 +121,12 @@ impl Block {
         let end = self.terminator().raw();
         // SAFETY: it is a terminator, and each index is below its number of successors.
         unsafe { (0..LLVMGetNumSuccessors(end)).map(move |i| Block(LLVMGetSuccessor(end, i))) }
+    }
+
+    /// Makes every edge to `old` lead to `fresh`, which has no phis.
+    pub fn redirect(self, old: Block, fresh: Block) {
+        // SAFETY: the blocks are live.
+        unsafe { octalias_redirect(self, old, fresh) }
     }
 
     /// One for each edge.

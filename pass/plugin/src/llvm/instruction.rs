@@ -32,6 +32,7 @@ unsafe extern "C" {
     fn octalias_gep_steps(layout: DataLayout, gep: Value, bytes: *mut u64, is_field: *mut bool) -> bool;
     fn octalias_intrinsic_name(value: Value) -> Text;
     fn octalias_always_continues(instruction: Value) -> bool;
+    fn octalias_is_cold_call(value: Value) -> bool;
     fn octalias_may_read(instruction: Value) -> bool;
     fn octalias_may_write(instruction: Value) -> bool;
 }
@@ -91,6 +92,12 @@ impl Value {
         fixed.then(|| self.operands().skip(1).enumerate().map(step).collect())
     }
 
+    /// Whether it is a `getelementptr inbounds`.
+    pub fn is_in_bounds(self) -> bool {
+        // SAFETY: it is a `getelementptr`.
+        self.has_opcode(Opcode::LLVMGetElementPtr) && unsafe { LLVMIsInBounds(self.raw()) != 0 }
+    }
+
     /// The type that a `getelementptr` indexes.
     pub fn gep_type(self) -> Option<Type> {
         // SAFETY: it is a `getelementptr`.
@@ -139,6 +146,12 @@ impl Value {
     /// A `call`, `invoke` or `callbr`.
     pub fn is_call(self) -> bool {
         self.is(LLVMIsACallInst) || self.is(LLVMIsAInvokeInst) || self.is(LLVMIsACallBrInst)
+    }
+
+    /// A call that does not return, is marked `cold`, or reports for a sanitiser.
+    pub fn is_cold_call(self) -> bool {
+        // SAFETY: the value is live.
+        unsafe { octalias_is_cold_call(self) }
     }
 
     /// The target of a direct call.

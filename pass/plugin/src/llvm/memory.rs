@@ -19,7 +19,8 @@ handle! {
 unsafe extern "C" {
     fn octalias_memory(host: Host, function: Function) -> Memory;
     fn octalias_state_before(memory: Memory, instruction: Value) -> MemoryState;
-    fn octalias_last_change(memory: Memory, state: MemoryState, load: Value) -> MemoryState;
+    fn octalias_last_change(memory: Memory, state: MemoryState, load: Value, use_tags: bool) -> MemoryState;
+    fn octalias_same_tags(a: Value, b: Value) -> bool;
     fn octalias_state_block(state: MemoryState) -> Block;
     fn octalias_state_writer(state: MemoryState) -> LLVMValueRef;
     fn octalias_state_incoming(state: MemoryState, index: u32, from: &mut LLVMBasicBlockRef) -> *mut c_void;
@@ -40,10 +41,19 @@ impl Memory {
     }
 
     /// The latest state, `state` or one before it, that may have changed the bytes that `load` reads.
-    pub fn last_change(self, state: MemoryState, load: Value) -> MemoryState {
+    /// `use_tags` lets the answer rest on the load's type-based and scoped alias metadata.
+    pub fn last_change(self, state: MemoryState, load: Value, use_tags: bool) -> MemoryState {
         assert!(load.has_opcode(Opcode::LLVMLoad));
         // SAFETY: it is a load.
-        unsafe { octalias_last_change(self, state, load) }
+        unsafe { octalias_last_change(self, state, load, use_tags) }
+    }
+}
+
+impl Value {
+    /// Whether two instructions have the same alias metadata.
+    pub fn has_tags_of(self, other: Value) -> bool {
+        // SAFETY: both are instructions.
+        unsafe { octalias_same_tags(self.instruction(), other.instruction()) }
     }
 }
 

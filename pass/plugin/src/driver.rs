@@ -1,0 +1,187 @@
+//! Runs the clients of the analysis on one function.
+//!
+//! A function in which no client has a question is not even lowered. Clients share one analysis until one of them
+//! changes the IR.
+
+use std::cell::RefCell;
+use std::fmt;
+
+use octalias_analysis::{Analysis, Config, Effort, Families, Statistics};
+use octalias_options::{self as options, Family, Options};
+
+use crate::checks::Checks;
+use crate::claim::Claim;
+use crate::containment::print;
+use crate::llvm::{Function, Host, time_span};
+use crate::lower::{Lowered, Purpose, Tables, lower};
+use crate::pass::Stage;
+
+/// The clients, in the order in which they run.
+const CLIENTS: &[Survey] = &[survey::<Checks>];
+
+/// A use of the analysis. It decides everything first, and only then changes the IR.
+pub trait Client: Sized + 'static {
+    /// Correct by itself, and after those before it in the plan.
+    type Change;
+
+    /// For `-ftime-trace`.
+    const NAME: &str;
+
+    /// The function passes that run after it has changed something.
+    const CLEAN_UP: &str;
+
+    /// The questions that LLVM has left open, if there are any. It is cheap, and does not change the IR.
+    fn survey(cx: &Context) -> Option<Self>;
+
+    /// Asks the questions. It does not change the IR.
+    fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Self::Change>;
+
+    /// Makes the changes: the plan, or under `limit=N` a part from its start.
+    fn apply(&self, cx: &Context, lowered: &Lowered, changes: Vec<Self::Change>);
+}
+
+pub struct Context<'a> {
+    pub host: Host,
+    pub function: Function,
+    pub options: &'a Options,
+    pub stage: Stage,
+}
+
+pub struct Facts<'a> {
+    pub lowered: &'a Lowered,
+    pub analysis: &'a Analysis<'a>,
+    /// Kept only in verify mode.
+    claims: Option<RefCell<Vec<Claim>>>,
+}
+
+impl Facts<'_> {
+    /// Records a proved fact that a change rests on.
+    pub fn claim(&self, claim: Claim) {
+        if let Some(claims) = &self.claims {
+            claims.borrow_mut().push(claim);
+        }
+    }
+}
+
+pub fn config(options: &Options) -> Config {
+    let effort = match options.effort {
+        options::Effort::Low => Effort::Low,
+        options::Effort::Normal => Effort::Normal,
+        options::Effort::High => Effort::High,
+    };
+    let families = Families {
+        octagons: options.uses(Family::Octagons),
+        disequalities: options.uses(Family::Disequalities),
+        congruences: options.uses(Family::Congruences),
+        trapezoids: options.uses(Family::Trapezoids),
+        tables: options.uses(Family::Tables),
+        acceleration: options.uses(Family::Acceleration),
+        linearisation: options.uses(Family::Linearisation),
+        floats: options.uses(Family::Floats),
+    };
+    Config { effort, families }
+}
+
+/// A client that has questions, whatever its type.
+trait Step {
+    /// Makes at most `allowed` changes, cleans up, and returns their number.
+    fn run(&self, cx: &Context, facts: &Facts, allowed: usize) -> usize;
+}
+
+type Survey = fn(&Context) -> Option<Box<dyn Step>>;
+
+fn survey<C: Client>(cx: &Context) -> Option<Box<dyn Step>> {
+    Some(Box::new(C::survey(cx)?))
+}
+
+impl<C: Client> Step for C {
+    fn run(&self, cx: &Context, facts: &Facts, allowed: usize) -> usize {
+        let mut changes = time_span(C::NAME, || self.plan(cx, facts));
+        // How the tests reach the containment of panics.
+        assert!(!cx.function.has_attribute("octalias-inject-panic"), "injected panic");
+        changes.truncate(allowed);
+        let count = changes.len();
+        if count > 0 {
+            self.apply(cx, facts.lowered, changes);
+            time_span("octalias: clean up", || cx.host.run_passes(cx.function, C::CLEAN_UP));
+        }
+        count
+    }
+}
+
+/// The optimising pass, over the functions of one module.
+pub struct Driver {
+    options: Options,
+    stage: Stage,
+    tables: Tables,
+    totals: Totals,
+}
+
+#[derive(Default)]
+struct Totals {
+    module: String,
+    functions: u64,
+    analysed: u64,
+    changes: u64,
+    analysis: Statistics,
+}
+
+impl Driver {
+    pub fn new(options: Options, stage: Stage) -> Self {
+        Self { options, stage, tables: Tables::default(), totals: Totals::default() }
+    }
+
+    /// Returns whether the function changed.
+    pub fn optimise(&mut self, host: Host, function: Function) -> bool {
+        if function.has_attribute("optnone") {
+            return false;
+        }
+        let Self { options, tables, totals, .. } = self;
+        if totals.functions == 0 {
+            totals.module = function.module().name();
+        }
+        totals.functions += 1;
+
+        let cx = Context { host, function, options, stage: self.stage };
+        let mut steps = CLIENTS.iter().filter_map(|survey| survey(&cx)).fuse();
+        let (mut analysed, mut changed) = (false, false);
+        while let Some(first) = steps.next() {
+            let lowered = lower(host, function, tables, Purpose::Optimise);
+            let analysis = Analysis::new(&lowered.ir, config(options));
+            let facts = Facts { lowered: &lowered, analysis: &analysis, claims: options.verify.then(RefCell::default) };
+            let left = options.limit.map_or(u64::MAX, |limit| limit - totals.changes);
+            let allowed = if options.verify { 0 } else { left.try_into().unwrap_or(usize::MAX) };
+            let mut counts = std::iter::once(first).chain(&mut steps).map(|step| step.run(&cx, &facts, allowed));
+            if let Some(count) = counts.find(|&count| count > 0) {
+                totals.changes += count as u64;
+                changed = true;
+            }
+            totals.analysis += analysis.statistics();
+            analysed = true;
+        }
+        totals.analysed += u64::from(analysed);
+        changed
+    }
+}
+
+impl Drop for Driver {
+    fn drop(&mut self) {
+        if self.options.stats && self.totals.functions > 0 {
+            print(&self.totals.to_string());
+        }
+    }
+}
+
+impl fmt::Display for Totals {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { module, functions, analysed, changes, analysis } = self;
+        let Statistics { questions, proved, budgets_spent, packs, pack_variables, largest_pack } = *analysis;
+        let mean = pack_variables as f64 / packs.max(1) as f64;
+        writeln!(f, "octalias: statistics for {module}")?;
+        writeln!(f, "  functions: {functions} seen, {analysed} analysed")?;
+        writeln!(f, "  questions: {questions} asked, {proved} proved")?;
+        writeln!(f, "  packs: {packs} solved, of mean size {mean:.1} and at most {largest_pack}")?;
+        writeln!(f, "  budgets spent: {budgets_spent}")?;
+        writeln!(f, "  changes: {changes}")
+    }
+}

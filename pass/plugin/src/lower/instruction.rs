@@ -1,0 +1,125 @@
+//! One instruction: its effects, and the operation that gives its value.
+
+use octalias_analysis::ir::Signedness::{Signed, Unsigned};
+use octalias_analysis::ir::{AccessData, BinaryOp, Cast, Flags, Predicate, Value};
+
+use super::Purpose;
+use super::builder::{Lowerer, Pure, promise, promised_word};
+use crate::llvm::{self, IntPredicate, Opcode};
+
+pub fn flags(value: llvm::Value) -> Flags {
+    let llvm::Flags { signed, unsigned, exact, .. } = value.flags();
+    Flags { signed, unsigned, exact }
+}
+
+fn binary_op(opcode: Opcode) -> Option<BinaryOp> {
+    Some(match opcode {
+        Opcode::LLVMAdd => BinaryOp::Add,
+        Opcode::LLVMSub => BinaryOp::Sub,
+        Opcode::LLVMMul => BinaryOp::Mul,
+        Opcode::LLVMUDiv => BinaryOp::UDiv,
+        Opcode::LLVMSDiv => BinaryOp::SDiv,
+        Opcode::LLVMURem => BinaryOp::URem,
+        Opcode::LLVMSRem => BinaryOp::SRem,
+        Opcode::LLVMShl => BinaryOp::Shl,
+        Opcode::LLVMLShr => BinaryOp::LShr,
+        Opcode::LLVMAShr => BinaryOp::AShr,
+        Opcode::LLVMAnd => BinaryOp::And,
+        Opcode::LLVMOr => BinaryOp::Or,
+        Opcode::LLVMXor => BinaryOp::Xor,
+        _ => return None,
+    })
+}
+
+/// The predicate, and whether it takes the operands the other way round.
+fn predicate(predicate: IntPredicate) -> (Predicate, bool) {
+    match predicate {
+        IntPredicate::LLVMIntEQ => (Predicate::Eq, false),
+        IntPredicate::LLVMIntNE => (Predicate::Ne, false),
+        IntPredicate::LLVMIntULT => (Predicate::Lt(Unsigned), false),
+        IntPredicate::LLVMIntULE => (Predicate::Le(Unsigned), false),
+        IntPredicate::LLVMIntUGT => (Predicate::Lt(Unsigned), true),
+        IntPredicate::LLVMIntUGE => (Predicate::Le(Unsigned), true),
+        IntPredicate::LLVMIntSLT => (Predicate::Lt(Signed), false),
+        IntPredicate::LLVMIntSLE => (Predicate::Le(Signed), false),
+        IntPredicate::LLVMIntSGT => (Predicate::Lt(Signed), true),
+        IntPredicate::LLVMIntSGE => (Predicate::Le(Signed), true),
+    }
+}
+
+impl Lowerer<'_> {
+    /// Lowers any instruction but a phi.
+    pub fn instruction(&mut self, instruction: llvm::Value) {
+        if self.purpose == Purpose::Report {
+            // The report looks up the arguments of calls and the like, which nothing here would lower.
+            for constant in instruction.operands().filter(|operand| operand.is_constant() && !operand.is_undefined()) {
+                self.operand(constant);
+            }
+        }
+        self.effects(instruction);
+        let Some(width) = self.width_of(instruction.ty()) else { return };
+        let value = self.operation(instruction, width);
+        let value = value.unwrap_or_else(|| self.opaque(promised_word(promise(instruction, width), width)));
+        self.record(instruction, value);
+    }
+
+    fn effects(&mut self, instruction: llvm::Value) -> Option<()> {
+        let Some((pointer, moved)) = instruction.accessed() else { return self.intrinsic_effects(instruction) };
+        let writes = instruction.has_opcode(Opcode::LLVMStore);
+        (instruction.is_simple_access() || self.purpose == Purpose::Report).then_some(())?;
+        let address = self.operand(pointer)?;
+        let size = self.constant(self.width(address), self.layout.store_size(moved)?);
+        self.access(instruction, address, size, writes);
+        if writes { self.store(instruction) } else { None }
+    }
+
+    pub fn access(&mut self, instruction: llvm::Value, address: Value, size: Value, writes: bool) {
+        let access = self.out.ir.accesses.push(AccessData { block: self.block, address, size, writes, object: None });
+        self.out.instructions.push(instruction);
+        self.out.accesses.entry(instruction).or_default().push(access);
+    }
+
+    pub fn nth(&mut self, source: llvm::Value, index: u32) -> Option<Value> {
+        self.operand(source.operand(index))
+    }
+
+    /// The value of an instruction or a constant expression, if it is modelled.
+    pub fn operation(&mut self, source: llvm::Value, width: u8) -> Option<Value> {
+        let cast = |this: &mut Self, cast| {
+            let value = this.nth(source, 0)?;
+            Some(this.pure(width, Pure::Cast(cast, flags(source), value)))
+        };
+        match source.opcode()? {
+            Opcode::LLVMTrunc => cast(self, Cast::Trunc),
+            Opcode::LLVMZExt => cast(self, Cast::ZExt),
+            Opcode::LLVMSExt => cast(self, Cast::SExt),
+            Opcode::LLVMPtrToInt | Opcode::LLVMPtrToAddr | Opcode::LLVMIntToPtr | Opcode::LLVMBitCast => {
+                let value = self.nth(source, 0)?;
+                Some(self.resize(value, width, Unsigned, Flags::NONE))
+            }
+            Opcode::LLVMICmp => {
+                let (a, b) = (self.nth(source, 0)?, self.nth(source, 1)?);
+                let (predicate, swapped) = predicate(source.predicate()?);
+                let (a, b) = if swapped { (b, a) } else { (a, b) };
+                Some(self.compare(predicate, flags(source), a, b))
+            }
+            Opcode::LLVMSelect => {
+                let select = Pure::Select(self.nth(source, 0)?, self.nth(source, 1)?, self.nth(source, 2)?);
+                Some(self.pure(width, select))
+            }
+            Opcode::LLVMFreeze if self.host.is_well_defined(source.operand(0), source) => self.nth(source, 0),
+            Opcode::LLVMGetElementPtr => self.address(source, width),
+            Opcode::LLVMLoad if source.is_simple_access() => self.load(source, width),
+            Opcode::LLVMCall => self.intrinsic(source, width),
+            Opcode::LLVMExtractValue => self.checked_arithmetic(source),
+            opcode => {
+                let (op, flags) = match binary_op(opcode)? {
+                    BinaryOp::Or if source.flags().disjoint => (BinaryOp::Add, Flags { signed: true, ..Flags::NUW }),
+                    op => (op, flags(source)),
+                };
+                let (a, b) = (self.nth(source, 0)?, self.nth(source, 1)?);
+                Some(self.binary(op, flags, a, b))
+            }
+        }
+    }
+}

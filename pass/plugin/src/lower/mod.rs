@@ -1,0 +1,101 @@
+//! Lowers any valid LLVM function to the small IR, in linear time.
+//!
+//! The invariant: whenever an LLVM value is not poison, its small value is not poison either and has the same bits.
+//! So a small value may carry fewer promises than LLVM's, and several LLVM values may share one.
+//!
+//! The small IR's entry holds only constants, parameters and the addresses of globals. The other blocks are numbered
+//! in reverse postorder, so of two blocks that both dominate a third, the one with the greater number is the deeper.
+
+mod address;
+mod blocks;
+mod builder;
+mod cells;
+mod instruction;
+mod intrinsic;
+mod names;
+mod tables;
+
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use octalias_analysis::ir::{self, Access, Block, Value};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+pub use tables::Tables;
+
+use crate::llvm::{self, Host};
+
+/// Who will read the result.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Optimise,
+    /// For the bounds report: each `getelementptr` has a value of its own, a block also ends after each call of a
+    /// function that the module defines, and volatile and atomic loads and stores are accesses.
+    Report,
+}
+
+/// A function in the small IR, and the maps between it and LLVM's.
+#[derive(Clone, Default)]
+pub struct Lowered {
+    pub ir: ir::Function,
+    values: FxHashMap<llvm::Value, Value>,
+    /// The first LLVM value that was lowered to each value.
+    sources: SecondaryMap<Value, Option<llvm::Value>>,
+    /// The first and last piece of each block.
+    pieces: FxHashMap<llvm::Block, (Block, Block)>,
+    starts: SecondaryMap<Block, Option<llvm::Value>>,
+    /// The instructions that are not in the first piece of their block.
+    later: FxHashMap<llvm::Value, Block>,
+    accesses: FxHashMap<llvm::Value, SmallVec<[Access; 2]>>,
+    instructions: PrimaryMap<Access, llvm::Value>,
+}
+
+pub fn lower(host: Host, function: llvm::Function, tables: &mut Tables, purpose: Purpose) -> Lowered {
+    llvm::time_span("octalias: lower", || builder::Lowerer::new(host, function, tables, purpose).run())
+}
+
+impl Lowered {
+    /// The value of a reachable instruction, a parameter or a constant operand, if its type is modelled.
+    pub fn value(&self, value: llvm::Value) -> Option<Value> {
+        self.values.get(&value).copied()
+    }
+
+    /// An LLVM value, an integer or a pointer, that is defined where `value` is and has its bits unless it is poison.
+    /// Steps of an address and contents of memory may have none.
+    pub fn llvm_value(&self, value: Value) -> Option<llvm::Value> {
+        let in_place = |source: &llvm::Value| match source.is_instruction() {
+            true => self.block_of(*source) == self.ir.values[value].block,
+            false => true,
+        };
+        self.sources[value].filter(in_place)
+    }
+
+    pub fn first_block(&self, block: llvm::Block) -> Block {
+        self.pieces[&block].0
+    }
+
+    /// The piece of a block that has its terminator.
+    pub fn last_block(&self, block: llvm::Block) -> Block {
+        self.pieces[&block].1
+    }
+
+    pub fn block_of(&self, instruction: llvm::Value) -> Block {
+        self.later.get(&instruction).copied().unwrap_or_else(|| self.first_block(instruction.block()))
+    }
+
+    /// Where a block starts. The entry starts where the function does.
+    pub fn first_instruction(&self, block: Block) -> llvm::Value {
+        self.starts[block].expect("a block that lowering made")
+    }
+
+    pub fn llvm_block(&self, block: Block) -> llvm::Block {
+        self.first_instruction(block).block()
+    }
+
+    /// The accesses of an instruction; for a copy, the read and then the write. There are none for what is not modelled.
+    pub fn accesses_of(&self, instruction: llvm::Value) -> &[Access] {
+        self.accesses.get(&instruction).map_or(&[], |accesses| accesses)
+    }
+
+    pub fn instruction(&self, access: Access) -> llvm::Value {
+        self.instructions[access]
+    }
+}

@@ -1,0 +1,80 @@
+//! Names for values that the author of the source would know.
+
+use octalias_analysis::Term;
+use octalias_analysis::cfg::Cfg;
+use octalias_analysis::ir::{BinaryOp, Block, Op, Signedness, Value};
+
+use super::Lowered;
+use crate::llvm::{self, Opcode};
+
+/// How many operations deep a value that has no name is spelled out.
+const DEPTH: u32 = 3;
+
+impl Lowered {
+    pub fn name(&self, term: Term, cfg: &Cfg) -> String {
+        match term {
+            Term::Value(value, _) => self.spell(value, DEPTH),
+            Term::Iteration(of) => format!("iteration({})", self.block_name(cfg.header(of))),
+        }
+    }
+
+    pub fn block_name(&self, block: Block) -> String {
+        let name = self.llvm_block(block).as_value().name();
+        if name.is_empty() { block.to_string() } else { name }
+    }
+
+    /// A source variable, else the name in the IR, else the operation, else a description.
+    fn spell(&self, value: Value, depth: u32) -> String {
+        if let Some(number) = self.ir.as_constant(value, Signedness::Signed) {
+            return number.to_string();
+        }
+        let source = self.sources[value];
+        let named = || source.map(llvm::Value::name).filter(|name| !name.is_empty());
+        source
+            .and_then(llvm::Value::variable)
+            // rustc calls its temporaries `_7`.
+            .or_else(|| named().filter(|name| !name.starts_with('_')))
+            .or_else(|| self.spell_operation(value, depth.checked_sub(1)?))
+            .or_else(named)
+            .or_else(|| describe(source?))
+            .unwrap_or_else(|| value.to_string())
+    }
+
+    fn spell_operation(&self, value: Value, depth: u32) -> Option<String> {
+        let (op, a, b) = match self.ir.values[value].op {
+            Op::Cast(_, _, a) => return Some(self.spell(a, depth)),
+            Op::Offset(_, a, b) => (BinaryOp::Add, a, b),
+            Op::Binary(op, _, a, b) => (op, a, b),
+            _ => return None,
+        };
+        let (a, b) = (self.spell(a, depth), self.spell(b, depth));
+        let symbol = match op {
+            BinaryOp::Add => "+",
+            BinaryOp::Sub => "-",
+            BinaryOp::Mul => "*",
+            BinaryOp::UDiv | BinaryOp::SDiv => "/",
+            BinaryOp::URem | BinaryOp::SRem => "%",
+            BinaryOp::Shl => "<<",
+            BinaryOp::LShr | BinaryOp::AShr => ">>",
+            BinaryOp::And => "&",
+            BinaryOp::Or => "|",
+            BinaryOp::Xor => "^",
+            BinaryOp::UMin | BinaryOp::SMin => return Some(format!("min({a}, {b})")),
+            BinaryOp::UMax | BinaryOp::SMax => return Some(format!("max({a}, {b})")),
+            BinaryOp::UAddSat | BinaryOp::SAddSat => return Some(format!("saturating_add({a}, {b})")),
+            BinaryOp::USubSat | BinaryOp::SSubSat => return Some(format!("saturating_sub({a}, {b})")),
+        };
+        Some(format!("({a} {symbol} {b})"))
+    }
+}
+
+/// What kind of value it is and where it was written, such as `load@12:7`.
+fn describe(source: llvm::Value) -> Option<String> {
+    let kind = match source.opcode().filter(|_| source.is_instruction())? {
+        Opcode::LLVMLoad => "load",
+        Opcode::LLVMCall | Opcode::LLVMInvoke => "call",
+        _ => "value",
+    };
+    let at = source.location().filter(|at| at.line != 0)?;
+    Some(format!("{kind}@{}:{}", at.line, at.column))
+}

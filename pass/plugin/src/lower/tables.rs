@@ -1,0 +1,79 @@
+//! Loads from constant data. The data is read as bytes, whatever its type, since rustc gives it none.
+
+use num_integer::Integer;
+use octalias_analysis::ir::{BinaryOp, Flags, Value, Word};
+use octalias_domains::TableSummary;
+use rustc_hash::FxHashMap;
+
+use super::address::Place;
+use super::builder::{Lowerer, Pure};
+use crate::llvm::{self, DataLayout};
+
+/// Longer tables are not read.
+const MAX_ENTRIES: u64 = 1 << 14;
+
+/// The integers of one type at `first`, `first + stride` and so on, in an initialiser.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct View {
+    data: llvm::Value,
+    entry: llvm::Type,
+    first: u64,
+    stride: u64,
+}
+
+/// The summaries of one module's tables, each made once.
+#[derive(Default)]
+pub struct Tables(FxHashMap<View, Option<TableSummary>>);
+
+impl Tables {
+    fn summary(&mut self, view: View, layout: DataLayout) -> Option<&TableSummary> {
+        self.0.entry(view).or_insert_with(|| Some(TableSummary::new(&view.entries(layout)?))).as_ref()
+    }
+}
+
+impl View {
+    fn entries(self, layout: DataLayout) -> Option<Vec<i128>> {
+        let last = layout.alloc_size(self.data.ty())?.checked_sub(layout.store_size(self.entry)?)?;
+        let count = Some(last.checked_sub(self.first)? / self.stride + 1).filter(|&count| count <= MAX_ENTRIES)?;
+        let entry = |index| self.data.load_at(layout, self.entry, self.first + index * self.stride)?.as_bits();
+        (0..count).map(|index| entry(index).map(i128::from)).collect()
+    }
+}
+
+impl Lowerer<'_> {
+    /// The value of a load of an integer from a constant global.
+    pub fn constant_load(
+        &mut self,
+        load: llvm::Value,
+        place: &Place,
+        base: llvm::Value,
+        in_bounds: bool,
+    ) -> Option<Value> {
+        let (entry, width) = (load.ty(), load.ty().int_width()? as u8);
+        let Some(data) = base.constant_initialiser().filter(|_| in_bounds || place.indices.is_empty()) else {
+            // The offset is not known, or may wrap, but the load finds something in the object.
+            let data = base.underlying_object().constant_initialiser()?;
+            let values = self.tables.summary(View { data, entry, first: 0, stride: 1 }, self.layout)?.values();
+            return Some(self.opaque(Word::wrapping(width, values)));
+        };
+        let stride = place.indices.iter().fold(0, |stride, index| index.1.gcd(&stride));
+        if stride == 0 {
+            let bits = data.load_at(self.layout, entry, place.offset)?.as_bits()?;
+            return Some(self.constant(width, bits));
+        }
+
+        let address_width = self.width(place.base);
+        let offset = (place.offset << (64 - address_width)) as i64 >> (64 - address_width);
+        let (skipped, first) = offset.div_mod_floor(&stride.try_into().ok()?);
+        let view = View { data, entry, first: first as u64, stride };
+        let summary = self.tables.summary(view, self.layout)?;
+        let table = *self.used_tables.entry(view).or_insert_with(|| self.out.ir.tables.push(summary.clone()));
+
+        // Each step stays inside the object, so the terms are small in any order, and their sum does not wrap.
+        let skipped = (skipped != 0).then(|| self.constant(address_width, skipped as u64));
+        let terms = place.indices.iter().map(|&(index, bytes)| self.scale(index, bytes / stride, Flags::NSW));
+        let terms: Vec<_> = terms.chain(skipped).collect();
+        let index = terms.into_iter().reduce(|sum, term| self.binary(BinaryOp::Add, Flags::NSW, sum, term))?;
+        Some(self.pure(width, Pure::Lookup(table, index)))
+    }
+}
