@@ -1,0 +1,1 @@
+"""The measurements of docs/benchmarks.md. `scripts/bench` runs them."""

@@ -1,0 +1,12 @@
+//! Every distance between neighbouring lines of the input.
+
+fn main() {
+    let input = drivers::input();
+    let text = String::from_utf8_lossy(&input);
+    let lines: Vec<_> = text.lines().filter(|line| line.len() < 200).take(4000).collect();
+    for (a, b) in lines.iter().zip(&lines[1..]) {
+        let edits = [strsim::levenshtein, strsim::osa_distance, strsim::damerau_levenshtein].map(|edits| edits(a, b));
+        let scores = [strsim::jaro, strsim::jaro_winkler, strsim::sorensen_dice].map(|score| score(a, b));
+        println!("{edits:?} {scores:?} {:?}", strsim::hamming(a, b));
+    }
+}
