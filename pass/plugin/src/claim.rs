@@ -12,4 +12,6 @@ pub enum Claim {
     Holds { at: Block, constraint: Constraint },
     /// The accesses share no byte.
     Disjoint { a: Access, b: Access, when: When },
+    /// The claim, for the iterations in which the constraints hold.
+    Given(Vec<Constraint>, Box<Claim>),
 }

@@ -15,9 +15,10 @@ use crate::containment::print;
 use crate::llvm::{Function, Host, time_span};
 use crate::lower::{Lowered, Purpose, Tables, lower};
 use crate::pass::Stage;
+use crate::verify::{self, Invariants};
 
 /// The clients, in the order in which they run.
-const CLIENTS: &[Survey] = &[survey::<Checks>];
+const CLIENTS: &[Survey] = &[survey::<Invariants>, survey::<Checks>];
 
 /// A use of the analysis. It decides everything first, and only then changes the IR.
 pub trait Client: Sized + 'static {
@@ -155,6 +156,9 @@ impl Driver {
             if let Some(count) = counts.find(|&count| count > 0) {
                 totals.changes += count as u64;
                 changed = true;
+            }
+            if let Some(claims) = &facts.claims {
+                changed |= verify::instrument(&cx, &facts, claims.take());
             }
             totals.analysis += analysis.statistics();
             analysed = true;

@@ -15,3 +15,4 @@ mod llvm;
 mod lower;
 mod pass;
 mod print;
+mod verify;

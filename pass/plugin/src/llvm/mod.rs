@@ -40,6 +40,7 @@ mod memory;
 mod metadata;
 mod registration;
 mod remark;
+mod runtime;
 mod types;
 mod value;
 
