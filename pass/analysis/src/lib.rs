@@ -12,6 +12,8 @@
 #![forbid(unsafe_code)]
 
 mod analysis;
+pub mod bounds;
+pub mod calls;
 pub mod cfg;
 mod config;
 mod constraint;

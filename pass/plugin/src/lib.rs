@@ -6,6 +6,8 @@
 #![deny(unsafe_code)]
 #![allow(dead_code, unused_imports)]
 
+mod callers;
+mod check;
 mod checks;
 mod claim;
 mod containment;

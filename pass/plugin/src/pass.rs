@@ -2,6 +2,7 @@
 
 use octalias_options::{Error, Options};
 
+use crate::check;
 use crate::containment::print;
 use crate::driver::Driver;
 use crate::llvm::{Function, Host, Module};
@@ -25,6 +26,7 @@ pub struct Pass {
 enum Kind {
     Optimise(Driver),
     Print(Options),
+    Report(Options),
     /// Fails the compilation with this message, once.
     Invalid(Option<String>),
 }
@@ -40,6 +42,7 @@ impl Pass {
         let stage = Stage { last_inlining_done: true, for_size: false };
         let kind = None
             .or_else(|| Some(options("octalias")?.map(|options| Kind::Optimise(Driver::new(options, stage)))))
+            .or_else(|| Some(options("octalias-report")?.map(Kind::Report)))
             .or_else(|| Some(options("print<octalias>")?.map(Kind::Print)))?;
         Some(kind.map(|kind| Self { name: name.into(), kind }))
     }
@@ -59,9 +62,7 @@ impl Pass {
 
     /// Whether the pass takes a whole module, not one function at a time.
     pub fn is_module_pass(&self) -> bool {
-        match self.kind {
-            Kind::Optimise(..) | Kind::Print(_) | Kind::Invalid(_) => false,
-        }
+        matches!(self.kind, Kind::Report(_))
     }
 
     /// Returns whether the function may have changed.
@@ -72,6 +73,7 @@ impl Pass {
                 print(&invariants(host, function, options));
                 false
             }
+            Kind::Report(_) => false,
             Kind::Invalid(message) => {
                 if let Some(message) = message.take() {
                     function.module().error(&message);
@@ -83,6 +85,10 @@ impl Pass {
 
     /// Returns whether the module may have changed.
     pub fn run_on_module(&mut self, host: Host, module: Module) -> bool {
+        if let Kind::Report(options) = &self.kind {
+            check::print_report(host, module, options);
+            return true;
+        }
         module.definitions().fold(false, |changed, function| self.run_on_function(host, function) | changed)
     }
 }

@@ -38,9 +38,11 @@ mod instruction;
 mod loops;
 mod memory;
 mod metadata;
+mod objects;
 mod registration;
 mod remark;
 mod runtime;
+mod source;
 mod types;
 mod value;
 
@@ -54,6 +56,7 @@ pub use loops::{Loop, Loops};
 pub use memory::{Memory, MemoryState};
 pub use metadata::Metadata;
 pub use remark::Remark;
+pub use source::SourceType;
 pub use types::{DataLayout, Type};
 pub use value::Value;
 

@@ -9,6 +9,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use octalias_analysis::ir::{Block, Op, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Purpose;
 use super::address::Place;
 use super::builder::{Lowerer, Promise, promise, promised_word};
 use crate::llvm::{self, Memory, MemoryState};
@@ -86,6 +87,7 @@ impl Lowerer<'_> {
         if let Some(entry) = self.constant_load(load, &place, base, in_bounds) {
             return Some(entry);
         }
+        (self.purpose == Purpose::Optimise).then_some(())?;
         let reading = (self.cell(place, width), promise(load, width));
         let derivation = (base, in_bounds);
         let first = Probe { load, derivation, same_derivation: true, same_tags: true };

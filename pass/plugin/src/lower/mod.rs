@@ -28,7 +28,7 @@ use crate::llvm::{self, Host};
 pub enum Purpose {
     Optimise,
     /// For the bounds report: each `getelementptr` has a value of its own, a block also ends after each call of a
-    /// function that the module defines, and volatile and atomic loads and stores are accesses.
+    /// function that the module defines, volatile and atomic loads and stores are accesses, and no load finds a cell.
     Report,
 }
 

@@ -1,0 +1,165 @@
+//! Says where an access falls in its object, and how much of a parameter it needs, in the program's own names.
+
+use num_integer::Integer;
+use octalias_domains::Interval;
+
+use super::fences::{Check, Fence};
+use super::judge::{Judge, Side, non_negative};
+use super::shapes::Strength;
+use super::{Extent, Namer};
+use crate::calls::{Origin, Program};
+use crate::guards::Test;
+use crate::ir::Signedness::{Signed, Unsigned};
+use crate::ir::{Block, Op, Value};
+use crate::{RelationKind, Sum, Term};
+
+/// How many terms are eliminated from a sum, and how many conditions are tried for each.
+const ELIMINATIONS: usize = 6;
+const CONDITIONS: usize = 24;
+
+impl Judge<'_> {
+    pub fn extent(&self, program: &Program, check: &Check, fence: &Fence, namer: Namer) -> Extent {
+        let expand = |value, reading| self.analysis.expand(value, reading, check.block);
+        let (distance, size, length) =
+            (expand(fence.distance, Signed), expand(check.size, Unsigned), expand(fence.length, Signed));
+        let element = match self.body.origins.get(&fence.anchor) {
+            Some(&Origin::Array { element, .. }) => Some(element),
+            Some(&Origin::Object { element, .. }) => element,
+            Some(&Origin::Global(global)) => program.globals[global].element,
+            _ => None,
+        };
+        let unit = unit(element.map(i128::from), &size, &length);
+        let (in_elements, unit) = (unit.is_some(), unit.unwrap_or(1));
+        let spell = |sum: &Sum<Term>| self.spell(&divided(sum, unit)?, namer);
+        let distances = self.analysis.range(fence.distance, check.block).range(Signed);
+        let limit = |side: Side| {
+            // A bound in terms of the size says more than a number that is large because the size may be.
+            let is_of_size = |value| length.terms().iter().any(|term| is_term_of(term.0, value));
+            let symbolic = length.as_constant().is_none().then(|| self.bound(&distance, side, check.block, is_of_size));
+            let numeric = if side == Side::Low { distances.lo() } else { distances.hi() };
+            let is_telling = |bytes: &i128| (bytes / unit).abs() < i128::from(i32::MAX) - 1;
+            symbolic
+                .flatten()
+                .and_then(|sum| spell(&sum))
+                .or_else(|| spell(&Sum::constant(numeric.filter(is_telling)?)))
+        };
+        let length = match self.analysis.range(fence.length, check.block).range(Signed).as_point() {
+            Some(bytes) => Sum::constant(bytes),
+            None => length.clone(),
+        };
+        Extent {
+            object: self.body.labels[fence.anchor],
+            in_elements,
+            index: spell(&distance),
+            min: limit(Side::Low),
+            max: limit(Side::High),
+            length: spell(&size).filter(|_| !in_elements),
+            size: spell(&length).filter(|_| fence.strength != Strength::AtLeast),
+        }
+    }
+
+    /// How many bytes behind its root, a parameter, are enough for an access, in terms of the parameters.
+    pub fn need(&self, check: &Check) -> Option<Sum<Term>> {
+        let (fence, at) = (check.fences.first()?, check.block);
+        let (start, size) = (Sum::of(fence.distance, Signed), Sum::of(check.size, Unsigned));
+        let end =
+            self.analysis.expand(fence.distance, Signed, at).plus(&self.analysis.expand(check.size, Unsigned, at))?;
+        let need = self.bound(&end, Side::High, at, |value| self.is_of_parameters(value))?;
+        let goals = [need.minus(&start)?.minus(&size)?, start].map(non_negative);
+        self.analysis.proves(at, &goals).is_proved().then_some(need)
+    }
+
+    /// Whether a value is a parameter, or one operation on parameters and constants.
+    fn is_of_parameters(&self, value: Value) -> bool {
+        let is_given =
+            |&x: &Value| self.body.parameters.contains(&Some(x)) || self.body.ir.as_constant(x, Signed).is_some();
+        let op = &self.body.ir.values[value].op;
+        is_given(&value) || (matches!(op, Op::Binary(..)) && op.operands().iter().all(is_given))
+    }
+
+    /// A bound on a sum over the values to `keep`, from the conditions that guard `at` and the starts of counters.
+    fn bound(&self, sum: &Sum<Term>, side: Side, at: Block, keep: impl Fn(Value) -> bool) -> Option<Sum<Term>> {
+        let sign = if side == Side::High { 1 } else { -1 };
+        let position = |value: Value| self.analysis.cfg().position(self.body.ir.values[value].block);
+        let mut sum = sum.scale(sign)?;
+        for _ in 0..ELIMINATIONS {
+            let values = sum.terms().iter().filter_map(|&(term, factor)| match term {
+                Term::Value(value, _) if !keep(value) => Some((position(value), value, term, factor)),
+                _ => None,
+            });
+            let Some((_, value, term, factor)) = values.max() else { return sum.scale(sign) };
+            // Adding something that is not negative gives a bound from above.
+            let cancel = |room: Sum<Term>| {
+                let &(same, opposite) = room.terms().iter().find(|other| is_term_of(other.0, value))?;
+                let is_earlier =
+                    |term: &(Term, i64)| matches!(term.0, Term::Value(x, _) if position(x) <= position(value));
+                let (times, rest) = factor.div_rem(&-opposite);
+                let fits = times > 0 && rest == 0 && room.terms().iter().all(is_earlier);
+                fits.then(|| sum.without(term).add_scaled(&room.without(same), times.into()))?
+            };
+            sum = self.conditions(at).chain(self.progress(term, at)).chain(self.limits(term, at)).find_map(cancel)?;
+        }
+        None
+    }
+
+    /// Sums that the guards of a block keep from being negative.
+    fn conditions(&self, at: Block) -> impl Iterator<Item = Sum<Term>> {
+        self.analysis.guards.at(at).take(CONDITIONS).filter_map(move |(_, guard)| {
+            let Test::Bit(bit, holds) = guard.test else { return None };
+            self.comparison(bit, holds, at)
+                .filter(|found| found.kind == RelationKind::NonNegative)
+                .map(|found| found.sum)
+        })
+    }
+
+    /// How far a counter has come from its start.
+    fn progress(&self, term: Term, at: Block) -> Option<Sum<Term>> {
+        let Term::Value(value, reading) = term else { return None };
+        let recurrence = self.analysis.recurrence(value)?;
+        let start = self.analysis.expand(recurrence.start, reading, at);
+        Sum::variable(term).minus(&start)?.scale(recurrence.step.as_constant()?.signum())
+    }
+
+    /// The distances of a value from the ends of its range, where that is narrow enough to mean something.
+    fn limits(&self, term: Term, at: Block) -> impl Iterator<Item = Sum<Term>> {
+        let range = match term {
+            Term::Value(value, reading) => self.analysis.range(value, at).range(reading),
+            Term::Iteration(_) => Interval::TOP,
+        };
+        let ends = [(range.lo(), 1), (range.hi(), -1)].into_iter();
+        ends.filter_map(move |(end, sign)| {
+            Sum::variable(term).offset(-end.filter(|end| end.abs() < 1 << 24)?)?.scale(sign)
+        })
+    }
+
+    /// A sum as source text, if each of its terms has a name.
+    pub fn spell(&self, sum: &Sum<Term>, namer: Namer) -> Option<String> {
+        let name = |term: Term| match term {
+            Term::Value(value, _) => namer(self.body.labels[value]?),
+            Term::Iteration(_) => None,
+        };
+        let is_alone = matches!(sum.terms(), [(_, 1)]) && sum.constant == 0;
+        let bracket = |name: String| if name.contains(' ') && !is_alone { format!("({name})") } else { name };
+        let is_named = sum.terms().iter().all(|term| name(term.0).is_some());
+        is_named.then(|| sum.display(&mut |term| name(term).map(bracket).unwrap_or_default()))
+    }
+}
+
+fn is_term_of(term: Term, value: Value) -> bool {
+    matches!(term, Term::Value(of, _) if of == value)
+}
+
+/// The size of an element, unless it is better to count bytes.
+fn unit(element: Option<i128>, size: &Sum<Term>, length: &Sum<Term>) -> Option<i128> {
+    let size = size.as_constant()?;
+    let unit = element.unwrap_or(size);
+    (0 < size && size <= unit && length.constant % unit == 0 && divided(length, unit).is_some()).then_some(unit)
+}
+
+/// A sum of bytes in units, with the constant rounded down.
+pub(super) fn divided(sum: &Sum<Term>, unit: i128) -> Option<Sum<Term>> {
+    let mut quotient = sum.clone();
+    let unit = i64::try_from(unit).ok().filter(|&unit| unit > 0 && sum.content() % unit == 0)?;
+    quotient.divide(unit);
+    Some(quotient)
+}

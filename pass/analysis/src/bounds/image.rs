@@ -1,0 +1,31 @@
+//! What a load finds in memory that still holds its initial bytes.
+
+use octalias_domains::{Interval, Lattice, Scalar};
+
+use crate::calls::GlobalData;
+use crate::ir::Word;
+
+/// The most entries that one load is compared with.
+const ENTRIES: usize = 4096;
+
+/// The integers of `width` bits that start at any of `offsets` and lie inside the global, unless one is not known.
+pub(super) fn initial_values(global: &GlobalData, offsets: Scalar, width: u8) -> Option<Word> {
+    let (image, size) = (global.initial.as_ref()?, u64::from(width.div_ceil(8)));
+    let mut offsets = offsets.meet(&Interval::new(0, global.size?.checked_sub(size)?.into()).into());
+    if image.is_empty() {
+        return Some(Word::constant(width, 0));
+    }
+    let mut values = Word::bottom(width);
+    for _ in 0..ENTRIES {
+        let Some(offset) = offsets.interval().lo() else { return Some(values).filter(|values| !values.is_bottom()) };
+        let start = u64::try_from(offset).ok()?;
+        let bits = match image.range(..start + size).next_back() {
+            Some((&at, piece)) if at == start && piece.size == size => piece.bits?,
+            Some((&at, piece)) if at + piece.size > start => return None,
+            _ => 0,
+        };
+        values = values.join(&Word::constant(width, bits));
+        offsets = offsets.meet(&Interval::at_least(offset + 1).into());
+    }
+    None
+}

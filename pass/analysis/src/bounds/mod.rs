@@ -1,0 +1,163 @@
+//! Verdicts on the bounds of accesses.
+//!
+//! The prover knows integers only, so the program is rewritten until its bounds are questions about integers:
+//!
+//! 1. Small callees are inlined, and larger ones summarised (`results`).
+//! 2. Loads become the values that were stored (`cells`), within the invariants of private globals (`globals`).
+//! 3. Ghost values give the offset of each pointer, and the length of what it is in (`fences`).
+//! 4. The prover is asked whether an access stays inside (`judge`), and if not, whether it must overrun (`overrun`).
+//! 5. What is left is asked again behind copies of the callers (`contexts`).
+//!
+//! A verdict speaks of executions up to their first overrun or other undefined behaviour. It never rests on the access
+//! that it is about.
+
+mod cells;
+mod contexts;
+mod counting;
+mod effects;
+mod extent;
+mod fences;
+mod globals;
+mod image;
+mod judge;
+mod needs;
+mod overrun;
+mod places;
+mod results;
+mod shapes;
+mod simplify;
+mod sources;
+
+use std::collections::BTreeMap;
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+use self::contexts::{Contexts, Open, Source};
+use self::effects::Effects;
+use self::fences::Check;
+use self::globals::Memory;
+use self::judge::Judge;
+use self::results::{Summary, apply_summaries};
+use self::shapes::Strength;
+use self::simplify::{prune, simplify};
+use self::sources::Sources;
+use crate::Config;
+use crate::calls::{Aliases, CallGraph, Event, Label, Program, Routine, inline_small_callees};
+
+/// From the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Unreachable,
+    Safe,
+    Unknown(Reason),
+    Unsafe,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reason {
+    SizeNotKnown,
+    BudgetSpent,
+    MayOverrun,
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub verdict: Verdict,
+    pub extent: Option<Extent>,
+    /// The calls under which the extent holds, innermost first.
+    pub calls: Vec<Label>,
+}
+
+/// Where an access falls in an object or array, as source text.
+#[derive(Clone, Debug)]
+pub struct Extent {
+    /// The pointer to its start.
+    pub object: Option<Label>,
+    /// The numbers count elements, not bytes.
+    pub in_elements: bool,
+    pub index: Option<String>,
+    pub min: Option<String>,
+    pub max: Option<String>,
+    /// How many bytes are touched, unless that is one element.
+    pub length: Option<String>,
+    pub size: Option<String>,
+}
+
+/// How much a parameter must point to, for the accesses that its routine makes through it.
+#[derive(Clone, Debug)]
+pub struct Need {
+    pub parameter: Label,
+    pub size: String,
+    pub in_elements: bool,
+}
+
+/// The source text of a labelled value.
+pub type Namer<'a> = &'a dyn Fn(Label) -> Option<String>;
+
+/// A program that has been made ready for questions.
+pub struct Checker<'a> {
+    program: Program,
+    graph: CallGraph,
+    memory: Memory,
+    /// Where the arguments of each call come from.
+    arguments: FxHashMap<Label, Vec<Source>>,
+    config: Config,
+    namer: Namer<'a>,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(mut program: Program, config: Config, namer: Namer<'a>) -> Self {
+        let graph = CallGraph::new(&program);
+        for routine in graph.callees_first() {
+            inline_small_callees(&mut program, &graph, routine);
+            let body = &mut program.routines[routine];
+            let cfg = prune(body);
+            simplify(body, &cfg, &mut Aliases::default());
+        }
+        let memory = Memory::new(&program, Effects::new(&program, &graph), config);
+        let (mut summaries, mut arguments) = (SecondaryMap::new(), FxHashMap::default());
+        for routine in graph.callees_first() {
+            let body = &mut program.routines[routine];
+            let cfg = prune(body);
+            apply_summaries(body, &summaries);
+            cells::forward_loads(body, &cfg, &memory);
+            arguments.extend(Sources::new(body, &cfg).of_arguments());
+            if !graph.callers(routine).is_empty() {
+                summaries[routine] = Summary::new(body, &cfg, config);
+            }
+        }
+        Self { program, graph, memory, arguments, config, namer }
+    }
+
+    /// The findings on the checks of one routine, and what it needs of its callers.
+    pub fn check(&self, routine: Routine) -> (BTreeMap<Label, Finding>, Vec<Need>) {
+        let mut body = self.program.routines[routine].clone();
+        if !body.all_events().any(|(_, event)| matches!(event, Event::Check { .. })) {
+            return Default::default();
+        }
+        let checks = fences::fence(&self.program, &mut body, self.graph.flow(&self.program, routine), |_| true);
+        let judge = Judge::new(&body, &[], self.config);
+        let settled = Contexts::new(self, routine).refine(self.judge_all(&judge, &checks));
+        let findings: BTreeMap<_, _> = settled.into_iter().map(|(label, open)| (label, open.finding)).collect();
+        let needs = needs::needs(&judge, &checks, &findings, self.namer);
+        (findings, needs)
+    }
+
+    fn judge_all(&self, judge: &Judge, checks: &[Check]) -> BTreeMap<Label, Open> {
+        let sources = Sources::new(judge.body, judge.analysis.cfg());
+        let judged = checks.iter().map(|check| {
+            let judgement = judge.judge(check);
+            let extent = judgement.fence.filter(|_| judgement.verdict != Verdict::Unreachable);
+            let extent = extent.map(|fence| judge.extent(&self.program, check, &fence, self.namer));
+            let lacks_size = check.fences.first().is_none_or(|object| object.strength == Strength::AtLeast)
+                && judgement.verdict <= Verdict::Unknown(Reason::SizeNotKnown);
+            let finding = Finding { verdict: judgement.verdict, extent, calls: Vec::new() };
+            (
+                check.label,
+                Open { finding, source: lacks_size.then(|| sources.of(check.root)), forced: judgement.forced },
+            )
+        });
+        judged.collect()
+    }
+}

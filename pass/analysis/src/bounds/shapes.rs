@@ -1,0 +1,123 @@
+//! How much is known of the object, and of the arrays in it, that each pointer must stay inside.
+
+use cranelift_entity::SecondaryMap;
+
+use crate::calls::{ArrayKind, Body, Origin, Program};
+use crate::ir::Signedness::Signed;
+use crate::ir::{Op, Value};
+
+/// The object, and arrays nested this deep less one.
+const LEVELS: usize = 7;
+
+/// What it means to be beyond a bound, from the least to the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Strength {
+    /// Nothing: there are at least so many bytes.
+    AtLeast,
+    /// The access is not safe, but may be meant.
+    Loose,
+    /// A bug.
+    Firm,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Shape {
+    /// How many arrays the pointer is in, at most.
+    pub depth: usize,
+    /// From the object inwards. A pointer in fewer arrays repeats its innermost bound.
+    pub strengths: [Strength; LEVELS],
+    /// The least size of the innermost array.
+    array: u64,
+    /// The innermost array is a loose one on every path.
+    is_loose: bool,
+    /// It is a pointer from elsewhere just as it came, with nothing added.
+    pub bare: bool,
+    /// It is in more arrays than there are levels.
+    pub too_deep: bool,
+}
+
+const UNKNOWN: Shape = Shape {
+    depth: 0,
+    strengths: [Strength::AtLeast; LEVELS],
+    array: u64::MAX,
+    is_loose: false,
+    bare: true,
+    too_deep: false,
+};
+const OBJECT: Shape = Shape { strengths: [Strength::Firm; LEVELS], bare: false, ..UNKNOWN };
+
+impl Shape {
+    fn join(mut self, other: Self) -> Self {
+        self.strengths.iter_mut().zip(other.strengths).for_each(|(mine, other)| *mine = other.min(*mine));
+        let (depth, array) = (self.depth.max(other.depth), self.array.min(other.array));
+        let is_loose = self.is_loose && other.is_loose && self.depth == other.depth;
+        Self {
+            depth,
+            array,
+            is_loose,
+            bare: self.bare && other.bare,
+            too_deep: self.too_deep || other.too_deep,
+            ..self
+        }
+    }
+
+    fn inside(mut self, origin: Option<Origin>) -> Self {
+        match origin {
+            Some(Origin::Array { .. }) if self.depth + 1 == LEVELS => self.too_deep = true,
+            Some(Origin::Array { size, kind, .. }) => {
+                (self.depth, self.array, self.bare) = (self.depth + 1, size, false);
+                self.is_loose = kind == ArrayKind::Loose;
+                self.strengths[self.depth..].fill(if self.is_loose { Strength::Loose } else { Strength::Firm });
+            }
+            // A struct that is no smaller than the array may be the one that holds it, as after `container_of`.
+            Some(Origin::Record { size }) if size >= self.array && self.is_loose => {
+                (self.depth, self.array, self.is_loose) = (self.depth - 1, u64::MAX, false);
+                let outer = self.strengths[self.depth];
+                self.strengths[self.depth..].fill(outer);
+            }
+            Some(Origin::Record { size }) if size >= self.array => {
+                self.strengths[self.depth..].iter_mut().for_each(|strength| *strength = Strength::Loose.min(*strength));
+            }
+            _ => {}
+        }
+        self
+    }
+}
+
+/// A pointer that can only be null has no shape, and takes any that it is merged with.
+pub(super) struct Shapes(SecondaryMap<Value, Option<Shape>>);
+
+impl Shapes {
+    pub fn new(program: &Program, body: &Body, schedule: &[Value]) -> Self {
+        let mut shapes: SecondaryMap<Value, Option<Shape>> = SecondaryMap::new();
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for &value in schedule {
+                let (op, origin) = (&body.ir.values[value].op, body.origins.get(&value).copied());
+                let shape = match (op, origin) {
+                    (Op::Const(0), _) => None,
+                    (&Op::Offset(_, base, _), _) if body.ir.as_constant(base, Signed).is_some() => {
+                        Some(Shape { bare: false, ..UNKNOWN })
+                    }
+                    (_, Some(Origin::Object { .. })) => Some(OBJECT),
+                    (_, Some(Origin::Global(global))) if program.globals[global].size.is_some() => Some(OBJECT),
+                    (&Op::Offset(_, base, bytes), _) => shapes[base].map(|shape| {
+                        let bare = shape.bare && body.ir.as_constant(bytes, Signed) == Some(0);
+                        Shape { bare, ..shape }.inside(origin)
+                    }),
+                    _ => match op.alternatives() {
+                        Some(inputs) => inputs.iter().filter_map(|&input| shapes[input]).reduce(Shape::join),
+                        None => Some(UNKNOWN),
+                    },
+                };
+                let shape = shape.into_iter().chain(shapes[value]).reduce(Shape::join);
+                changed |= std::mem::replace(&mut shapes[value], shape) != shape;
+            }
+        }
+        Self(shapes)
+    }
+
+    pub fn of(&self, pointer: Value) -> Option<Shape> {
+        self.0[pointer]
+    }
+}

@@ -1,0 +1,121 @@
+//! Tidies a body after a rewrite: drops merges of one value, folds constants, and gives equal expressions one value,
+//! so that a test of one is a test of the other.
+
+use octalias_domains::Lattice;
+use rustc_hash::FxHashMap;
+
+use crate::calls::{Aliases, Body, Event, Origin};
+use crate::cfg::Cfg;
+use crate::ir::Signedness::Unsigned;
+use crate::ir::{BinaryOp, Block, BlockData, Cast, Flags, Function, Op, Predicate, Value, Word};
+
+/// How many of the latest equal expressions are tried for one that dominates.
+const CANDIDATES: usize = 4;
+
+#[derive(PartialEq, Eq, Hash)]
+enum Expression {
+    Const(u64),
+    Binary(BinaryOp, Flags, Value, Value),
+    Offset(Flags, Value, Value, Option<Origin>),
+    Cast(Cast, Flags, Value),
+    Compare(Predicate, Flags, Value, Value),
+    Select(Value, Value, Value),
+    Phi(Vec<(Block, Value)>, Block),
+}
+
+/// Simplifies `body`, starting from the replacements in `aliases`, to which it adds its own.
+pub(super) fn simplify(body: &mut Body, cfg: &Cfg, aliases: &mut Aliases) {
+    let schedule = body.ir.schedule(cfg);
+    // Only a phi that collapses can change something that the sweep has passed.
+    let mut again = true;
+    while std::mem::take(&mut again) {
+        let mut available: FxHashMap<(Expression, u8), Vec<Value>> = FxHashMap::default();
+        for &value in &schedule {
+            if aliases.is_replaced(value) {
+                continue;
+            }
+            let ir = &mut body.ir;
+            ir.values[value].op.map_inputs(|input| aliases.find(input));
+            let origin = body.origins.get(&value).copied();
+            if aliases.collapse(value, &ir.values[value].op) {
+                again = true;
+                continue;
+            }
+            if let Some(operand) = identity(ir, value).filter(|_| origin.is_none()) {
+                aliases.replace(value, operand);
+                continue;
+            }
+            if let Some(bits) = fold(ir, value) {
+                (ir.values[value].op, ir.values[value].block) = (Op::Const(bits), Function::ENTRY);
+            }
+            let data = &ir.values[value];
+            let Some(expression) = expression(&data.op, data.block, origin) else { continue };
+            let equal = available.entry((expression, data.width)).or_default();
+            match equal.iter().rev().take(CANDIDATES).find(|&&x| cfg.dominates(ir.values[x].block, data.block)) {
+                Some(&earlier) => aliases.replace(value, earlier),
+                None => equal.push(value),
+            }
+        }
+    }
+    body.substitute(aliases);
+}
+
+/// Cuts off the blocks that no path reaches, and gives the control flow of the rest.
+pub(super) fn prune(body: &mut Body) -> Cfg {
+    let cfg = Cfg::new(&body.ir);
+    for (block, data) in body.ir.blocks.iter_mut().filter(|&(block, _)| !cfg.is_reachable(block)) {
+        *data = BlockData::default();
+        body.events[block].retain(|event| matches!(event, Event::Check { .. }));
+    }
+    for data in body.ir.values.values_mut() {
+        match &mut data.op {
+            op if !cfg.is_reachable(data.block) => *op = Op::Opaque(Word::top(data.width)),
+            Op::Phi(inputs) => inputs.retain(|input| cfg.is_reachable(input.0)),
+            _ => {}
+        }
+    }
+    cfg
+}
+
+fn expression(op: &Op, block: Block, origin: Option<Origin>) -> Option<Expression> {
+    Some(match *op {
+        Op::Offset(flags, a, b) => Expression::Offset(flags, a, b, origin),
+        _ if origin.is_some() => return None,
+        Op::Const(bits) => Expression::Const(bits),
+        Op::Binary(op, flags, a, b) => Expression::Binary(op, flags, a, b),
+        Op::Cast(cast, flags, a) => Expression::Cast(cast, flags, a),
+        Op::Compare(predicate, flags, a, b) => Expression::Compare(predicate, flags, a, b),
+        Op::Select(bit, a, b) => Expression::Select(bit, a, b),
+        Op::Phi(ref inputs) => Expression::Phi(inputs.clone(), block),
+        Op::Opaque(_) | Op::Overflows(..) | Op::Lookup(..) => return None,
+    })
+}
+
+/// The operand that an operation leaves as it is.
+fn identity(ir: &Function, value: Value) -> Option<Value> {
+    let is = |operand, number| ir.as_constant(operand, Unsigned) == Some(number);
+    match ir.values[value].op {
+        Op::Binary(BinaryOp::Add | BinaryOp::Sub, _, a, b) | Op::Offset(_, a, b) if is(b, 0) => Some(a),
+        Op::Binary(BinaryOp::Add, _, a, b) if is(a, 0) => Some(b),
+        Op::Binary(BinaryOp::Mul, _, a, b) if is(b, 1) => Some(a),
+        Op::Binary(BinaryOp::Mul, _, a, b) if is(a, 1) => Some(b),
+        Op::Select(bit, a, _) if is(bit, 1) => Some(a),
+        Op::Select(bit, _, b) if is(bit, 0) => Some(b),
+        _ => None,
+    }
+}
+
+/// The bits of an operation on constants.
+fn fold(ir: &Function, value: Value) -> Option<u64> {
+    let constant = |operand: Value| match ir.values[operand].op {
+        Op::Const(bits) => Some(Word::constant(ir.values[operand].width, bits)),
+        _ => None,
+    };
+    let word = match ir.values[value].op {
+        Op::Binary(op, _, a, b) => Word::binary(op, constant(a)?, constant(b)?),
+        Op::Cast(cast, _, a) => constant(a)?.cast(cast, ir.values[value].width),
+        Op::Compare(predicate, _, a, b) => return Word::compare(predicate, constant(a)?, constant(b)?).map(u64::from),
+        _ => return None,
+    };
+    Some(word).filter(|word| !word.is_bottom())?.range(Unsigned).as_point()?.try_into().ok()
+}

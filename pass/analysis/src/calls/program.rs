@@ -1,0 +1,191 @@
+//! A module: functions in the small IR, with what that IR leaves out. That is who calls whom, where pointers come
+//! from, and what happens to memory, in order.
+
+use std::collections::BTreeMap;
+
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+
+use crate::ir::{Block, Function, Value};
+
+/// A function that the module defines.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Routine(u32);
+entity_impl!(Routine, "routine");
+
+/// A global variable.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Global(u32);
+entity_impl!(Global, "global");
+
+/// The client's handle on a value, an access or a call. It survives every copy and rewrite.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Label(u32);
+entity_impl!(Label, "label");
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub routines: PrimaryMap<Routine, Body>,
+    pub globals: PrimaryMap<Global, GlobalData>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct GlobalData {
+    /// In bytes, unless the type is incomplete or the linker may choose another definition.
+    pub size: Option<u64>,
+    /// The size of an element, if it is an array.
+    pub element: Option<u64>,
+    /// Nothing but the routines of this program names it.
+    pub internal: bool,
+    pub constant: bool,
+    pub initial: Option<Image>,
+}
+
+/// The bytes that a global starts with: pieces that do not overlap, by offset, with zeros between them.
+pub type Image = BTreeMap<u64, Piece>;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Piece {
+    pub size: u64,
+    /// The integer that fills it, if one does.
+    pub bits: Option<u64>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Body {
+    pub ir: Function,
+    /// Every call of it is an [`Event::Call`] of this program.
+    pub closed: bool,
+    /// Opaque values of the entry block. `None` is a parameter that does not simply hold its argument.
+    pub parameters: Vec<Option<Value>>,
+    /// A pointer that has no origin, and is no offset or merge of others, points into an object that is not known.
+    pub origins: BTreeMap<Value, Origin>,
+    pub events: SecondaryMap<Block, Vec<Event>>,
+    pub labels: SecondaryMap<Value, Option<Label>>,
+}
+
+/// What a pointer is the start of. Sizes are in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Origin {
+    Global(Global),
+    /// A local variable or an allocation. Nothing else points into a `fresh` one when it comes into being.
+    Object {
+        size: Value,
+        element: Option<u64>,
+        fresh: bool,
+    },
+    /// A struct. Unless the pointer is a reference, it is another pointer plus zero.
+    Record {
+        size: u64,
+    },
+    /// An array inside an object. The pointer is another pointer plus zero.
+    Array {
+        size: u64,
+        element: u64,
+        kind: ArrayKind,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ArrayKind {
+    /// A member of a struct, and not a flexible one.
+    Member,
+    /// A row of an array, under a subscript.
+    Row,
+    /// One that programs leave on purpose, such as the first row of a matrix that is walked from end to end.
+    Loose,
+}
+
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// An access that wants a verdict. It has no effect of its own.
+    Check {
+        label: Label,
+        address: Value,
+        size: Value,
+    },
+    /// The opaque value `result` is what memory holds.
+    Load {
+        address: Value,
+        result: Value,
+    },
+    Store {
+        address: Value,
+        value: Value,
+    },
+    /// Any other write. Without a size it may change any byte of the object.
+    Fill {
+        address: Value,
+        size: Option<Value>,
+        content: Content,
+    },
+    /// The pointer goes where it cannot be followed.
+    Leak(Value),
+    /// Where memory is described, a block has one call at most, and after it nothing but loads.
+    Call(Call),
+    /// Code outside the module runs, or another thread's work becomes visible. It may write whatever has leaked, and
+    /// call any routine that is not closed.
+    Foreign,
+    /// Nothing at all is known of memory any more.
+    Forget,
+    Return(Option<Value>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Content {
+    Unknown,
+    Zero,
+    /// The bytes at this address.
+    Copy(Value),
+}
+
+/// A direct call of a routine that the linker cannot replace with a different one.
+#[derive(Clone, Debug)]
+pub struct Call {
+    /// `None` in a copy of the body that made the call.
+    pub label: Option<Label>,
+    pub callee: Routine,
+    pub arguments: Vec<Option<Value>>,
+    pub result: Option<Value>,
+    /// A copy of the callee follows, so that the event itself does nothing.
+    pub inlined: bool,
+}
+
+impl Event {
+    pub(crate) fn map_values(&mut self, mut map: impl FnMut(Value) -> Value) {
+        let mut visit = |value: &mut Value| *value = map(*value);
+        match self {
+            Self::Check { address, size: other, .. }
+            | Self::Load { address, result: other }
+            | Self::Store { address, value: other } => [address, other].into_iter().for_each(visit),
+            Self::Fill { address, size, content } => {
+                if let Content::Copy(source) = content {
+                    visit(source);
+                }
+                size.iter_mut().chain([address]).for_each(visit);
+            }
+            Self::Leak(value) | Self::Return(Some(value)) => visit(value),
+            Self::Call(call) => call.arguments.iter_mut().chain([&mut call.result]).flatten().for_each(visit),
+            Self::Foreign | Self::Forget | Self::Return(None) => {}
+        }
+    }
+}
+
+impl Body {
+    pub(crate) fn all_events(&self) -> impl Iterator<Item = (Block, &Event)> {
+        self.ir.blocks.keys().flat_map(|block| self.events[block].iter().map(move |event| (block, event)))
+    }
+
+    pub(crate) fn calls(&self) -> impl Iterator<Item = (Block, &Call)> {
+        self.all_events().filter_map(|(block, event)| match event {
+            Event::Call(call) => Some((block, call)),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn global(&self, pointer: Value) -> Option<Global> {
+        match self.origins.get(&pointer) {
+            Some(&Origin::Global(global)) => Some(global),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,109 @@
+#include "shim.h"
+
+#include "llvm/BinaryFormat/Dwarf.h"
+#include "llvm/IR/DebugInfo.h"
+#include "llvm/IR/DebugInfoMetadata.h"
+#include "llvm/IR/DebugProgramInstruction.h"
+#include "llvm/IR/GlobalVariable.h"
+
+struct Declaration {
+  Text name, scope, file, directory;
+  unsigned line;
+};
+
+struct Member {
+  Text name;
+  DIType *type;
+};
+
+// The type without its typedefs and qualifiers.
+static DIType *plain(DIType *type) {
+  while (auto *derived = dyn_cast_or_null<DIDerivedType>(type)) {
+    if (!is_contained({dwarf::DW_TAG_typedef, dwarf::DW_TAG_const_type, dwarf::DW_TAG_volatile_type,
+                       dwarf::DW_TAG_restrict_type, dwarf::DW_TAG_atomic_type},
+                      derived->getTag()))
+      break;
+    type = derived->getBaseType();
+  }
+  return type;
+}
+
+static DIVariable *variableOf(Value *value) {
+  if (auto *global = dyn_cast<GlobalVariable>(value)) {
+    SmallVector<DIGlobalVariableExpression *, 1> all;
+    global->getDebugInfo(all);
+    return all.empty() ? nullptr : all.front()->getVariable();
+  }
+  SmallVector<DbgVariableRecord *> records;
+  if (isa<Instruction, Argument>(value))
+    findDbgUsers(value, records);
+  // A variable's own storage, or else the variable that was declared first.
+  auto rank = [](DbgVariableRecord *record) {
+    return std::tuple(!record->isDbgDeclare(), record->getVariable()->getLine(), record->getVariable()->getName());
+  };
+  DbgVariableRecord *best = nullptr;
+  for (DbgVariableRecord *record : records) {
+    DILocalVariable *variable = record->getVariable();
+    bool isWritten = !variable->isArtificial() || variable->isObjectPointer();
+    if (isWritten && !record->hasArgList() && record->getExpression()->getNumElements() == 0 &&
+        (!best || rank(record) < rank(best)))
+      best = record;
+  }
+  return best ? best->getVariable() : nullptr;
+}
+
+extern "C" {
+
+Text octalias_source_variable(Value *value, DIType **type) {
+  DIVariable *variable = variableOf(value);
+  *type = variable ? plain(variable->getType()) : nullptr;
+  return text(variable ? variable->getName() : "");
+}
+
+bool octalias_declaration(Function *function, Declaration *out) {
+  DISubprogram *source = function->getSubprogram();
+  if (!source)
+    return false;
+  DIScope *scope = source->getScope();
+  *out = {text(source->getName()), text(isa_and_nonnull<DICompositeType>(scope) ? scope->getName() : ""),
+          text(source->getFilename()), text(source->getDirectory()), source->getLine()};
+  return true;
+}
+
+uint64_t octalias_source_size(DIType *type) { return type->getSizeInBits() / 8; }
+
+DIType *octalias_source_target(DIType *type) {
+  auto *pointer = dyn_cast<DIDerivedType>(type);
+  return pointer ? plain(pointer->getBaseType()) : nullptr;
+}
+
+bool octalias_source_is_reference(DIType *type) {
+  return type->getTag() == dwarf::DW_TAG_reference_type || type->getTag() == dwarf::DW_TAG_rvalue_reference_type;
+}
+
+DIType *octalias_source_element(DIType *type) {
+  auto *array = dyn_cast<DICompositeType>(type);
+  return array && array->getTag() == dwarf::DW_TAG_array_type ? plain(array->getBaseType()) : nullptr;
+}
+
+bool octalias_source_member(DIType *type, uint64_t offset, uint64_t size, Member *out) {
+  auto *record = dyn_cast<DICompositeType>(type);
+  if (!record)
+    return false;
+  bool found = false;
+  for (DINode *element : record->getElements()) {
+    auto *member = dyn_cast_or_null<DIDerivedType>(element);
+    if (!member || member->isStaticMember() ||
+        !is_contained({dwarf::DW_TAG_member, dwarf::DW_TAG_inheritance}, member->getTag()))
+      continue;
+    DIType *inner = plain(member->getBaseType());
+    if (!inner || member->getOffsetInBits() / 8 != offset)
+      continue;
+    // Of the members of a union, one of the right size.
+    if (!found || (octalias_source_size(inner) == size && octalias_source_size(out->type) != size))
+      *out = {text(member->getName()), inner};
+    found = true;
+  }
+  return found;
+}
+}

@@ -1,0 +1,109 @@
+//! Asks for the verdicts on accesses, and puts them in the program's own names.
+
+use octalias_analysis::Config;
+use octalias_analysis::bounds::{Checker, Extent, Finding, Need, Reason, Verdict};
+use octalias_analysis::calls::Label;
+use octalias_report::{self as report, AccessReason, AccessVerdict, Failure, Report, Requirement, Unit};
+
+use super::describe::{Description, Labelled};
+use super::is_system;
+use super::names::{Names, location, place};
+use crate::containment::contain;
+use crate::llvm::{Function, Host, Value};
+use crate::lower::Tables;
+
+/// Adds the accesses and requirements of `functions`, which are all that their module defines.
+pub fn report(host: Host, functions: &[Function], tables: &mut Tables, config: Config, report: &mut Report) {
+    let Some(&first) = functions.first() else { return };
+    let failure = |subject: &str| Failure { file: String::new(), message: format!("internal error in {subject}") };
+    let checked = contain(
+        || first.module().name(),
+        || {
+            let Description { program, labels, .. } = Description::new(host, functions, tables, |f| !is_system(f));
+            let (routines, writer) =
+                (program.routines.keys(), Writer { names: Names::new(first), labels: &|label| labels[label] });
+            let namer = |label| writer.value(label).and_then(|value| writer.names.of(value));
+            let checker = Checker::new(program, config, &namer);
+            for (routine, &function) in routines.zip(functions) {
+                let Some((findings, needs)) = contain(|| function.name(), || checker.check(routine)) else {
+                    report.failures.push(failure(&format!("function {}", function.name())));
+                    continue;
+                };
+                report
+                    .accesses
+                    .extend(findings.into_iter().filter_map(|(label, finding)| writer.access(label, finding)));
+                report.requirements.extend(needs.into_iter().filter_map(|need| writer.requirement(function, need)));
+            }
+        },
+    );
+    report.failures.extend(checked.is_none().then(|| failure("the bounds analysis")));
+}
+
+struct Writer<'a> {
+    names: Names,
+    labels: &'a dyn Fn(Label) -> Labelled,
+}
+
+impl Writer<'_> {
+    fn value(&self, label: Label) -> Option<Value> {
+        match (self.labels)(label) {
+            Labelled::Value(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    fn access(&self, label: Label, Finding { verdict, extent, calls }: Finding) -> Option<report::Access> {
+        let Labelled::Access { instruction, pointer, kind, via } = (self.labels)(label) else { return None };
+        let (verdict, reason) = match verdict {
+            Verdict::Unreachable => (AccessVerdict::Unreachable, None),
+            Verdict::Safe => (AccessVerdict::Safe, None),
+            Verdict::Unknown(Reason::SizeNotKnown) => (AccessVerdict::Unknown, Some(AccessReason::SizeNotKnown)),
+            Verdict::Unknown(Reason::BudgetSpent) => (AccessVerdict::Unknown, Some(AccessReason::BudgetSpent)),
+            Verdict::Unknown(Reason::MayOverrun) => (AccessVerdict::Unknown, Some(AccessReason::MayOverrun)),
+            Verdict::Unsafe => (AccessVerdict::Unsafe, None),
+        };
+        let object = extent.as_ref().and_then(|extent| match (self.labels)(extent.object?) {
+            Labelled::Array { pointer, steps, size } => self.names.array(pointer, steps, size),
+            Labelled::Value(pointer) | Labelled::Access { pointer, .. } => self.names.object(pointer),
+        });
+        let extent = extent.map(|Extent { in_elements, index, min, max, length, size, .. }| report::Extent {
+            unit: unit(in_elements),
+            index,
+            min,
+            max,
+            length,
+            size,
+        });
+        Some(report::Access {
+            location: location(instruction),
+            function: Names::of_function(instruction.block().function()),
+            kind,
+            verdict,
+            reason,
+            object: object.or_else(|| self.names.object(pointer.underlying_object())),
+            via: via.map(Into::into),
+            extent,
+            calls: calls.into_iter().filter_map(|label| call(self.value(label)?)).collect(),
+            suppressed: false,
+        })
+    }
+
+    fn requirement(&self, function: Function, Need { parameter, size, in_elements }: Need) -> Option<Requirement> {
+        Some(Requirement {
+            location: place(function.declaration().map(|declaration| declaration.1)),
+            function: Names::of_function(function),
+            parameter: self.names.of(self.value(parameter)?)?,
+            size,
+            unit: unit(in_elements),
+        })
+    }
+}
+
+fn call(call: Value) -> Option<report::Call> {
+    let (function, callee) = (Names::of_function(call.block().function()), Names::of_function(call.callee()?));
+    Some(report::Call { location: location(call), function, callee })
+}
+
+fn unit(in_elements: bool) -> Unit {
+    if in_elements { Unit::Elements } else { Unit::Bytes }
+}

@@ -1,0 +1,102 @@
+//! Calls: of the module's own functions, of allocators, and of code that only its attributes describe.
+
+use octalias_analysis::calls::{Call, Content, Event, Origin};
+use octalias_analysis::ir::Signedness::Unsigned;
+use octalias_analysis::ir::Word;
+
+use super::variables::declared_size;
+use super::{Describer, FITS, Labelled, library};
+use crate::llvm;
+
+/// Intrinsics that claim effects on memory only to stay in their place.
+const INERT: [&str; 6] =
+    ["lifetime.start", "lifetime.end", "stacksave", "stackrestore", "invariant.start", "invariant.end"];
+
+/// Whether a pointer is to `errno`, which library calls change without a word.
+pub(super) fn is_errno(pointer: llvm::Value) -> bool {
+    pointer.underlying_object().callee().is_some_and(|callee| callee.name().contains("errno"))
+}
+
+impl Describer<'_> {
+    pub(super) fn call(&mut self, call: llvm::Value) -> Option<()> {
+        if call.intrinsic().is_some_and(|name| INERT.contains(&name)) {
+            return Some(());
+        }
+        match call.exact_callee().and_then(|callee| Some((callee, *self.module.routines.get(&callee)?))) {
+            Some((function, callee)) => {
+                let declared = function.parameters().count();
+                call.arguments().skip(declared).for_each(|argument| self.leak(argument));
+                let passed = (0..).zip(call.arguments().take(declared));
+                let value =
+                    |(index, argument)| self.lowered.value(argument).filter(|_| !call.argument_effects(index).copied);
+                let (arguments, result) = (passed.map(value).collect(), self.lowered.value(call));
+                let label = Some(self.module.labels.push(Labelled::Value(call)));
+                self.emit(Event::Call(Call { label, callee, arguments, result, inlined: false }));
+                self.allocation(call);
+            }
+            None => self.foreign_call(call),
+        }
+        Some(())
+    }
+
+    fn foreign_call(&mut self, call: llvm::Value) {
+        let (effects, described) = (call.call_effects(), self.library_accesses(call));
+        let is_library = (self.host.recognise_library(call) || call.intrinsic().is_some() || library::is_listed(call))
+            && !effects.never_returns
+            && !library::may_call_back(call);
+        let mut pointer_width = None;
+        for (index, argument) in (0..).zip(call.arguments()).filter(|(_, argument)| argument.ty().is_pointer()) {
+            let (Some(address), does) = (self.lowered.value(argument), call.argument_effects(index)) else { continue };
+            let is_described = described.contains(&index);
+            if does.captured && !(is_described && call.users().next().is_none()) {
+                self.emit(Event::Leak(address));
+            }
+            if does.written && !is_described {
+                self.emit(Event::Fill { address, size: None, content: Content::Unknown });
+            }
+            pointer_width = Some(self.width(address));
+        }
+        if effects.returns_twice {
+            self.emit(Event::Forget);
+        } else if effects.writes_elsewhere && !is_library {
+            self.emit(Event::Foreign);
+        } else if effects.writes_elsewhere {
+            // It may have kept a pointer from an earlier call.
+            let address = self.opaque(Word::top(pointer_width.unwrap_or(64)));
+            self.emit(Event::Fill { address, size: None, content: Content::Unknown });
+        }
+        if is_library && call.next().is_none_or(|next| self.lowered.block_of(next) != self.block) {
+            self.body.ir.blocks[self.block].may_stop = false;
+        }
+        self.allocation(call);
+        self.thread_local(call);
+    }
+
+    fn allocation(&mut self, call: llvm::Value) -> Option<()> {
+        let (allocation, pointer) = (call.allocation()?, self.lowered.value(call)?);
+        let width = self.width(pointer);
+        let mut size = self.integer(call.operand(allocation.size), Unsigned, width)?;
+        if let Some(count) = allocation.count() {
+            let count = self.integer(call.operand(count), Unsigned, width)?;
+            size = self.product(FITS, size, count);
+        }
+        self.body.origins.insert(pointer, Origin::Object { size, element: None, fresh: allocation.fresh });
+        if allocation.zeroed
+            && allocation.fresh
+            && call.exact_callee().is_none_or(|f| !self.module.routines.contains_key(&f))
+        {
+            self.emit(Event::Fill { address: pointer, size: Some(size), content: Content::Zero });
+        }
+        Some(())
+    }
+
+    /// This thread's copy of a variable has the size of the variable.
+    fn thread_local(&mut self, call: llvm::Value) -> Option<()> {
+        let pointer = self.lowered.value(call).filter(|_| call.intrinsic() == Some("threadlocal.address"))?;
+        let size = declared_size(call.operand(0), self.layout)?;
+        let size = self.body.ir.constant(self.width(pointer), size.into());
+        self.body.origins.insert(pointer, Origin::Object { size, element: None, fresh: false });
+        self.body.labels[pointer] = self.body.labels[self.lowered.value(call.operand(0))?];
+        Some(())
+    }
+}

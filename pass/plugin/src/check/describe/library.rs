@@ -1,0 +1,177 @@
+//! The functions of the C library that take a buffer and its length.
+//!
+//! A length counts in full even where the function may use less of it, as with `_FORTIFY_SOURCE`: offering `read` more
+//! room than there is, is a bug whatever the file holds.
+
+use octalias_analysis::calls::{Content, Event};
+use octalias_analysis::ir::Signedness::{Signed, Unsigned};
+use octalias_analysis::ir::{BinaryOp, Flags, Op, Value, Word};
+use octalias_domains::Interval;
+use octalias_report::AccessKind;
+
+use self::Length::*;
+use self::Outcome::*;
+use super::Describer;
+use crate::llvm;
+
+/// Numbers are those of arguments.
+#[derive(Clone, Copy)]
+enum Length {
+    Argument(u32),
+    Product(u32, u32),
+    /// That of a string, with its terminator.
+    Text(u32),
+    Unbounded,
+}
+
+/// What is known of the result, or of the bytes written.
+#[derive(Clone, Copy)]
+enum Outcome {
+    Unknown,
+    Copies,
+    Fills(u32),
+    Clears,
+    /// It returns a count up to this argument.
+    Count(u32),
+    /// It returns a count up to this argument, or -1.
+    CountOrError(u32),
+}
+
+/// The names, the argument that is written, those that are read, the length of each access, and the outcome.
+type Entry = (&'static [&'static str], Option<u32>, &'static [u32], Length, Outcome);
+
+const FUNCTIONS: &[Entry] = &[
+    (&["memcpy", "memmove", "mempcpy"], Some(0), &[1], Argument(2), Copies),
+    (&["bcopy"], Some(1), &[0], Argument(2), Copies),
+    (&["memset"], Some(0), &[], Argument(2), Fills(1)),
+    (&["bzero", "explicit_bzero"], Some(0), &[], Argument(1), Clears),
+    (&["memcmp", "bcmp"], None, &[0, 1], Argument(2), Unknown),
+    (&["strncpy", "stpncpy", "strlcpy", "strlcat"], Some(0), &[], Argument(2), Unknown),
+    (&["strcpy", "stpcpy"], Some(0), &[], Text(1), Unknown),
+    (&["strcat", "strncat", "sprintf", "vsprintf", "gets"], Some(0), &[], Unbounded, Unknown),
+    (&["snprintf", "vsnprintf", "fgets", "getcwd", "gethostname"], Some(0), &[], Argument(1), Unknown),
+    (&["strftime"], Some(0), &[], Argument(1), Count(1)),
+    (&["getrandom"], Some(0), &[], Argument(1), CountOrError(1)),
+    (&["read", "pread", "pread64", "readlink"], Some(1), &[], Argument(2), CountOrError(2)),
+    (&["recv", "recvfrom"], Some(1), &[], Argument(2), Unknown),
+    (&["write", "pwrite", "pwrite64", "send", "sendto"], None, &[1], Argument(2), CountOrError(2)),
+    (&["fread", "fread_unlocked"], Some(0), &[], Product(1, 2), Count(2)),
+    (&["fwrite", "fwrite_unlocked"], None, &[0], Product(1, 2), Count(2)),
+];
+
+/// Library functions that LLVM does not know, and that simply return.
+const PLAIN: [&str; 6] = ["rand", "srand", "random", "srandom", "time", "clock"];
+
+/// The name of the function that is called, if the module only declares it. Fortified and inline variants of the `mem`
+/// and `str` functions start with the same arguments as the plain ones.
+fn name(call: llvm::Value) -> Option<String> {
+    let declared = || call.callee().filter(|callee| callee.blocks().next().is_none()).map(llvm::Function::name);
+    let name = call.intrinsic().map(|name| name.trim_end_matches(".inline").into()).or_else(declared)?;
+    let plain = name.strip_prefix("__").and_then(|name| name.strip_suffix("_chk"));
+    Some(plain.filter(|name| name.starts_with("mem") || name.starts_with("str")).unwrap_or(&name).into())
+}
+
+/// The entry for a call, unless its arguments show it to be another function of that name.
+fn entry(call: llvm::Value) -> Option<(&'static str, &'static Entry)> {
+    let name = name(call)?;
+    let (name, entry) = FUNCTIONS.iter().find_map(|entry| Some((*entry.0.iter().find(|&&it| it == name)?, entry)))?;
+    let is = |pointer: bool, index: &u32| {
+        call.arguments().nth(*index as usize).is_some_and(|x| x.ty().is_pointer() == pointer)
+    };
+    let has_length = match entry.3 {
+        Argument(index) => is(false, &index),
+        Product(size, count) => is(false, &size) && is(false, &count),
+        Text(index) => is(true, &index),
+        Unbounded => true,
+    };
+    (has_length && entry.1.iter().chain(entry.2).all(|index| is(true, index))).then_some((name, entry))
+}
+
+pub(super) fn is_listed(call: llvm::Value) -> bool {
+    entry(call).is_some() || name(call).is_some_and(|name| PLAIN.contains(&name.as_str()))
+}
+
+/// Whether a library function may run the program's own code, or wait for another thread that does.
+pub(super) fn may_call_back(call: llvm::Value) -> bool {
+    let is_runtime =
+        |name: &str| ["__cxa", "__atomic", "__kmpc", "coro", "qsort"].iter().any(|start| name.starts_with(start));
+    name(call).is_some_and(|name| is_runtime(&name))
+}
+
+impl Describer<'_> {
+    /// Describes what a listed function does with its buffers, and gives the numbers of those arguments.
+    pub(super) fn library_accesses(&mut self, call: llvm::Value) -> Vec<u32> {
+        self.string_length(call);
+        let Some((via, &(_, written, read, length, outcome))) = entry(call) else { return Vec::new() };
+        let buffers: Vec<u32> = read.iter().copied().chain(written).collect();
+        let Some(width) = self.lowered.value(call.operand(buffers[0])).map(|pointer| self.width(pointer)) else {
+            return Vec::new();
+        };
+        let size = self.length(call, length, width);
+        for &index in &buffers {
+            let kind = if Some(index) == written { AccessKind::Write } else { AccessKind::Read };
+            self.check(call, call.operand(index), size, kind, Some(via));
+        }
+        if let Some(address) = written.and_then(|index| self.address(call.operand(index), size)) {
+            let content = match outcome {
+                Copies => self.lowered.value(call.operand(read[0])).map_or(Content::Unknown, Content::Copy),
+                Fills(byte) if call.operand(byte).is_zero() => Content::Zero,
+                Clears => Content::Zero,
+                _ => Content::Unknown,
+            };
+            let is_volatile = call.intrinsic().is_some() && !call.operand(3).is_zero();
+            self.emit(Event::Fill { address, size, content: if is_volatile { Content::Unknown } else { content } });
+        }
+        match outcome {
+            Count(limit) => self.limit_result(call, limit, 0, BinaryOp::UMin),
+            CountOrError(limit) => self.limit_result(call, limit, -1, BinaryOp::SMin),
+            _ => None,
+        };
+        buffers
+    }
+
+    fn length(&mut self, call: llvm::Value, length: Length, width: u8) -> Option<Value> {
+        let mut argument = |index| self.integer(call.operand(index), Unsigned, width);
+        match length {
+            Argument(index) => argument(index),
+            Product(size, count) => {
+                let (size, count) = (argument(size)?, argument(count)?);
+                Some(self.product(Flags::NONE, size, count))
+            }
+            Text(index) if let Some(size) = call.operand(index).string_size() => {
+                Some(self.body.ir.constant(width, size.into()))
+            }
+            Text(_) | Unbounded => Some(self.opaque(up_from(1, width))),
+        }
+    }
+
+    fn string_length(&mut self, call: llvm::Value) -> Option<()> {
+        let result = self.lowered.value(call).filter(|_| !call.ty().is_pointer())?;
+        match name(call)?.as_str() {
+            "strnlen" if call.arguments().count() == 2 => self.limit_result(call, 1, 0, BinaryOp::UMin),
+            "strlen" if call.arguments().count() == 1 => {
+                let width = self.width(result);
+                let lengths = match call.operand(0).string_size() {
+                    Some(size) => Interval::point(i128::from(size) - 1),
+                    None => Interval::new(0, Signed.range(width).hi()? - 1),
+                };
+                self.body.ir.values[result].op = Op::Opaque(Word::wrapping(width, lengths.into()));
+                Some(())
+            }
+            _ => None,
+        }
+    }
+
+    /// Makes the result of a call anything from `least` up to an argument.
+    fn limit_result(&mut self, call: llvm::Value, limit: u32, least: i128, minimum: BinaryOp) -> Option<()> {
+        let result = self.lowered.value(call).filter(|_| !call.ty().is_pointer())?;
+        let width = self.width(result);
+        let (any, limit) = (self.opaque(up_from(least, width)), self.integer(call.operand(limit), Unsigned, width)?);
+        self.body.ir.values[result].op = Op::Binary(minimum, Flags::NONE, any, limit);
+        Some(())
+    }
+}
+
+fn up_from(least: i128, width: u8) -> Word {
+    Word::wrapping(width, Interval::between(Some(least), Signed.range(width).hi()).into())
+}

@@ -1,0 +1,224 @@
+//! Describes a module to the bounds analysis: each function in the small IR, with its objects, its effects on memory
+//! and the accesses to check.
+
+mod arrays;
+mod calls;
+mod library;
+mod variables;
+
+use cranelift_entity::PrimaryMap;
+use octalias_analysis::calls::{Body, Content, Event, Global, Label, Program, Routine};
+use octalias_analysis::ir::{self, BinaryOp, Block, Cast, Flags, Op, Signedness, Value, Word};
+use octalias_report::AccessKind;
+use rustc_hash::FxHashMap;
+
+use crate::llvm::{self, DataLayout, Function, Host, Opcode};
+use crate::lower::{Lowered, Purpose, Tables, lower};
+
+/// What a label stands for.
+#[derive(Clone, Copy)]
+pub enum Labelled {
+    Value(llvm::Value),
+    /// The array of a size that a pointer has got to after some of its steps, or after all.
+    Array {
+        pointer: llvm::Value,
+        steps: Option<usize>,
+        size: u64,
+    },
+    Access {
+        instruction: llvm::Value,
+        pointer: llvm::Value,
+        kind: AccessKind,
+        via: Option<&'static str>,
+    },
+}
+
+#[derive(Default)]
+pub struct Description {
+    pub program: Program,
+    pub labels: PrimaryMap<Label, Labelled>,
+    routines: FxHashMap<Function, Routine>,
+    globals: FxHashMap<llvm::Value, Global>,
+}
+
+impl Description {
+    /// The routines are numbered like `functions`. Only those that are `checked` have accesses to check.
+    pub fn new(host: Host, functions: &[Function], tables: &mut Tables, checked: impl Fn(Function) -> bool) -> Self {
+        let mut description = Self::default();
+        for &function in functions {
+            let routine = description.program.routines.push(Body::default());
+            if !function.as_value().linkage().replaceable {
+                description.routines.insert(function, routine);
+            }
+        }
+        for (routine, &function) in description.program.routines.keys().zip(functions) {
+            let mut lowered = lower(host, function, tables, Purpose::Report);
+            let body =
+                Body { ir: std::mem::take(&mut lowered.ir), closed: function.is_only_called(), ..Body::default() };
+            let (layout, whole) = (function.module().layout(), FxHashMap::default());
+            let (block, is_checked) = (ir::Function::ENTRY, checked(function));
+            let describer =
+                Describer { module: &mut description, host, layout, lowered, body, block, whole, is_checked };
+            description.program.routines[routine] = describer.function(function);
+        }
+        description
+    }
+}
+
+struct Describer<'a> {
+    module: &'a mut Description,
+    host: Host,
+    layout: DataLayout,
+    /// Its IR has moved to the body.
+    lowered: Lowered,
+    body: Body,
+    /// Where new values and events go.
+    block: Block,
+    /// For each constant pointer, its value before it has decayed to a pointer into an array.
+    whole: FxHashMap<llvm::Value, Value>,
+    is_checked: bool,
+}
+
+impl Describer<'_> {
+    fn function(mut self, function: Function) -> Body {
+        // An access would tell the prover that its address does not wrap, which is yet to be shown.
+        self.body.ir.accesses.clear();
+        for parameter in function.parameters() {
+            self.label(parameter);
+            let holds_argument = self.parameter(parameter).is_none();
+            self.body.parameters.push(self.lowered.value(parameter).filter(|_| holds_argument));
+        }
+        for instruction in function.instructions() {
+            instruction.operands().for_each(|operand| self.constant_pointer(operand, 0));
+            self.block = self.lowered.block_of(instruction);
+            self.label(instruction);
+            if self.instruction(instruction).is_none() {
+                self.unmodelled(instruction);
+            }
+        }
+        self.body
+    }
+
+    /// `None` if the instruction is not modelled.
+    fn instruction(&mut self, instruction: llvm::Value) -> Option<()> {
+        let is_difference = |user: llvm::Value| matches!(user.opcode(), Some(Opcode::LLVMSub | Opcode::LLVMICmp));
+        match instruction.opcode()? {
+            Opcode::LLVMLoad | Opcode::LLVMStore => self.access(instruction),
+            Opcode::LLVMAtomicRMW | Opcode::LLVMAtomicCmpXchg => {
+                let size = self.size_of(instruction.operand(0), instruction.operand(1).ty());
+                self.check(instruction, instruction.operand(0), size, AccessKind::Write, None);
+                None
+            }
+            Opcode::LLVMAlloca => self.local_variable(instruction),
+            Opcode::LLVMGetElementPtr => self.steps(instruction),
+            Opcode::LLVMPHI | Opcode::LLVMSelect | Opcode::LLVMICmp => self.lowered.value(instruction).map(drop),
+            Opcode::LLVMPtrToInt => instruction.users().all(is_difference).then_some(()),
+            Opcode::LLVMRet => {
+                let result = instruction.operands().next().and_then(|result| self.lowered.value(result));
+                self.emit(Event::Return(result));
+                Some(())
+            }
+            _ if instruction.is_call() => self.call(instruction),
+            _ => None,
+        }
+    }
+
+    fn unmodelled(&mut self, instruction: llvm::Value) {
+        instruction.operands().for_each(|operand| self.leak(operand));
+        if instruction.may_write() {
+            self.emit(Event::Foreign);
+        }
+    }
+
+    fn access(&mut self, instruction: llvm::Value) -> Option<()> {
+        let (pointer, moved) = instruction.accessed()?;
+        let (size, is_store) = (self.size_of(pointer, moved), instruction.has_opcode(Opcode::LLVMStore));
+        self.check(instruction, pointer, size, if is_store { AccessKind::Write } else { AccessKind::Read }, None);
+        let address = self.address(pointer, size)?;
+        let value = self.lowered.value(if is_store { instruction.operand(0) } else { instruction });
+        let event = match value.filter(|_| instruction.is_simple_access()) {
+            Some(value) if is_store => Event::Store { address, value },
+            Some(result) if matches!(self.body.ir.values[result].op, Op::Opaque(_)) && !calls::is_errno(pointer) => {
+                Event::Load { address, result }
+            }
+            _ if instruction.is_atomic() => return None,
+            _ if is_store => {
+                self.leak(instruction.operand(0));
+                Event::Fill { address, size, content: Content::Unknown }
+            }
+            _ => return Some(()),
+        };
+        self.emit(event);
+        Some(())
+    }
+
+    /// Asks for a verdict. An address or a size that is not modelled could be any.
+    fn check(
+        &mut self,
+        instruction: llvm::Value,
+        pointer: llvm::Value,
+        size: Option<Value>,
+        kind: AccessKind,
+        via: Option<&'static str>,
+    ) {
+        if self.is_checked {
+            let address = self.address(pointer, size).unwrap_or_else(|| self.opaque(Word::top(64)));
+            let size = size.unwrap_or_else(|| self.opaque(Word::top(self.width(address))));
+            let label = self.module.labels.push(Labelled::Access { instruction, pointer, kind, via });
+            self.emit(Event::Check { label, address, size });
+        }
+    }
+
+    fn emit(&mut self, event: Event) {
+        self.body.events[self.block].push(event);
+    }
+
+    fn leak(&mut self, value: llvm::Value) {
+        if let Some(pointer) = self.lowered.value(value).filter(|_| value.ty().is_pointer()) {
+            self.emit(Event::Leak(pointer));
+        }
+    }
+
+    /// Labels the value of `source`, unless something earlier has the same.
+    fn label(&mut self, source: llvm::Value) {
+        if let Some(value) = self.lowered.value(source).filter(|&value| self.body.labels[value].is_none()) {
+            self.body.labels[value] = Some(self.module.labels.push(Labelled::Value(source)));
+        }
+    }
+
+    fn width(&self, value: Value) -> u8 {
+        self.body.ir.values[value].width
+    }
+
+    fn opaque(&mut self, values: Word) -> Value {
+        self.body.ir.define(self.block, values.width(), Op::Opaque(values))
+    }
+
+    /// The bytes that an access of a type touches, as wide as its pointer.
+    fn size_of(&mut self, pointer: llvm::Value, moved: llvm::Type) -> Option<Value> {
+        let width = self.width(self.lowered.value(pointer)?);
+        Some(self.body.ir.constant(width, self.layout.store_size(moved)?.into()))
+    }
+
+    /// An integer operand under a reading, made `width` bits wide.
+    fn integer(&mut self, source: llvm::Value, reading: Signedness, width: u8) -> Option<Value> {
+        let value = self.lowered.value(source).filter(|_| !source.ty().is_pointer())?;
+        let cast = match reading {
+            _ if self.width(value) == width => return Some(value),
+            _ if self.width(value) > width => Cast::Trunc,
+            Signedness::Signed => Cast::SExt,
+            Signedness::Unsigned => Cast::ZExt,
+        };
+        Some(match self.body.ir.as_constant(value, reading) {
+            Some(number) => self.body.ir.constant(width, number),
+            None => self.body.ir.define(self.block, width, Op::Cast(cast, Flags::NONE, value)),
+        })
+    }
+
+    fn product(&mut self, flags: Flags, a: Value, b: Value) -> Value {
+        self.body.ir.define(self.block, self.width(a), Op::Binary(BinaryOp::Mul, flags, a, b))
+    }
+}
+
+/// The size of an object that exists has not overflowed, under either reading.
+const FITS: Flags = Flags { signed: true, unsigned: true, exact: false };

@@ -1,0 +1,110 @@
+//! Global and local variables: their sizes, and what the globals start with.
+
+use octalias_analysis::calls::{GlobalData, Image, Origin, Piece};
+use octalias_analysis::ir::Signedness::Unsigned;
+use octalias_analysis::ir::Value;
+
+use super::{Describer, FITS};
+use crate::llvm::{self, DataLayout, Opcode, Type};
+
+/// The most pieces of an initialiser that are kept.
+const PIECES: usize = 1 << 14;
+/// How deep constant expressions are followed.
+pub(super) const CONSTANT_DEPTH: usize = 7;
+
+impl Describer<'_> {
+    pub(super) fn global_variable(&mut self, variable: llvm::Value) -> Origin {
+        let (globals, layout) = (&mut self.module.program.globals, self.layout);
+        Origin::Global(*self.module.globals.entry(variable).or_insert_with(|| globals.push(global(variable, layout))))
+    }
+
+    pub(super) fn local_variable(&mut self, alloca: llvm::Value) -> Option<()> {
+        let (pointer, ty) = (self.lowered.value(alloca)?, alloca.variable_type()?);
+        let (width, each) = (self.width(pointer), self.layout.alloc_size(ty)?);
+        let (count, bytes) =
+            (self.integer(alloca.operand(0), Unsigned, width)?, self.body.ir.constant(width, each.into()));
+        let element = if alloca.operand(0).as_bits() == Some(1) { element_size(ty, self.layout) } else { Some(each) };
+        let size = self.product(FITS, count, bytes);
+        self.body.origins.insert(pointer, Origin::Object { size, element, fresh: true });
+        Some(())
+    }
+
+    /// Notes what is promised of a parameter. Gives its value if it is a variable of its own, being passed as a copy.
+    pub(super) fn parameter(&mut self, parameter: llvm::Value) -> Option<Value> {
+        let pointer = self.lowered.value(parameter)?;
+        if let size @ 1.. = parameter.referenced_bytes() {
+            self.body.origins.insert(pointer, Origin::Record { size });
+        }
+        let size = self.layout.alloc_size(parameter.variable_type()?)?;
+        let size = self.body.ir.constant(self.width(pointer), size.into());
+        self.body.origins.insert(pointer, Origin::Object { size, element: None, fresh: true });
+        Some(pointer)
+    }
+}
+
+fn global(variable: llvm::Value, layout: DataLayout) -> GlobalData {
+    let (linkage, ty, initialiser) = (variable.linkage(), variable.variable_type(), variable.initialiser());
+    GlobalData {
+        size: declared_size(variable, layout),
+        element: ty.and_then(|ty| element_size(ty, layout)),
+        internal: linkage.local && !linkage.placed && is_used_by_code_alone(variable),
+        constant: linkage.constant,
+        initial: initialiser.and_then(|initialiser| image(initialiser, layout)),
+    }
+}
+
+/// The size of a variable. A declaration may stand for more than it says if it ends in an array of no or one element,
+/// and a weak definition for anything.
+pub(super) fn declared_size(variable: llvm::Value, layout: DataLayout) -> Option<u64> {
+    let ty = variable.variable_type()?;
+    let last = std::iter::successors(Some(ty), |ty| ty.fields()?.last().copied()).last()?;
+    let is_open = last.as_array().is_some_and(|(_, count)| count <= 1) || last.int_width() == Some(8);
+    let is_in_doubt =
+        variable.is_global() && variable.initialiser().is_none() && (is_open || variable.linkage().replaceable);
+    layout.alloc_size(ty).filter(|_| !is_in_doubt)
+}
+
+/// Of an array, also one that clang has split into a structure because its initialiser ends in zeros.
+fn element_size(ty: Type, layout: DataLayout) -> Option<u64> {
+    let tail = || ty.fields().filter(|_| ty.is_literal_struct())?.last()?.as_array();
+    layout.alloc_size(ty.as_array().or_else(tail)?.0)
+}
+
+/// Whether no initialiser and no constant but a `getelementptr` has the address of a global.
+fn is_used_by_code_alone(variable: llvm::Value) -> bool {
+    let mut level = vec![variable];
+    for _ in 1..CONSTANT_DEPTH {
+        level = level.into_iter().flat_map(llvm::Value::users).filter(|user| !user.is_instruction()).collect();
+        if !level.iter().all(|user| user.has_opcode(Opcode::LLVMGetElementPtr)) {
+            return false;
+        }
+    }
+    level.is_empty()
+}
+
+fn image(initialiser: llvm::Value, layout: DataLayout) -> Option<Image> {
+    let (mut image, mut stack) = (Image::new(), vec![(0, initialiser)]);
+    while let Some((offset, constant)) = stack.pop() {
+        let ty = constant.ty();
+        if constant.is_zero() {
+            continue;
+        }
+        let offsets: Vec<u64> = match (ty.as_array(), ty.fields()) {
+            _ if constant.is_undefined() => Vec::new(),
+            (Some((_, count)), _) if count > PIECES as u64 => return None,
+            (Some((element, count)), _) => {
+                (0..count).map(|i| Some(i * layout.alloc_size(element)?)).collect::<Option<_>>()?
+            }
+            (_, Some(fields)) => (0..fields.len() as u32).map(|i| layout.field_offset(ty, i)).collect::<Option<_>>()?,
+            _ => Vec::new(),
+        };
+        if let (true, size @ 1..) = (offsets.is_empty(), layout.store_size(ty)?) {
+            image.insert(offset, Piece { size, bits: constant.as_bits() });
+        }
+        for (index, inner) in (0..).zip(offsets) {
+            stack.push((offset + inner, constant.element(index)?));
+        }
+        (image.len() <= PIECES).then_some(())?;
+    }
+    Some(image)
+}

@@ -1,0 +1,58 @@
+//! The `octalias-report` pass: a verdict on each access and loop of a module, as JSON on standard output.
+//!
+//! It reads the program before optimisation, with only its local variables promoted, because an optimiser deletes the
+//! very overruns that the report should show.
+
+mod accesses;
+mod describe;
+pub mod names;
+
+use std::io::Write;
+
+use octalias_options::Options;
+use octalias_report::{Note, NoteKind, Report, json};
+
+use self::names::place;
+use crate::driver::config;
+use crate::llvm::{Function, Host, Module};
+use crate::lower::Tables;
+
+/// Where the headers of the system and of the compiler are.
+const SYSTEM: [&str; 2] = ["/usr/include/", "/usr/lib/"];
+
+pub fn print_report(host: Host, module: Module, options: &Options) {
+    let document = json::render(&report(host, module, options));
+    let mut out = std::io::stdout();
+    if let Err(error) = out.write_all(document.as_bytes()).and_then(|()| out.flush()) {
+        module.error(&format!("octalias: cannot write the report: {error}"));
+    }
+}
+
+fn report(host: Host, module: Module, options: &Options) -> Report {
+    let functions: Vec<Function> = module.definitions().collect();
+    let mut report = Report { notes: notes(&functions), ..Report::default() };
+    prepare(host, &functions);
+    let mut tables = Tables::default();
+    accesses::report(host, &functions, &mut tables, config(options), &mut report);
+    report
+}
+
+fn notes(functions: &[Function]) -> Vec<Note> {
+    let is_optimised = functions.iter().any(|function| function.is_optimised());
+    let is_bare = !functions.is_empty() && functions.iter().all(|function| function.declaration().is_none());
+    let kinds = [is_optimised.then_some(NoteKind::Optimised), is_bare.then_some(NoteKind::NoDebugInfo)];
+    kinds.into_iter().flatten().map(|kind| Note { file: String::new(), kind }).collect()
+}
+
+fn prepare(host: Host, functions: &[Function]) {
+    for &function in functions {
+        function.allow_optimisation();
+        function.instructions().for_each(|instruction| _ = host.recognise_library(instruction));
+        host.run_passes(function, "mem2reg");
+    }
+}
+
+fn is_system(function: Function) -> bool {
+    let file = place(function.declaration().map(|declaration| declaration.1)).file;
+    SYSTEM.iter().any(|folder| file.starts_with(folder)) || file.contains("/include/c++/")
+}
