@@ -41,8 +41,8 @@ pub(crate) enum Shape {
     },
     /// At least each of `above` and at most each of `below`.
     Between {
-        above: SmallVec<[Form; 2]>,
-        below: SmallVec<[Form; 2]>,
+        above: Vec<Form>,
+        below: Vec<Form>,
     },
     /// The first arm if the bit is set, else the second.
     Choice(Value, [Arm; 2]),
@@ -127,18 +127,18 @@ impl Lineariser<'_, '_> {
                 of: [x.add_scaled(&y, 1)?, Form::constant(reading.range(width).hi()?)],
                 greater: false,
             },
-            LShr => Shape::Between { above: smallvec![], below: smallvec![x] },
+            LShr => Shape::Between { above: vec![], below: vec![x] },
             Shl if defined && flags.no_wrap(reading) && non_negative(&x) => {
-                Shape::Between { above: smallvec![x], below: smallvec![] }
+                Shape::Between { above: vec![x], below: vec![] }
             }
             And => {
                 let below = [x, y].into_iter().filter(non_negative).collect();
-                Shape::Between { above: smallvec![], below }
+                Shape::Between { above: vec![], below }
             }
-            Or if monotone => Shape::Between { below: smallvec![x.add_scaled(&y, 1)?], above: smallvec![x, y] },
+            Or if monotone => Shape::Between { below: vec![x.add_scaled(&y, 1)?], above: vec![x, y] },
             Xor if monotone => {
-                let above = smallvec![x.add_scaled(&y, -1)?, y.add_scaled(&x, -1)?];
-                Shape::Between { above, below: smallvec![x.add_scaled(&y, 1)?] }
+                let above = vec![x.add_scaled(&y, -1)?, y.add_scaled(&x, -1)?];
+                Shape::Between { above, below: vec![x.add_scaled(&y, 1)?] }
             }
             _ => return None,
         })
