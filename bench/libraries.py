@@ -54,5 +54,11 @@ ZLIB = Library(
     "adler32 compress crc32 deflate gzclose gzlib gzread gzwrite infback inffast inflate inftrees trees uncompr zutil",
     ("-DHAVE_UNISTD_H",),
 )
-BZIP2 = Library("bzip2", "bzip2-sys", "bzip2-1.0.8", "blocksort bzlib compress crctable decompress huffman randtable")
+BZIP2 = Library(
+    "bzip2",
+    "bzip2-sys",
+    "bzip2-1.0.8",
+    "blocksort bzlib compress crctable decompress huffman randtable",
+    ("-DBZ_NO_STDIO",),
+)
 SQLITE = Library("sqlite", "libsqlite3-sys", "sqlite3", "sqlite3")

@@ -3,6 +3,9 @@
 #include "driver.h"
 #include <bzlib.h>
 
+// The library leaves this to its user under BZ_NO_STDIO.
+void bz_internal_error(int code) { require(0, "an assertion in bzip2"); }
+
 static unsigned pack(unsigned size, int block_size, int work_factor) {
   unsigned packed_size = CAPACITY;
   int status = BZ2_bzBuffToBuffCompress((char *)packed, &packed_size, (char *)input, size, block_size, 0, work_factor);
