@@ -47,6 +47,11 @@ impl Affine {
         self.terms.is_empty()
     }
 
+    /// The variables with their coefficients, and the constant, unless the form has a denominator.
+    pub fn as_sum(&self) -> Option<(&[(usize, i128)], Scalar)> {
+        (self.denominator == 1).then_some((&self.terms, self.constant))
+    }
+
     /// The sum of the two values.
     #[must_use]
     pub fn add(&self, other: &Self) -> Self {

@@ -62,6 +62,12 @@ impl IntervalSystem {
         self.define(&overlap, Term::Min(x.minus_lo, upper(-filter)), Term::Min(x.hi, upper(filter)))
     }
 
+    /// An unknown that holds `x` once `witness` is not empty: a value that flows only if some point is reached.
+    pub fn provided(&mut self, x: IntervalUnknown, witness: IntervalUnknown) -> IntervalUnknown {
+        let [minus_lo, hi] = [x.minus_lo, x.hi].map(|bound| Term::Min(bound, Extended::Infinity));
+        self.define(&[(witness.hi, Extended::LEAST_FINITE)], minus_lo, hi)
+    }
+
     /// An unknown that holds `x * y`.
     pub fn product(&mut self, x: IntervalUnknown, y: IntervalUnknown) -> IntervalUnknown {
         // Multiplication is monotone on magnitudes only, so each sign is taken apart.

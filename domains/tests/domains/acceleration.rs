@@ -61,6 +61,15 @@ fn a_test_constraint_waits_for_its_level() {
 }
 
 #[test]
+fn a_value_flows_only_past_a_witness_that_is_not_empty() {
+    let mut system = IntervalSystem::default();
+    let [some, none] = [Interval::point(4), Interval::BOTTOM].map(|values| system.constant(values));
+    let results = [system.provided(some, some), system.provided(some, none)];
+    let solution = system.solve(100).unwrap();
+    assert_eq!(results.map(|x| solution.interval(x)), [Interval::point(4), Interval::BOTTOM]);
+}
+
+#[test]
 #[should_panic(expected = "another system")]
 fn a_foreign_unknown_is_refused() {
     let foreign = IntegerSystem::default().unknown();
