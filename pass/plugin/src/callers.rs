@@ -1,5 +1,6 @@
 //! Facts from callers: puts a function behind copies of those that call it, when they are all in sight.
 
+use octalias_analysis::Config;
 pub use octalias_analysis::calls::Grafted;
 use octalias_analysis::calls::{Body, Call, Event, Global, GlobalData, Label, Origin, Program, Routine};
 use rustc_hash::FxHashMap;
@@ -12,7 +13,13 @@ const CALLS: usize = 16;
 const INSTRUCTIONS: usize = 4000;
 
 /// `lowered` behind the callers of its function. `None` unless each use of that is a direct call.
-pub fn with_callers(host: Host, function: Function, lowered: &Lowered, tables: &mut Tables) -> Option<Grafted> {
+pub fn with_callers(
+    host: Host,
+    function: Function,
+    lowered: &Lowered,
+    tables: &mut Tables,
+    config: Config,
+) -> Option<Grafted> {
     let (functions, closed) = ancestors(function);
     if closed == 0 {
         return None;
@@ -22,7 +29,7 @@ pub fn with_callers(host: Host, function: Function, lowered: &Lowered, tables: &
         functions[..closed].iter().map(|&function| (function, program.routines.push(Body::default()))).collect();
     let (mut globals, mut labels) = (FxHashMap::<Value, Global>::default(), 0..);
     for (index, &caller) in functions.iter().enumerate() {
-        let own = (index > 0).then(|| lower(host, caller, tables, Purpose::Optimise));
+        let own = (index > 0).then(|| lower(host, caller, tables, Purpose::Optimise, config));
         let lowered = own.as_ref().unwrap_or(lowered);
         let mut body = Body { ir: lowered.ir.clone(), closed: index < closed, ..Body::default() };
         let argument = |parameter: Value| lowered.value(parameter).filter(|_| parameter.variable_type().is_none());

@@ -147,7 +147,7 @@ impl Driver {
         let mut steps = CLIENTS.iter().filter_map(|survey| survey(&cx)).fuse();
         let (mut analysed, mut changed) = (false, false);
         while let Some(first) = steps.next() {
-            let lowered = lower(host, function, tables, Purpose::Optimise);
+            let lowered = lower(host, function, tables, Purpose::Optimise, config(options));
             let analysis = Analysis::new(&lowered.ir, config(options));
             let facts = Facts { lowered: &lowered, analysis: &analysis, claims: options.verify.then(RefCell::default) };
             let left = options.limit.map_or(u64::MAX, |limit| limit - totals.changes);

@@ -8,7 +8,7 @@ use crate::llvm::{Function, Host};
 use crate::lower::{Purpose, Tables, lower};
 
 pub fn invariants(host: Host, function: Function, options: &Options) -> String {
-    let lowered = lower(host, function, &mut Tables::default(), Purpose::Optimise);
+    let lowered = lower(host, function, &mut Tables::default(), Purpose::Optimise, config(options));
     let analysis = Analysis::new(&lowered.ir, config(options));
     let mut name = |term| lowered.name(term, analysis.cfg());
     let mut lines = vec![format!("function {}", function.name())];

@@ -1,8 +1,9 @@
 //! Builds the transfer functions of a pack, and the state in which its loop starts.
 
-use octalias_domains::{Affine, Components, Interval, Pack, Scalar};
+use octalias_domains::{Affine, Components, Interval, Pack, Scalar, Thresholds};
 use rustc_hash::FxHashMap;
 
+use super::accelerate::least_bounds;
 use super::formula::{Formula, Translator};
 use super::packing::{Layout, value_of};
 use super::transfer::{Condition, Step, Transfer, assume};
@@ -55,7 +56,12 @@ pub(super) fn compile(analysis: &Analysis, layout: &Layout) -> Transfer {
     let ladder = LADDER.into_iter().filter(|_| irregular).flat_map(|rung| [rung, -rung]);
     let near = compiler.constants.iter().flat_map(|&c| [c.saturating_sub(1), c, c.saturating_add(1)]);
     let phis = phis.iter().map(|&(x, phi)| (x, home(phi))).collect();
-    Transfer { start, limits, edges, blocks, phis, thresholds: near.chain(ladder).collect() }
+    let mut transfer = Transfer { start, limits, edges, blocks, phis, thresholds: Thresholds::NONE };
+    // Narrowing finds the bounds of plain counters, and with no test of a single value there are none to find.
+    let accelerates = families.acceleration && irregular && compiler.constants.len() > 1;
+    let least = accelerates.then(|| least_bounds(cfg, l, &transfer, analysis.limits.solver_steps));
+    transfer.thresholds = near.chain(ladder).chain(least.into_iter().flatten()).collect();
+    transfer
 }
 
 struct Compiler<'a, 'f> {

@@ -13,18 +13,18 @@ use crate::{Analysis, Sum, Term};
 
 /// An affine part, plus multiples of parts that are not affine.
 pub(super) struct Formula {
-    affine: Affine,
-    parts: Vec<(i128, Part)>,
+    pub affine: Affine,
+    pub parts: Vec<(i128, Part)>,
 }
 
 /// A machine integer in `known`, under `reading`.
-struct Part {
-    operation: Operation,
+pub(super) struct Part {
+    pub operation: Operation,
     reading: Signedness,
     known: Word,
 }
 
-enum Operation {
+pub(super) enum Operation {
     Wrap(Formula),
     /// `factor * floor(x / divisor)`.
     Floor {
@@ -60,7 +60,7 @@ impl From<Scalar> for Formula {
 }
 
 impl Part {
-    fn evaluate(&self, state: &Pack) -> Affine {
+    pub fn evaluate(&self, state: &Pack) -> Affine {
         let width = self.known.width();
         let word = match &self.operation {
             Operation::Floor { x, factor, divisor } => return x.evaluate(state).div_floor(*divisor).scale(*factor),

@@ -5,6 +5,7 @@
 //! (`compile`, `formula`) and iterated (`transfer`, `fixpoint`), apart from all other packs and only when a question
 //! needs it. Outer loops are not iterated: their invariants describe the state in which the pack's loop starts.
 
+mod accelerate;
 mod compile;
 mod fixpoint;
 mod formula;

@@ -19,7 +19,8 @@ pub fn report(host: Host, functions: &[Function], tables: &mut Tables, config: C
     let checked = contain(
         || first.module().name(),
         || {
-            let Description { program, labels, .. } = Description::new(host, functions, tables, |f| !is_system(f));
+            let Description { program, labels, .. } =
+                Description::new(host, functions, tables, config, |f| !is_system(f));
             let (routines, writer) =
                 (program.routines.keys(), Writer { names: Names::new(first), labels: &|label| labels[label] });
             let namer = |label| writer.value(label).and_then(|value| writer.names.of(value));

@@ -32,6 +32,7 @@ macro_rules! handle {
 mod builder;
 mod constant;
 mod debug;
+mod float;
 mod function;
 mod host;
 mod instruction;

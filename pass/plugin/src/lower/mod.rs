@@ -10,12 +10,14 @@ mod address;
 mod blocks;
 mod builder;
 mod cells;
+mod float;
 mod instruction;
 mod intrinsic;
 mod names;
 mod tables;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use octalias_analysis::Config;
 use octalias_analysis::ir::{self, Access, Block, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -48,8 +50,12 @@ pub struct Lowered {
     instructions: PrimaryMap<Access, llvm::Value>,
 }
 
-pub fn lower(host: Host, function: llvm::Function, tables: &mut Tables, purpose: Purpose) -> Lowered {
-    llvm::time_span("octalias: lower", || builder::Lowerer::new(host, function, tables, purpose).run())
+pub fn lower(host: Host, function: llvm::Function, tables: &mut Tables, purpose: Purpose, config: Config) -> Lowered {
+    llvm::time_span("octalias: lower", || {
+        let mut lowered = builder::Lowerer::new(host, function, tables, purpose).run();
+        float::bound_conversions(host, function, &mut lowered, config);
+        lowered
+    })
 }
 
 impl Lowered {

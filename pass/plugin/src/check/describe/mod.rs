@@ -7,6 +7,7 @@ mod library;
 mod variables;
 
 use cranelift_entity::PrimaryMap;
+use octalias_analysis::Config;
 use octalias_analysis::calls::{Body, Content, Event, Global, Label, Program, Routine};
 use octalias_analysis::ir::{self, BinaryOp, Block, Cast, Flags, Op, Signedness, Value, Word};
 use octalias_report::AccessKind;
@@ -43,7 +44,13 @@ pub struct Description {
 
 impl Description {
     /// The routines are numbered like `functions`. Only those that are `checked` have accesses to check.
-    pub fn new(host: Host, functions: &[Function], tables: &mut Tables, checked: impl Fn(Function) -> bool) -> Self {
+    pub fn new(
+        host: Host,
+        functions: &[Function],
+        tables: &mut Tables,
+        config: Config,
+        checked: impl Fn(Function) -> bool,
+    ) -> Self {
         let mut description = Self::default();
         for &function in functions {
             let routine = description.program.routines.push(Body::default());
@@ -52,7 +59,7 @@ impl Description {
             }
         }
         for (routine, &function) in description.program.routines.keys().zip(functions) {
-            let mut lowered = lower(host, function, tables, Purpose::Report);
+            let mut lowered = lower(host, function, tables, Purpose::Report, config);
             let body =
                 Body { ir: std::mem::take(&mut lowered.ir), closed: function.is_only_called(), ..Body::default() };
             let (layout, whole) = (function.module().layout(), FxHashMap::default());
