@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from .measurements import checks, corpus
+from .measurements import checks, corpus, kernels
 from .process import Failure
 from .request import Request
 from .toolchain import ROOT, describe_machine, require_build
@@ -16,6 +16,7 @@ from .toolchain import ROOT, describe_machine, require_build
 MEASUREMENTS: dict[str, Callable[[Request], str]] = {
     "corpus": corpus.measure,
     "checks": checks.measure,
+    "kernels": kernels.measure,
 }
 PAGE = ROOT / "docs/benchmarks.md"
 VARIABLES = """\

@@ -1,6 +1,6 @@
 """What the command line asks of one measurement."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol, TypeVar
@@ -24,10 +24,10 @@ class Request:
     listing: bool
     write: bool
 
-    def select(self, items: Iterable[Item]) -> list[Item]:
-        """The items that `--only` names, or all of them."""
-        by_name = {item.name: item for item in items}
+    def select(self, items: Sequence[Item], group: Callable[[Item], str] = lambda item: item.name) -> list[Item]:
+        """The items that `--only` names, themselves or by their group; or all of them."""
+        names = dict.fromkeys(name for item in items for name in (group(item), item.name))
         for name in self.only:
-            if name not in by_name:
-                raise Failure(f"there is no item {name!r}; choose from {', '.join(by_name)}")
-        return [item for name, item in by_name.items() if name in self.only or not self.only]
+            if name not in names:
+                raise Failure(f"there is no item {name!r}; choose from {', '.join(names)}")
+        return [item for item in items if not self.only or item.name in self.only or group(item) in self.only]
