@@ -24,16 +24,20 @@ impl Names {
         Self { current_folder: real(Path::new(".")), given, used: BTreeMap::new() }
     }
 
-    /// Gives the files in the report of a unit their names, and drops what is only the business of system headers.
+    /// Gives the files in the report of a unit their names, and drops what is only the business of system headers. An
+    /// empty name stands for the unit itself.
     pub fn rename(&mut self, report: &mut Report, unit: &Unit) {
         let main = real(&unit.path());
+        let main_name = main.file_name().unwrap_or_default().to_string_lossy();
         let system = system_folders(unit);
         let mut paths = HashMap::new();
         let mut path_of = |file: &str| -> PathBuf {
             let resolve = || match unit.directory.join(file).canonicalize() {
-                // The plugin leaves the unit's own name out, and cannot spell one that is not UTF-8.
-                _ if file.is_empty() || file == main.to_string_lossy() => main.clone(),
-                found => found.unwrap_or_else(|_| file.into()),
+                _ if file.is_empty() => main.clone(),
+                Ok(path) => path,
+                // JSON cannot spell a path that is not UTF-8.
+                Err(_) if main.to_str().is_none() && Path::new(file).ends_with(&*main_name) => main.clone(),
+                Err(_) => file.into(),
             };
             paths.entry(file.to_owned()).or_insert_with(resolve).clone()
         };

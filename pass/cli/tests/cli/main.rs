@@ -1,0 +1,7 @@
+//! The command as its users run it, with the real clang, opt, CMake, Make and Cargo.
+
+mod bad_input;
+mod check;
+mod installation;
+mod projects;
+mod sandbox;
