@@ -21,6 +21,7 @@ mod guards;
 mod invariants;
 pub mod ir;
 mod linear;
+pub mod loops;
 mod query;
 mod ranges;
 mod sum;

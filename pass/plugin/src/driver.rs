@@ -13,12 +13,13 @@ use crate::checks::Checks;
 use crate::claim::Claim;
 use crate::containment::print;
 use crate::llvm::{Function, Host, time_span};
+use crate::loops::{Forwarding, Loops};
 use crate::lower::{Lowered, Purpose, Tables, lower};
 use crate::pass::Stage;
 use crate::verify::{self, Invariants};
 
 /// The clients, in the order in which they run.
-const CLIENTS: &[Survey] = &[survey::<Invariants>, survey::<Checks>];
+const CLIENTS: &[Survey] = &[survey::<Invariants>, survey::<Checks>, survey::<Forwarding>, survey::<Loops>];
 
 /// A use of the analysis. It decides everything first, and only then changes the IR.
 pub trait Client: Sized + 'static {

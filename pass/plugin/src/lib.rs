@@ -14,6 +14,7 @@ mod containment;
 mod driver;
 #[allow(unsafe_code)]
 mod llvm;
+mod loops;
 mod lower;
 mod pass;
 mod print;

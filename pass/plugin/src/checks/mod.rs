@@ -9,7 +9,7 @@ mod plan;
 mod survey;
 
 use crate::driver::{Client, Context, Facts};
-use crate::llvm::{Block, Builder, Opcode, Remark, Value};
+use crate::llvm::{Block, Builder, Function, Opcode, Remark, Value};
 use crate::lower::Lowered;
 
 pub struct Checks(Vec<Edge>);
@@ -19,6 +19,11 @@ pub struct Checks(Vec<Edge>);
 pub struct Edge {
     from: Block,
     to: Block,
+}
+
+/// The edges that lead to a failure.
+pub fn edges(function: Function) -> impl Iterator<Item = (Block, Block)> {
+    survey::checks(function).into_iter().map(|edge| (edge.from, edge.to))
 }
 
 pub enum Change {

@@ -12,6 +12,7 @@ handle!(Dominators(*mut c_void));
 
 /// The bytes that an instruction reads, or those that it writes.
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub struct Reference {
     pub instruction: Value,
     pub writes: bool,

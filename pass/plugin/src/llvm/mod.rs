@@ -42,6 +42,7 @@ mod metadata;
 mod objects;
 mod registration;
 mod remark;
+mod rewrite;
 mod runtime;
 mod source;
 mod types;

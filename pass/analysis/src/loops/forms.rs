@@ -1,0 +1,97 @@
+//! Guesses at a value as `c * iteration + invariants`.
+//!
+//! A form takes for granted that nothing wraps, so it is never evidence: it suggests where to cut a loop, and the
+//! prover judges the pieces. Its leaves reach the value through operations that pass poison on. So where the value is
+//! used as an address or in a branch, no leaf is poison, and its frozen copy has the bits that the prover reasons about.
+
+use super::shape::Shape;
+use crate::ir::{BinaryOp, Cast, Op, Signedness, Value};
+use crate::{Analysis, Sum, Term};
+
+/// How many values one form may look at.
+const STEPS: u32 = 64;
+
+pub(super) struct Form {
+    pub sum: Sum<Term>,
+    /// Sums that are non-negative if the value does not wrap.
+    pub conditions: Vec<Sum<Term>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Forms<'a> {
+    pub shape: &'a Shape<'a>,
+    pub analysis: &'a Analysis<'a>,
+    pub available: &'a dyn Fn(Value) -> bool,
+}
+
+impl Forms<'_> {
+    /// Addresses are compared by their difference, so it does no harm if one wraps as a whole.
+    pub fn address(self, value: Value) -> Option<Form> {
+        let mut walk = Walk { forms: self, conditions: Vec::new(), steps: STEPS };
+        Some(Form { sum: walk.modular(value, Signedness::Unsigned)?, conditions: walk.conditions })
+    }
+
+    pub fn number(self, value: Value, reading: Signedness) -> Option<Form> {
+        let mut walk = Walk { forms: self, conditions: Vec::new(), steps: STEPS };
+        Some(Form { sum: walk.exact(value, reading)?, conditions: walk.conditions })
+    }
+}
+
+struct Walk<'a> {
+    forms: Forms<'a>,
+    conditions: Vec<Sum<Term>>,
+    steps: u32,
+}
+
+impl Walk<'_> {
+    /// The value under a reading, on condition that the sum is in that reading's range.
+    fn exact(&mut self, value: Value, reading: Signedness) -> Option<Sum<Term>> {
+        let function = self.forms.shape.function;
+        if let Some(constant) = function.as_constant(value, reading) {
+            return Some(Sum::constant(constant));
+        }
+        let sum = self.modular(value, reading)?;
+        if sum != Sum::of(value, reading) {
+            let range = reading.range(function.values[value].width);
+            self.conditions.push(sum.offset(-range.lo()?)?);
+            self.conditions.push(Sum::constant(range.hi()?).minus(&sum)?);
+        }
+        Some(sum)
+    }
+
+    /// The value modulo 2^width, with its leaves under `reading`.
+    fn modular(&mut self, value: Value, reading: Signedness) -> Option<Sum<Term>> {
+        self.steps = self.steps.checked_sub(1)?;
+        let Forms { shape, analysis, available } = self.forms;
+        let constant = |value| shape.function.as_constant(value, Signedness::Signed);
+        let op = &shape.function.values[value].op;
+        let is_leaf = !shape.defines(value) && available(value);
+        match *op {
+            Op::Const(_) => constant(value).map(Sum::constant),
+            // Taken apart even ahead of the loop, so that the base of two addresses cancels.
+            Op::Offset(_, base, bytes) => self.modular(base, reading)?.plus(&self.modular(bytes, Signedness::Signed)?),
+            _ if is_leaf => Some(Sum::of(value, reading)),
+            Op::Phi(_) => {
+                let recurrence = analysis.recurrence(value).filter(|recurrence| recurrence.of == shape.id)?;
+                let iteration = Sum::variable(Term::Iteration(shape.id));
+                self.modular(recurrence.start, reading)?.add_scaled(&iteration, recurrence.step.as_constant()?)
+            }
+            Op::Cast(Cast::Trunc, _, inner) => self.modular(inner, reading),
+            Op::Cast(Cast::ZExt, _, inner) => self.exact(inner, Signedness::Unsigned),
+            Op::Cast(Cast::SExt, _, inner) => self.exact(inner, Signedness::Signed),
+            Op::Binary(op, _, a, b) => {
+                let (a, b) = (self.modular(a, reading)?, self.modular(b, reading)?);
+                match (op, a.as_constant(), b.as_constant()) {
+                    (BinaryOp::Add, ..) | (BinaryOp::Or, _, Some(_)) => a.plus(&b),
+                    (BinaryOp::Sub, ..) => a.minus(&b),
+                    (BinaryOp::Xor, _, Some(-1)) => b.minus(&a),
+                    (BinaryOp::Mul, _, Some(factor)) => a.scale(factor),
+                    (BinaryOp::Mul, Some(factor), _) => b.scale(factor),
+                    (BinaryOp::Shl, _, Some(bits @ 0..32)) => a.scale(1 << bits),
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
+    }
+}

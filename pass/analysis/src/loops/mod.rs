@@ -1,0 +1,129 @@
+//! Decisions about loops, as plain data: what is parallel, what may live in a register, and where to cut.
+//!
+//! The host describes a loop as a [`Body`]: the pairs of accesses that its own alias analysis leaves open. A [`Plan`]
+//! says what may be done to it, and lists as [`Claim`]s the answers that it rests on. Nothing here changes any IR.
+
+mod crossing;
+mod exits;
+mod forms;
+mod prover;
+mod range;
+mod rewrites;
+mod shape;
+mod sides;
+mod split;
+mod verdict;
+
+pub use prover::{Claim, Fact};
+pub use range::{Quotient, Range, Window};
+pub use rewrites::{Cell, Rewrites, WriteBack};
+pub use split::Split;
+pub use verdict::{Verdict, verdict};
+
+use crate::cfg::Loop;
+use crate::ir::{Access, Block, Function, Value};
+use crate::{Analysis, When};
+use prover::Prover;
+use shape::Shape;
+
+/// How many pairs of one loop may fail before the search for alias scopes ends.
+const SCOPE_FAILURES: usize = 2;
+
+/// Two accesses, or one twice, of which at least one writes and which may overlap for all that the host knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pair {
+    pub first: Access,
+    pub second: Access,
+    pub kinship: Kinship,
+}
+
+/// How the addresses of a pair are related. It guides the search and is never evidence. The likeliest to conflict
+/// come first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kinship {
+    /// Derived from different pointers.
+    Strangers,
+    /// Derived from one pointer.
+    Related,
+    /// A constant number of bytes apart.
+    Adjacent,
+}
+
+/// A loop whose every effect on memory is one of its accesses.
+#[derive(Clone, Debug)]
+pub struct Body {
+    pub header: Block,
+    pub pairs: Vec<Pair>,
+    /// Groups of loads and stores that have one type and one address, which the loop does not change.
+    pub cells: Vec<Vec<Access>>,
+    /// The blocks that leave the loop for a failure.
+    pub checks: Vec<Block>,
+}
+
+/// What may be done to an innermost loop.
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    /// Pairs that never overlap in one call of the function.
+    pub apart: Vec<Pair>,
+    /// For the whole loop; if it is split, for the copy that runs the pieces.
+    pub rewrites: Rewrites,
+    pub split: Option<Split>,
+    pub claims: Vec<Claim>,
+}
+
+/// Plans the loops of one function.
+#[derive(Clone, Copy)]
+pub struct Planner<'a> {
+    pub function: &'a Function,
+    pub analysis: &'a Analysis<'a>,
+    /// Where a call of the function starts; not the first block if callers were put in front.
+    pub entry: Block,
+}
+
+impl Planner<'_> {
+    /// The loop is split only if `available` is given. It tells which values can be read ahead of the loop.
+    pub fn plan(self, body: &Body, available: Option<&dyn Fn(Value) -> bool>) -> Plan {
+        let Some(shape) = Shape::new(self.function, self.analysis.cfg(), body.header) else { return Plan::default() };
+        let mut pairs: Vec<Pair> = body.pairs.iter().map(|&pair| shape.in_program_order(pair)).collect();
+        pairs.sort_by_key(|pair| pair.kinship);
+        let body = Body { pairs, ..body.clone() };
+
+        let mut prover = Prover::new(self.function, self.analysis, shape.id);
+        let mut rewrites = Rewrites::find(&shape, &body, &mut prover);
+        let apart = if shape.is_counted(&rewrites.cells) {
+            self.apart(shape.id, &body, &rewrites, &mut prover)
+        } else {
+            vec![]
+        };
+        let split = available.and_then(|available| Split::find(&shape, &body, &rewrites, &mut prover, available));
+        if let Some(split) = &split {
+            rewrites = Rewrites::find(&shape.without_exits(&split.dropped), &body, &mut prover);
+        }
+        Plan { apart, rewrites, split, claims: prover.claims }
+    }
+
+    /// The pairs that can have alias scopes, which LLVM applies across iterations and across runs of the loop.
+    fn apart(self, id: Loop, body: &Body, rewrites: &Rewrites, prover: &mut Prover) -> Vec<Pair> {
+        let runs_once = self.analysis.cfg().parent(id).is_none();
+        if rewrites.parallel && !runs_once {
+            return Vec::new();
+        }
+        let worth_asking = |pair: &&Pair| match pair.kinship {
+            Kinship::Strangers => rewrites.parallel,
+            Kinship::Related => true,
+            Kinship::Adjacent => false,
+        };
+        let (mut apart, mut failures) = (Vec::new(), 0);
+        for &pair in body.pairs.iter().filter(worth_asking).filter(|pair| !rewrites.removes(**pair)) {
+            if prover.never_meet(pair) && (runs_once || prover.disjoint(pair, When::Call(self.entry))) {
+                apart.push(pair);
+            } else {
+                failures += 1;
+                if failures == SCOPE_FAILURES {
+                    break;
+                }
+            }
+        }
+        apart
+    }
+}

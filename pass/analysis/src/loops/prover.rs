@@ -1,0 +1,78 @@
+//! The questions about one loop. Each is asked once.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Pair;
+use crate::cfg::Loop;
+use crate::ir::{Access, Block, Function, Signedness, Value};
+use crate::{Analysis, Constraint, When};
+
+/// Something that was proved about the unchanged function.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    /// The fact speaks only of iterations in which these hold.
+    pub given: Vec<Constraint>,
+    pub fact: Fact,
+}
+
+#[derive(Clone, Debug)]
+pub enum Fact {
+    Disjoint(Access, Access, When),
+    /// Whenever the block runs.
+    Holds(Block, Constraint),
+}
+
+/// All that the answer to a question depends on of an access. The load and the store of `a[i] += x` are one site.
+type Site = (Block, Value, Result<i128, Value>);
+
+pub(super) struct Prover<'a> {
+    function: &'a Function,
+    pub analysis: &'a Analysis<'a>,
+    id: Loop,
+    answers: FxHashMap<(Site, Site), Vec<(When, bool)>>,
+    /// Sites that never overlap in one run of the copy of a split loop.
+    separated: FxHashSet<(Site, Site)>,
+    pub claims: Vec<Claim>,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(function: &'a Function, analysis: &'a Analysis<'a>, id: Loop) -> Self {
+        Self { function, analysis, id, answers: FxHashMap::default(), separated: FxHashSet::default(), claims: vec![] }
+    }
+
+    pub fn sites(&self, pair: Pair) -> (Site, Site) {
+        let [a, b] = [pair.first, pair.second].map(|access| {
+            let data = &self.function.accesses[access];
+            (data.block, data.address, self.function.as_constant(data.size, Signedness::Unsigned).ok_or(data.size))
+        });
+        (a.min(b), a.max(b))
+    }
+
+    pub fn disjoint(&mut self, pair: Pair, when: When) -> bool {
+        let sites = self.sites(pair);
+        if self.separated.contains(&sites) && !matches!(when, When::Call(_)) {
+            return true;
+        }
+        let known = self.answers.entry(sites).or_default();
+        if let Some(answer) = known.iter().find(|answer| answer.0 == when) {
+            return answer.1;
+        }
+        let hopeless = sites.0 == sites.1 && !matches!(when, When::Carried(_));
+        let proved = !hopeless && self.analysis.disjoint(pair.first, pair.second, when).is_proved();
+        known.push((when, proved));
+        if proved {
+            self.claims.push(Claim { given: Vec::new(), fact: Fact::Disjoint(pair.first, pair.second, when) });
+        }
+        proved
+    }
+
+    /// Whether the accesses overlap nowhere in one run of the loop.
+    pub fn never_meet(&mut self, pair: Pair) -> bool {
+        self.disjoint(pair, When::Carried(self.id)) && self.disjoint(pair, When::Iteration(self.id))
+    }
+
+    /// From here on, questions are about the copy of a split loop, in one run of which the pair never overlaps.
+    pub fn separate(&mut self, pair: Pair) {
+        self.separated.insert(self.sites(pair));
+    }
+}

@@ -1,0 +1,110 @@
+//! The iterations in which some sums are non-negative, as bounds that can be computed ahead of the loop.
+//!
+//! Invariant: while every leaf is inside its [`Window`], no sum here, nor any part of one, exceeds 2^62 in magnitude.
+//! So 64-bit arithmetic computes them exactly.
+
+use crate::cfg::Loop;
+use crate::ir::{Block, Signedness, Value};
+use crate::{Analysis, Sum, Term};
+
+/// The greatest magnitude of a sum's constant, and of its terms together.
+pub(super) const MAGNITUDE: i128 = 1 << 60;
+
+/// The iterations from the greatest start up to, and without, the least end; none unless every guard is non-negative.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Range {
+    pub guards: Vec<Sum<Term>>,
+    pub starts: Vec<Quotient>,
+    pub ends: Vec<Quotient>,
+}
+
+/// `max(sum, 0) / divisor`, rounded down.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Quotient {
+    pub sum: Sum<Term>,
+    pub divisor: u64,
+}
+
+/// The magnitude of a leaf, under this reading, is at most `limit`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Window {
+    pub value: Value,
+    pub reading: Signedness,
+    pub limit: u64,
+}
+
+impl Range {
+    /// The iterations of the loop in which all `sums` are non-negative, unless a number is too large.
+    pub(super) fn solve(sums: &[Sum<Term>], id: Loop) -> Option<Self> {
+        let mut range = Self::default();
+        for (index, sum) in sums.iter().enumerate() {
+            let implies = |(other_index, other): (usize, &Sum<Term>)| {
+                other.terms() == sum.terms() && (other.constant, other_index) < (sum.constant, index)
+            };
+            if sums.iter().enumerate().any(implies) {
+                continue;
+            }
+            let slope = sum.coefficient(Term::Iteration(id));
+            let (rest, divisor) = (sum.without(Term::Iteration(id)), slope.unsigned_abs());
+            if rest.constant.abs().max(slope.abs().into()) > MAGNITUDE {
+                return None;
+            }
+            match slope {
+                0 => range.guards.push(rest),
+                1.. => range.starts.push(Quotient::new(rest.scale(-1)?.offset(i128::from(divisor) - 1)?, divisor)),
+                _ => range.ends.push(Quotient::new(rest.offset(divisor.into())?, divisor)),
+            }
+        }
+        range.guards.retain(|guard| guard.as_constant().is_none_or(|constant| constant < 0));
+        range.starts.retain(|start| start.as_constant() != Some(0));
+        Some(range)
+    }
+
+    pub(super) fn sums(&self) -> impl Iterator<Item = &Sum<Term>> {
+        self.starts.iter().chain(&self.ends).map(|quotient| &quotient.sum).chain(&self.guards)
+    }
+
+    /// Whether the range is sure to hold fewer than `count` iterations.
+    pub(super) fn is_shorter_than(&self, count: u64) -> bool {
+        self.guards.iter().any(|guard| guard.as_constant().is_some())
+            || self.ends.iter().filter_map(Quotient::as_constant).any(|end| end < count.into())
+    }
+}
+
+impl Quotient {
+    fn new(mut sum: Sum<Term>, divisor: u64) -> Self {
+        let common = num_integer::gcd(sum.content().unsigned_abs(), divisor);
+        sum.divide(common as i64);
+        Self { sum, divisor: divisor / common }
+    }
+
+    fn as_constant(&self) -> Option<i128> {
+        Some(self.sum.as_constant()?.max(0) / i128::from(self.divisor))
+    }
+}
+
+impl Window {
+    /// The windows that keep the terms of `sum` within [`MAGNITUDE`], for the leaves whose type alone does not.
+    pub(super) fn around(sum: &Sum<Term>, width: impl Fn(Value) -> u8) -> impl Iterator<Item = Self> {
+        let weight: i128 = sum.terms().iter().map(|term| i128::from(term.1.abs())).sum();
+        let limit = (MAGNITUDE / weight.max(1)).checked_ilog2().map_or(0, |bits| 1 << bits);
+        sum.terms().iter().filter_map(move |term| match term.0 {
+            Term::Value(value, reading) if 1u128 << width(value) > limit.into() => Some(Self { value, reading, limit }),
+            _ => None,
+        })
+    }
+
+    /// Whether the leaf is in the window whenever the block runs, unless it is poison.
+    pub(super) fn is_implied(self, analysis: &Analysis, at: Block) -> bool {
+        let range = analysis.range(self.value, at).range(self.reading);
+        [range.lo(), range.hi()]
+            .iter()
+            .all(|bound| bound.is_some_and(|bound| bound.unsigned_abs() <= self.limit.into()))
+    }
+
+    /// The window as two sums that are non-negative.
+    pub(super) fn sums(self) -> impl Iterator<Item = Sum<Term>> {
+        let term = Term::Value(self.value, self.reading);
+        [1, -1].into_iter().filter_map(move |sign| Sum::from_terms([(term, sign)], self.limit.into()))
+    }
+}

@@ -1,0 +1,88 @@
+//! What a fact about one run of a loop allows: cells of memory kept in registers, and parallel metadata.
+
+use super::prover::Prover;
+use super::shape::Shape;
+use super::{Body, Pair};
+use crate::When;
+use crate::ir::Access;
+
+#[derive(Clone, Debug, Default)]
+pub struct Rewrites {
+    pub cells: Vec<Cell>,
+    /// Whether the accesses outside the cells may be marked parallel.
+    pub parallel: bool,
+    /// The pair that keeps them from it, if it was a pair.
+    pub obstacle: Option<Pair>,
+}
+
+/// Loads and stores of one address that no other access of the loop interferes with, so that a register can stand in.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    pub accesses: Vec<Access>,
+    /// Whether the register is loaded ahead of the loop. That cannot fault: the first iteration is sure to go there.
+    pub is_read: bool,
+    pub write_back: WriteBack,
+}
+
+/// When the register is stored on leaving the loop. A store on a path that had none could be a data race.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WriteBack {
+    Never,
+    Always,
+    IfWritten,
+}
+
+impl Rewrites {
+    pub(super) fn find(shape: &Shape, body: &Body, prover: &mut Prover) -> Self {
+        let cells = body.cells.iter().filter_map(|accesses| Cell::find(shape, body, accesses, prover)).collect();
+        let mut rewrites = Self { cells, parallel: false, obstacle: None };
+        if !body.pairs.is_empty() && shape.is_counted(&rewrites.cells) {
+            let mut left = body.pairs.iter().copied().filter(|&pair| !rewrites.removes(pair)).peekable();
+            let writes = left.peek().is_some();
+            let obstacle = left.find(|&pair| !may_reorder(shape, pair, prover));
+            (rewrites.parallel, rewrites.obstacle) = (writes && obstacle.is_none(), obstacle);
+        }
+        rewrites
+    }
+
+    /// Whether an access of the pair leaves the loop.
+    pub(super) fn removes(&self, pair: Pair) -> bool {
+        self.cells.iter().any(|cell| cell.accesses.contains(&pair.first) || cell.accesses.contains(&pair.second))
+    }
+}
+
+impl Cell {
+    fn find(shape: &Shape, body: &Body, accesses: &[Access], prover: &mut Prover) -> Option<Self> {
+        let writes = |access: &Access| shape.function.accesses[*access].writes;
+        let sure = || accesses.iter().filter(|access| shape.always_runs(shape.function.accesses[**access].block));
+        let is_read = !accesses.iter().all(writes);
+        if is_read {
+            sure().next()?;
+        }
+        let write_back = match (accesses.iter().any(writes), sure().any(writes)) {
+            (false, _) => WriteBack::Never,
+            (true, true) => WriteBack::Always,
+            (true, false) => WriteBack::IfWritten,
+        };
+        let rival = |pair: &&Pair| accesses.contains(&pair.first) != accesses.contains(&pair.second);
+        let mut rivals = body.pairs.iter().filter(rival).peekable();
+        // A cell without a rival is LLVM's own business, unless only the loss of an exit has made it movable.
+        if rivals.peek().is_none() && (body.checks.is_empty() || write_back == WriteBack::IfWritten) {
+            return None;
+        }
+        rivals.all(|&pair| prover.never_meet(pair)).then(|| Self { accesses: accesses.to_vec(), is_read, write_back })
+    }
+}
+
+/// Whether parallel metadata is right for a pair in program order.
+///
+/// It lets the vectoriser move loads up and stores down within one iteration too, so there a store may overlap only a
+/// load before it. Not even that if an exit parts the two: rotating the loop would put them in different iterations.
+pub(super) fn may_reorder(shape: &Shape, pair: Pair, prover: &mut Prover) -> bool {
+    let (first, second) = (&shape.function.accesses[pair.first], &shape.function.accesses[pair.second]);
+    prover.disjoint(pair, When::Carried(shape.id))
+        && (pair.first == pair.second
+            || (!first.writes && !shape.has_exit_between(first.block, second.block))
+            || !shape.leads(first.block, second.block)
+            || prover.disjoint(pair, When::Iteration(shape.id)))
+}

@@ -1,0 +1,109 @@
+//! Splitting: the ranges of iterations in which the obstacles of a loop are gone.
+//!
+//! An obstacle is a pair of accesses that may overlap, or an exit that may be taken. Its [forms](super::forms) suggest
+//! one or two *sides*: linear conditions on the iteration under which the failed question should succeed, such as
+//! "the store is still below the load" and "it is above". A side counts once the prover agrees.
+//!
+//! One copy of the loop then runs each stretch of iterations that stays on one side of every obstacle, and the loop
+//! itself runs the rest. Each obstacle is proved from its own conditions alone. That keeps the proofs linear in number,
+//! and a leaf that is poison can mislead only about an access or a branch that would be undefined if it ran.
+
+use std::collections::BTreeSet;
+
+use super::crossing::crossings;
+use super::forms::Forms;
+use super::prover::Prover;
+use super::range::{Range, Window};
+use super::rewrites::Rewrites;
+use super::shape::Shape;
+use super::sides::Search;
+use super::{Body, Pair};
+use crate::ir::{Block, Signedness, Value};
+use crate::{Sum, Term};
+
+/// How many exits one loop may have.
+const EXITS: usize = 16;
+
+#[derive(Clone, Debug, Default)]
+pub struct Split {
+    /// The copy never runs unless all of these hold.
+    pub windows: Vec<Window>,
+    /// Iterations, from the first on, that do not leave at the latch. The copy may run one more, and test afterwards.
+    pub continues: Option<Range>,
+    /// For each obstacle, its sides. One run of the copy stays inside one side of each.
+    pub obstacles: Vec<Vec<Range>>,
+    /// Exits that the copy never takes.
+    pub dropped: Vec<(Block, Block)>,
+    /// Pairs that never overlap in one run of the copy.
+    pub separated: Vec<Pair>,
+}
+
+impl Split {
+    /// A loop with fewer iterations does not earn back the cost of finding its pieces.
+    pub const SHORTEST: u64 = 8;
+
+    /// Whether a piece may start later than the loop does.
+    pub fn resumes(&self) -> bool {
+        self.obstacles.iter().flatten().any(|side| !side.starts.is_empty())
+    }
+
+    /// The values that the windows and the ranges speak of, in a fixed order.
+    pub fn leaves(&self) -> BTreeSet<(Value, Signedness)> {
+        let ranges = self.obstacles.iter().flatten().chain(&self.continues);
+        let terms = ranges.flat_map(Range::sums).flat_map(Sum::terms).filter_map(|term| match term.0 {
+            Term::Value(value, reading) => Some((value, reading)),
+            Term::Iteration(_) => None,
+        });
+        terms.chain(self.windows.iter().map(|window| (window.value, window.reading))).collect()
+    }
+
+    pub(super) fn find(
+        shape: &Shape,
+        body: &Body,
+        whole: &Rewrites,
+        prover: &mut Prover,
+        available: &dyn Fn(Value) -> bool,
+    ) -> Option<Self> {
+        let forms = Forms { shape, analysis: prover.analysis, available };
+        let crossings = if whole.obstacle.is_some() { crossings(forms, body, whole, prover) } else { None };
+        if (crossings.is_none() && body.checks.is_empty()) || shape.exits.len() > EXITS {
+            return None;
+        }
+        let mut search = Search { forms, windows: Vec::new(), claims: Vec::new() };
+        let (mut split, mut prefix) = (Self::default(), Vec::new());
+        for &exit in &shape.exits {
+            match search.stay(exit) {
+                Some(sums) if exit.0 == shape.latch => split.continues = Some(search.range(&sums)?),
+                None if exit.0 == shape.latch => return None,
+                None => {}
+                Some(sums) => {
+                    prefix.extend(sums);
+                    split.dropped.push(exit);
+                }
+            }
+        }
+        if !prefix.is_empty() {
+            split.obstacles.push(vec![search.range(&prefix)?]);
+        }
+
+        let kept = shape.exits.len() - split.dropped.len() - usize::from(split.continues.is_some());
+        if let Some(crossings) = crossings.filter(|_| kept == 0)
+            && let Some(cuts) = search.cuts(&crossings)
+        {
+            split.obstacles.extend(cuts);
+            split.separated = crossings.iter().map(|crossing| crossing.pair).collect();
+        }
+        let is_gone = |check: &&Block| split.dropped.iter().any(|exit| exit.0 == **check);
+        let checks = body.checks.iter().filter(is_gone).count();
+        if split.separated.is_empty() && checks <= kept {
+            return None;
+        }
+
+        let Search { mut windows, claims, .. } = search;
+        prover.claims.extend(claims);
+        windows.sort_unstable();
+        windows.dedup_by_key(|window| (window.value, window.reading));
+        split.separated.iter().for_each(|&pair| prover.separate(pair));
+        Some(Self { windows, ..split })
+    }
+}

@@ -1,0 +1,131 @@
+//! Code that computes where the pieces of a split loop start and end.
+//!
+//! The leaves are frozen and no instruction has a flag, so nothing here is poison. Inside the split's windows nothing
+//! wraps either, and outside them no result is used.
+
+use octalias_analysis::ir::{Signedness, Value as Leaf};
+use octalias_analysis::loops::{Quotient, Range, Split, Window};
+use octalias_analysis::{Sum, Term};
+use rustc_hash::FxHashMap;
+
+use super::inputs::Inputs;
+use crate::llvm::IntPredicate::{LLVMIntSGE, LLVMIntSGT, LLVMIntSLT, LLVMIntULE};
+use crate::llvm::Opcode::{LLVMAdd, LLVMAnd, LLVMMul, LLVMUDiv};
+use crate::llvm::{Block, Builder, Type, Value};
+use crate::lower::Lowered;
+
+/// The values that a split's bounds are made of, as 64-bit integers.
+pub struct Leaves {
+    values: FxHashMap<(Leaf, Signedness), Value>,
+    int: Type,
+}
+
+impl Leaves {
+    /// Reads them at the end of a block.
+    pub fn freeze(split: &Split, lowered: &Lowered, inputs: &Inputs, block: Block) -> Self {
+        let (builder, int) = (Builder::before(block.terminator()), block.function().module().int_type(64));
+        let (mut frozen, mut values) = (FxHashMap::default(), FxHashMap::default());
+        for (leaf, reading) in split.leaves() {
+            let value = inputs.get(leaf).expect("a leaf is available");
+            let value = *frozen.entry(leaf).or_insert_with(|| builder.freeze(value));
+            let narrow =
+                builder.resize(value, block.function().module().int_type(lowered.ir.values[leaf].width.into()), false);
+            values.entry((leaf, reading)).or_insert_with(|| builder.resize(narrow, int, reading == Signedness::Signed));
+        }
+        Self { values, int }
+    }
+
+    pub fn at_end(&self, block: Block) -> Arithmetic<'_> {
+        Arithmetic { leaves: self, builder: Builder::at_end(block) }
+    }
+}
+
+/// The iterations from `start` up to, and without, `end`.
+#[derive(Clone, Copy)]
+pub struct Interval {
+    start: Value,
+    end: Value,
+}
+
+pub struct Arithmetic<'a> {
+    leaves: &'a Leaves,
+    pub builder: Builder,
+}
+
+impl Arithmetic<'_> {
+    pub fn number(&self, number: i64) -> Value {
+        self.leaves.int.constant(number)
+    }
+
+    /// An iteration that never comes.
+    pub fn never(&self) -> Value {
+        self.number(i64::MAX)
+    }
+
+    pub fn min(&self, a: Value, b: Value) -> Value {
+        self.builder.select(self.builder.compare(LLVMIntSLT, a, b), a, b)
+    }
+
+    fn max(&self, a: Value, b: Value) -> Value {
+        self.builder.select(self.builder.compare(LLVMIntSGT, a, b), a, b)
+    }
+
+    fn sum(&self, sum: &Sum<Term>) -> Value {
+        let constant = self.number(sum.constant.try_into().expect("a range has small constants"));
+        sum.terms().iter().fold(constant, |total, &(term, coefficient)| {
+            let Term::Value(leaf, reading) = term else { unreachable!("a range is solved for the iteration") };
+            let product = self.builder.binary(LLVMMul, self.leaves.values[&(leaf, reading)], self.number(coefficient));
+            self.builder.binary(LLVMAdd, total, product)
+        })
+    }
+
+    fn quotient(&self, quotient: &Quotient) -> Value {
+        let dividend = self.max(self.sum(&quotient.sum), self.number(0));
+        self.builder.binary(LLVMUDiv, dividend, self.number(quotient.divisor as i64))
+    }
+
+    /// `bit`, and the window holds.
+    pub fn and_inside(&self, bit: Value, window: &Window) -> Value {
+        let limit = window.limit as i64;
+        let shift = if window.reading == Signedness::Signed { limit } else { 0 };
+        let shifted =
+            self.builder.binary(LLVMAdd, self.leaves.values[&(window.value, window.reading)], self.number(shift));
+        self.builder.binary(LLVMAnd, bit, self.builder.compare(LLVMIntULE, shifted, self.number(limit + shift)))
+    }
+
+    pub fn interval(&self, range: &Range) -> Interval {
+        let start = range.starts.iter().map(|start| self.quotient(start)).reduce(|a, b| self.max(a, b));
+        let end = range.ends.iter().map(|end| self.quotient(end)).reduce(|a, b| self.min(a, b));
+        let guarded = |end, guard| {
+            self.builder.select(self.builder.compare(LLVMIntSGE, self.sum(guard), self.number(0)), end, self.number(0))
+        };
+        // One short of `never`, so that an end can be stepped past.
+        let end = range.guards.iter().fold(end.unwrap_or(self.number(i64::MAX - 1)), guarded);
+        Interval { start: start.unwrap_or(self.number(0)), end }
+    }
+
+    /// One more than the end of a range that starts with the loop.
+    pub fn past(&self, range: &Range) -> Value {
+        self.builder.binary(LLVMAdd, self.interval(range).end, self.number(1))
+    }
+
+    /// Where the piece that holds iteration `now` ends; at most `now` if there is none.
+    pub fn piece_end(&self, obstacles: &[Vec<Interval>], now: Value, length: Value) -> Value {
+        let reach = |side: &Interval| match side.start.is_zero() {
+            true => side.end,
+            false => self.builder.select(self.builder.compare(LLVMIntSGE, now, side.start), side.end, self.number(0)),
+        };
+        let ends = obstacles.iter().filter_map(|sides| sides.iter().map(reach).reduce(|a, b| self.max(a, b)));
+        ends.fold(length, |a, b| self.min(a, b))
+    }
+
+    /// An iteration before which no piece starts: `now`, or later if some obstacle has no side that holds `now`.
+    pub fn next_start(&self, obstacles: &[Vec<Interval>], now: Value) -> Value {
+        let start = |side: &Interval| {
+            let is_ahead = self.builder.compare(LLVMIntSGT, side.end, self.max(now, side.start));
+            self.builder.select(is_ahead, side.start, self.never())
+        };
+        let starts = obstacles.iter().filter_map(|sides| sides.iter().map(start).reduce(|a, b| self.min(a, b)));
+        starts.fold(now, |a, b| self.max(a, b))
+    }
+}

@@ -1,0 +1,71 @@
+//! What `-Rpass=octalias` and `-Rpass-missed=octalias` say about loops.
+
+use octalias_analysis::ir::Access;
+use octalias_analysis::loops::{Cell, Pair, Split, WriteBack};
+
+use super::Action;
+use crate::llvm::{Host, Loop, Remark, Value};
+use crate::lower::Lowered;
+
+/// The back edge has the line of the `for` or `while`.
+fn place(of: Loop) -> Value {
+    of.latch().unwrap_or(of.header()).terminator()
+}
+
+pub fn passed(host: Host, lowered: &Lowered, of: Loop, action: &Action) {
+    let say = |name, message: &dyn Fn() -> String| host.remark(Remark::Passed, name, place(of), message);
+    match action {
+        Action::Scopes(pairs) => {
+            say("NoAlias", &|| format!("marked {} of accesses as never overlapping", count(pairs.len(), "pair")));
+        }
+        Action::Keep(cell) => kept(host, lowered, cell),
+        Action::Parallel => say("LoopParallel", &|| "marked the loop parallel: its iterations share no memory".into()),
+        Action::Split(split, rewrites) => {
+            say("LoopSplit", &|| describe_split(lowered, split, rewrites.parallel));
+            rewrites.cells.iter().for_each(|cell| kept(host, lowered, cell));
+        }
+    }
+}
+
+pub fn missed(host: Host, lowered: &Lowered, of: Loop, pair: Pair) {
+    host.remark(Remark::Missed, "LoopNotParallel", place(of), || {
+        let first = describe(lowered, pair.first);
+        match pair.first == pair.second {
+            true => format!("loop not marked parallel: {first} may go to one place twice"),
+            false => format!("loop not marked parallel: {first} and {} may overlap", describe(lowered, pair.second)),
+        }
+    });
+}
+
+fn kept(host: Host, lowered: &Lowered, cell: &Cell) {
+    let (name, message) = match cell.write_back {
+        WriteBack::Never => ("LoadHoisted", "hoisted this load: the loop never overwrites it"),
+        _ => ("KeptInRegister", "kept this value in a register: nothing else in the loop touches it"),
+    };
+    host.remark(Remark::Passed, name, lowered.instruction(cell.accesses[0]), || message.into());
+}
+
+fn describe_split(lowered: &Lowered, split: &Split, parallel: bool) -> String {
+    let exits = count(split.dropped.len(), "check");
+    let Some(pair) = split.separated.first() else {
+        return format!("split the loop: the iterations known to pass {exits} run without testing");
+    };
+    let [first, second] = [pair.first, pair.second].map(|access| describe(lowered, access));
+    let parallel = if parallel { "; each piece is parallel" } else { "" };
+    let checks = if split.dropped.is_empty() { String::new() } else { format!(" and runs without {exits}") };
+    let pieces = if parallel.is_empty() && !checks.is_empty() { "; each piece keeps them apart" } else { parallel };
+    format!("split the loop where {first} and {second} meet{pieces}{checks}")
+}
+
+/// Such as "the store at 12:7".
+fn describe(lowered: &Lowered, access: Access) -> String {
+    let kind = if lowered.ir.accesses[access].writes { "store" } else { "load" };
+    match lowered.instruction(access).location().filter(|at| at.line != 0) {
+        Some(at) => format!("the {kind} at {}:{}", at.line, at.column),
+        None => format!("a {kind}"),
+    }
+}
+
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
