@@ -21,7 +21,7 @@ pub use split::Split;
 pub use verdict::{Verdict, verdict};
 
 use crate::cfg::Loop;
-use crate::ir::{Access, Block, Function, Value};
+use crate::ir::{Access, Block, Value};
 use crate::{Analysis, When};
 use prover::Prover;
 use shape::Shape;
@@ -74,7 +74,6 @@ pub struct Plan {
 /// Plans the loops of one function.
 #[derive(Clone, Copy)]
 pub struct Planner<'a> {
-    pub function: &'a Function,
     pub analysis: &'a Analysis<'a>,
     /// Where a call of the function starts; not the first block if callers were put in front.
     pub entry: Block,
@@ -83,12 +82,14 @@ pub struct Planner<'a> {
 impl Planner<'_> {
     /// The loop is split only if `available` is given. It tells which values can be read ahead of the loop.
     pub fn plan(self, body: &Body, available: Option<&dyn Fn(Value) -> bool>) -> Plan {
-        let Some(shape) = Shape::new(self.function, self.analysis.cfg(), body.header) else { return Plan::default() };
+        let Some(shape) = Shape::new(self.analysis.function(), self.analysis.cfg(), body.header) else {
+            return Plan::default();
+        };
         let mut pairs: Vec<Pair> = body.pairs.iter().map(|&pair| shape.in_program_order(pair)).collect();
         pairs.sort_by_key(|pair| pair.kinship);
         let body = Body { pairs, ..body.clone() };
 
-        let mut prover = Prover::new(self.function, self.analysis, shape.id);
+        let mut prover = Prover::new(self.analysis, shape.id);
         let mut rewrites = Rewrites::find(&shape, &body, &mut prover);
         let apart = if shape.is_counted(&rewrites.cells) {
             self.apart(shape.id, &body, &rewrites, &mut prover)

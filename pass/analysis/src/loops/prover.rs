@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Pair;
 use crate::cfg::Loop;
-use crate::ir::{Access, Block, Function, Signedness, Value};
+use crate::ir::{Access, Block, Signedness, Value};
 use crate::{Analysis, Constraint, When};
 
 /// Something that was proved about the unchanged function.
@@ -26,7 +26,6 @@ pub enum Fact {
 type Site = (Block, Value, Result<i128, Value>);
 
 pub(super) struct Prover<'a> {
-    function: &'a Function,
     pub analysis: &'a Analysis<'a>,
     id: Loop,
     answers: FxHashMap<(Site, Site), Vec<(When, bool)>>,
@@ -36,14 +35,15 @@ pub(super) struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(function: &'a Function, analysis: &'a Analysis<'a>, id: Loop) -> Self {
-        Self { function, analysis, id, answers: FxHashMap::default(), separated: FxHashSet::default(), claims: vec![] }
+    pub fn new(analysis: &'a Analysis<'a>, id: Loop) -> Self {
+        Self { analysis, id, answers: FxHashMap::default(), separated: FxHashSet::default(), claims: vec![] }
     }
 
     pub fn sites(&self, pair: Pair) -> (Site, Site) {
+        let function = self.analysis.function();
         let [a, b] = [pair.first, pair.second].map(|access| {
-            let data = &self.function.accesses[access];
-            (data.block, data.address, self.function.as_constant(data.size, Signedness::Unsigned).ok_or(data.size))
+            let data = &function.accesses[access];
+            (data.block, data.address, function.as_constant(data.size, Signedness::Unsigned).ok_or(data.size))
         });
         (a.min(b), a.max(b))
     }

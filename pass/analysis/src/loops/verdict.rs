@@ -3,7 +3,6 @@
 use super::Pair;
 use super::prover::Prover;
 use crate::cfg::Loop;
-use crate::ir::Function;
 use crate::{Analysis, When};
 
 /// How many pairs that were not proved are searched for a conflict.
@@ -18,10 +17,10 @@ pub enum Verdict {
 }
 
 /// The verdict on a loop in which only these pairs can overlap.
-pub fn verdict(function: &Function, analysis: &Analysis, id: Loop, pairs: &[Pair]) -> Verdict {
+pub fn verdict(analysis: &Analysis, id: Loop, pairs: &[Pair]) -> Verdict {
     let mut pairs = pairs.to_vec();
     pairs.sort_by_key(|pair| pair.kinship);
-    let mut prover = Prover::new(function, analysis, id);
+    let mut prover = Prover::new(analysis, id);
     let suspects = pairs.iter().copied().filter(|&pair| !prover.disjoint(pair, When::Carried(id)));
     let mut verdict = Verdict::Parallel;
     for pair in suspects.take(SUSPECTS) {

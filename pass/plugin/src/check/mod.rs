@@ -5,14 +5,16 @@
 
 mod accesses;
 mod describe;
+mod loops;
 pub mod names;
 
 use std::io::Write;
 
 use octalias_options::Options;
-use octalias_report::{Note, NoteKind, Report, json};
+use octalias_report::{Failure, Note, NoteKind, Report, json};
 
 use self::names::place;
+use crate::containment::contain;
 use crate::driver::config;
 use crate::llvm::{Function, Host, Module};
 use crate::lower::Tables;
@@ -34,6 +36,15 @@ fn report(host: Host, module: Module, options: &Options) -> Report {
     prepare(host, &functions);
     let mut tables = Tables::default();
     accesses::report(host, &functions, &mut tables, config(options), &mut report);
+    for &function in functions.iter().filter(|&&function| !is_system(function)) {
+        match contain(|| function.name(), || loops::report(host, function, &mut tables, config(options))) {
+            Some(loops) => report.loops.extend(loops),
+            None => report.failures.push(Failure {
+                file: String::new(),
+                message: format!("internal error in the loops of function {}", function.name()),
+            }),
+        }
+    }
     report
 }
 

@@ -11,7 +11,7 @@ pub struct Location {
 }
 
 #[repr(C)]
-struct RawLocation {
+pub(super) struct RawLocation {
     file: Text,
     directory: Text,
     line: u32,
@@ -23,19 +23,23 @@ unsafe extern "C" {
     fn octalias_variable_name(value: Value, member: &mut Text) -> Text;
 }
 
+impl Location {
+    /// # Safety
+    /// If `fill` returns true, the text that it has put in must be live.
+    pub(super) unsafe fn read(fill: impl FnOnce(&mut RawLocation) -> bool) -> Option<Self> {
+        let mut raw = RawLocation { file: "".into(), directory: "".into(), line: 0, column: 0 };
+        // SAFETY: the caller vouches for the text.
+        fill(&mut raw).then(|| unsafe {
+            Self { file: raw.file.to_owned(), directory: raw.directory.to_owned(), line: raw.line, column: raw.column }
+        })
+    }
+}
+
 impl Value {
     /// Where an instruction was written.
     pub fn location(self) -> Option<Location> {
-        let mut raw = RawLocation { file: "".into(), directory: "".into(), line: 0, column: 0 };
         // SAFETY: it is an instruction, and the context owns the text.
-        unsafe {
-            octalias_location(self.instruction(), &mut raw).then(|| Location {
-                file: raw.file.to_owned(),
-                directory: raw.directory.to_owned(),
-                line: raw.line,
-                column: raw.column,
-            })
-        }
+        unsafe { Location::read(|raw| octalias_location(self.instruction(), raw)) }
     }
 
     /// The source variable, or the member of one, that holds the value.

@@ -45,6 +45,7 @@ mod remark;
 mod rewrite;
 mod runtime;
 mod source;
+mod statement;
 mod types;
 mod value;
 

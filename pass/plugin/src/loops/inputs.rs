@@ -6,17 +6,19 @@
 use octalias_analysis::ir;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::llvm::{Loop, Opcode, Value};
+use crate::llvm::{Host, Loop, Opcode, Value};
 use crate::lower::Lowered;
 
 /// `None` where the loop uses two that may differ.
 pub struct Inputs(FxHashMap<ir::Value, Option<Value>>);
 
 impl Inputs {
-    pub fn new(of: Loop, lowered: &Lowered) -> Self {
+    pub fn new(host: Host, of: Loop, lowered: &Lowered) -> Self {
         let operands = of.blocks().into_iter().flat_map(|block| block.instructions()).flat_map(Value::operands);
+        let dominators = host.dominators(of.header().function());
+        let is_ahead = |block| block != of.header() && dominators.dominates(block, of.header());
         let mut open: Vec<Value> =
-            operands.filter(|value| !value.is_instruction() || !of.contains(value.block())).collect();
+            operands.filter(|value| !value.is_instruction() || is_ahead(value.block())).collect();
         let (mut inputs, mut seen) = (FxHashMap::default(), FxHashSet::default());
         while let Some(value) = open.pop() {
             let Some(small) = lowered.value(value).filter(|_| seen.insert(value)) else { continue };

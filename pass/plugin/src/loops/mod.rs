@@ -3,6 +3,7 @@
 
 mod annotate;
 mod bounds;
+mod change;
 mod forward;
 mod inputs;
 mod region;
@@ -13,44 +14,28 @@ mod survey;
 
 use std::cell::LazyCell;
 
-pub use forward::Forwarding;
-use octalias_analysis::ir;
-use octalias_analysis::loops::{self, Cell, Fact, Kinship, Pair, Plan, Planner, Rewrites, Split};
+use octalias_analysis::cfg::Cfg;
+use octalias_analysis::loops::{self, Body, Fact, Kinship, Plan, Planner};
+use octalias_analysis::{Analysis, When, ir};
 use rustc_hash::FxHashSet;
-pub use survey::{Overlaps, is_inert};
 
+use self::change::Change;
+pub use self::forward::Forwarding;
+use self::inputs::Inputs;
+use self::survey::Survey;
+pub use self::survey::{Overlaps, is_inert};
+use crate::callers::with_callers;
 use crate::claim::Claim;
-use crate::driver::{Client, Context, Facts};
+use crate::driver::{Client, Context, Facts, config};
 use crate::llvm::{Function, IntPredicate, Opcode, Value};
-use crate::lower::Lowered;
-use bounds::Leaves;
-use inputs::Inputs;
-use region::Region;
-use survey::Survey;
+use crate::lower::{Lowered, Tables};
 
 /// The most instructions that a loop may have to be split, and that the split loops of one function may have together.
 const SPLIT_SIZE: usize = 150;
 const SPLIT_BUDGET: usize = 600;
 
-/// What a rewrite leaves for the vectoriser's sake: no LICM runs between this pass and it.
-const TIDY: &str = "mem2reg,instcombine<no-verify-fixpoint>,simplifycfg,loop-mssa(licm)";
-
 /// The innermost loops of a function for which an answer can pay.
 pub struct Loops(Vec<Survey>);
-
-pub struct Change {
-    /// The index of the loop's survey.
-    of: usize,
-    action: Action,
-}
-
-enum Action {
-    Scopes(Vec<Pair>),
-    Keep(Cell),
-    Parallel,
-    /// With what is done to the fast copy.
-    Split(Box<Split>, Rewrites),
-}
 
 impl Client for Loops {
     type Change = Change;
@@ -67,104 +52,74 @@ impl Client for Loops {
         let is_check = |from, to| checks.contains(&(from, to));
         let surveys =
             innermost.filter(|of| !of.is_marked_parallel()).filter_map(|of| Survey::new(cx.host, of, is_check));
-        let strangers_can_part = LazyCell::new(|| cx.function.is_local() || orders_addresses(cx.function));
+        let orders_addresses = LazyCell::new(|| orders_addresses(cx.function));
         // LLVM itself knows all there is to know about accesses at a constant distance.
         let is_open = |survey: &Survey| {
             survey.overlaps.has(Kinship::Related)
-                || (survey.overlaps.has(Kinship::Strangers) && *strangers_can_part)
+                || (survey.overlaps.has(Kinship::Strangers) && (callers_could_help(cx, survey) || *orders_addresses))
                 || (!survey.checks.is_empty() && may_split(cx, survey))
         };
         Some(Self(surveys.filter(is_open).collect())).filter(|loops| !loops.0.is_empty())
     }
 
     fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Change> {
-        let planner = Planner { function: &facts.lowered.ir, analysis: facts.analysis, entry: ir::Function::ENTRY };
+        let Facts { lowered, analysis, .. } = *facts;
+        let planner = Planner { analysis, entry: ir::Function::ENTRY };
+        let grafted = LazyCell::new(|| with_callers(cx.host, cx.function, lowered, &mut Tables::default()));
+        let behind_callers =
+            LazyCell::new(|| grafted.as_ref().map(|it| (Analysis::new(&it.function, config(cx.options)), it.entry)));
+        let plan_behind_callers = |body: &Body| {
+            let (analysis, entry) = behind_callers.as_ref()?;
+            Some(Planner { analysis, entry: *entry }.plan(body, None)).filter(|plan| plan.rewrites.obstacle.is_none())
+        };
+
         let (mut changes, mut budget) = (Vec::new(), SPLIT_BUDGET);
-        for (index, survey) in self.0.iter().enumerate() {
-            let Some(body) = survey.body(facts.lowered) else { continue };
-            let inputs = LazyCell::new(|| Inputs::new(survey.of, facts.lowered));
+        for survey in &self.0 {
+            let Some(body) = survey.body(lowered) else { continue };
+            let inputs = LazyCell::new(|| Inputs::new(cx.host, survey.of, lowered));
             let available = |value| inputs.get(value).is_some();
             let splits = survey.size <= budget && may_split(cx, survey);
-            let Plan { apart, rewrites, split, claims } = planner.plan(&body, splits.then_some(&available));
+            let mut plan = planner.plan(&body, splits.then_some(&available));
+            let drops_checks = plan.split.as_ref().is_some_and(|split| !split.dropped.is_empty());
+            let is_blocked = plan.rewrites.obstacle.is_some() || plan.split.is_some();
+            if is_blocked && !drops_checks && callers_could_help(cx, survey) {
+                plan = plan_behind_callers(&body).unwrap_or(plan);
+            }
 
-            claims.into_iter().for_each(|claim| facts.claim(claim.into()));
-            if let Some(pair) = rewrites.obstacle {
-                remarks::missed(cx.host, facts.lowered, survey.of, pair);
-            }
-            let mut add = |action| changes.push(Change { of: index, action });
-            if !apart.is_empty() {
-                add(Action::Scopes(apart));
-            }
-            if let Some(split) = split {
-                budget -= survey.size;
-                add(Action::Split(Box::new(split), rewrites));
-            } else {
-                rewrites
-                    .cells
-                    .into_iter()
-                    .map(Action::Keep)
-                    .chain(rewrites.parallel.then_some(Action::Parallel))
-                    .for_each(add);
-            }
+            claim(facts, analysis.cfg(), &body, &mut plan);
+            plan.rewrites.obstacle.inspect(|&pair| remarks::missed(cx.host, lowered, survey.of, pair));
+            budget -= if plan.split.is_some() { survey.size } else { 0 };
+            changes.extend(Change::all(survey.of, plan));
         }
         changes
     }
 
     fn apply(&self, cx: &Context, lowered: &Lowered, changes: Vec<Change>) {
-        // First comes all that needs LLVM's account of the loops, which the rewrites make stale.
-        let prepare = |Change { of, action }: &Change| {
-            let of = self.0[*of].of;
-            remarks::passed(cx.host, lowered, of, action);
-            let preheader = matches!(action, Action::Keep(_) | Action::Split(..)).then(|| cx.host.make_preheader(of));
-            let Action::Split(split, _) = action else { return (Region::new(of), None) };
-            let leaves = preheader.map(|block| Leaves::freeze(split, lowered, &Inputs::new(of, lowered), block));
-            (Region::new(of), leaves)
-        };
-        let prepared: Vec<_> = changes.iter().map(prepare).collect();
-        for change in changes.iter().filter(|change| matches!(change.action, Action::Split(..))) {
-            cx.host.close_loop(self.0[change.of].of);
-        }
-
-        for (change, (region, leaves)) in changes.iter().zip(&prepared) {
-            change.action.apply(lowered, region, leaves.as_ref());
-        }
-        if changes.iter().any(|change| matches!(change.action, Action::Keep(_) | Action::Split(..))) {
-            cx.host.run_passes(cx.function, TIDY);
-        }
+        change::apply(cx, lowered, &changes);
     }
 }
 
-impl Action {
-    fn apply(&self, lowered: &Lowered, region: &Region, leaves: Option<&Leaves>) {
-        match self {
-            Self::Scopes(pairs) => {
-                let instructions = |pair: &Pair| (lowered.instruction(pair.first), lowered.instruction(pair.second));
-                annotate::scopes(region.latch.function(), &pairs.iter().map(instructions).collect::<Vec<_>>());
-            }
-            Self::Keep(cell) => register::keep(region, cell, |access| lowered.instruction(access)),
-            Self::Parallel => annotate::parallel(region),
-            Self::Split(split, rewrites) => {
-                let dropped: Vec<_> = split.dropped.iter().map(|exit| lowered.llvm_block(exit.0)).collect();
-                let fast = split::split(region, split, leaves.expect("the leaves were frozen"), &dropped);
-                for cell in &rewrites.cells {
-                    register::keep(&fast.region, cell, |access| fast.of(lowered.instruction(access)));
-                }
-                if rewrites.parallel {
-                    annotate::parallel(&fast.region);
-                }
-            }
-        }
+/// Hands a plan's claims to verify mode, which knows the loop and the entry by their numbers without callers.
+fn claim(facts: &Facts, cfg: &Cfg, body: &Body, plan: &mut Plan) {
+    let Some(id) = cfg.headed_by(body.header) else { return };
+    let renumber = |when| match when {
+        When::Together => When::Together,
+        When::Carried(_) => When::Carried(id),
+        When::Iteration(_) => When::Iteration(id),
+        When::Run(_) => When::Run(id),
+        When::Call(_) => When::Call(ir::Function::ENTRY),
+    };
+    for loops::Claim { given, fact } in plan.claims.drain(..) {
+        let fact = match fact {
+            Fact::Disjoint(a, b, when) => Claim::Disjoint { a, b, when: renumber(when) },
+            Fact::Holds(at, constraint) => Claim::Holds { at, constraint },
+        };
+        facts.claim(if given.is_empty() { fact } else { Claim::Given(given, Box::new(fact)) });
     }
 }
 
-impl From<loops::Claim> for Claim {
-    fn from(claim: loops::Claim) -> Self {
-        let fact = match claim.fact {
-            Fact::Disjoint(a, b, when) => Self::Disjoint { a, b, when },
-            Fact::Holds(at, constraint) => Self::Holds { at, constraint },
-        };
-        if claim.given.is_empty() { fact } else { Self::Given(claim.given, Box::new(fact)) }
-    }
+fn callers_could_help(cx: &Context, survey: &Survey) -> bool {
+    cx.function.is_local() && survey.overlaps.callers_could_tell
 }
 
 fn may_split(cx: &Context, survey: &Survey) -> bool {

@@ -3,7 +3,7 @@
 use octalias_analysis::ir::Access;
 use octalias_analysis::loops::{Cell, Pair, Split, WriteBack};
 
-use super::Action;
+use super::change::Action;
 use crate::llvm::{Host, Loop, Remark, Value};
 use crate::lower::Lowered;
 

@@ -14,12 +14,14 @@ const PAIRS: usize = 400;
 pub struct Overlaps {
     pub references: Vec<Reference>,
     pairs: Vec<(usize, usize, Kinship)>,
+    /// Whether callers could tell how the strangers lie: each comes from a parameter or a global.
+    pub callers_could_tell: bool,
 }
 
 impl Overlaps {
     pub fn new(host: Host, of: Loop, references: Vec<Reference>) -> Self {
         if !references.iter().any(|reference| reference.writes) {
-            return Self { references, pairs: Vec::new() };
+            return Self { references, pairs: Vec::new(), callers_could_tell: false };
         }
         let origins: Vec<_> = references.iter().map(|reference| reference.origin()).collect();
         let kinship = |a: usize, b: usize| match (origins[a], origins[b]) {
@@ -27,8 +29,10 @@ impl Overlaps {
             (a, b) if a.object == b.object => Kinship::Related,
             _ => Kinship::Strangers,
         };
-        let pairs = host.may_meet(of, &references).map(|(a, b)| (a.min(b), a.max(b), kinship(a, b))).collect();
-        Self { references, pairs }
+        let pairs: Vec<_> = host.may_meet(of, &references).map(|(a, b)| (a.min(b), a.max(b), kinship(a, b))).collect();
+        let is_given = |index: usize| origins[index].object.is_parameter() || origins[index].object.is_global();
+        let could_tell = |&(a, b, kinship): &(_, _, _)| kinship != Kinship::Strangers || (is_given(a) && is_given(b));
+        Self { references, callers_could_tell: pairs.iter().all(could_tell), pairs }
     }
 
     pub fn has(&self, kinship: Kinship) -> bool {

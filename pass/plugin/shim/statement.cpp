@@ -1,0 +1,43 @@
+#include "shim.h"
+
+#include "llvm/Analysis/LoopInfo.h"
+#include "llvm/IR/DebugInfoMetadata.h"
+#include "llvm/IR/DebugProgramInstruction.h"
+
+struct Location {
+  Text file, directory;
+  unsigned line, column;
+};
+
+using Visit = void(void *state, Text name, bool isPart);
+
+extern "C" {
+
+bool octalias_loop_location(Loop *loop, Location *out) {
+  const DILocation *start = loop->getStartLoc();
+  if (!start)
+    return false;
+  *out = {text(start->getFilename()), text(start->getDirectory()), start->getLine(), start->getColumn()};
+  return true;
+}
+
+bool octalias_same_operation(Instruction *a, Instruction *b) { return a->isSameOperationAs(b); }
+
+bool octalias_assigned_outer_variables(Loop *loop, void *state, Visit *visit) {
+  // clang opens a scope at the keyword of a `for`, and none at that of a `while`.
+  const DILocation *start = loop->getStartLoc();
+  auto *statement = start ? dyn_cast<DILexicalBlock>(start->getScope()) : nullptr;
+  if (!statement || statement->getLine() != start->getLine() || statement->getColumn() != start->getColumn())
+    return false;
+  for (BasicBlock *block : loop->blocks())
+    for (Instruction &instruction : *block)
+      for (DbgVariableRecord &record : filterDbgVars(instruction.getDbgRecordRange())) {
+        const DIScope *scope = record.getVariable()->getScope();
+        while (scope && scope != statement && isa<DILocalScope>(scope))
+          scope = scope->getScope();
+        if (scope != statement && record.getDebugLoc().getInlinedAt() == start->getInlinedAt())
+          visit(state, text(record.getVariable()->getName()), record.getExpression()->isFragment());
+      }
+  return true;
+}
+}

@@ -1,0 +1,186 @@
+//! The report's verdict on each loop of an unoptimised function, with its reason in the program's own names.
+
+mod pragma;
+mod reduction;
+
+use std::cell::LazyCell;
+
+use octalias_analysis::ir::Access;
+use octalias_analysis::loops::{Pair, Verdict, verdict};
+use octalias_analysis::{Analysis, Config};
+use octalias_report::{self as report, AccessKind, Carried, Conflict, LoopVerdict, Site};
+
+use super::names::{Names, location, place};
+use crate::callers::with_callers;
+use crate::llvm::{Function, Host, Loop, Reference, Value};
+use crate::loops::{Overlaps, is_inert};
+use crate::lower::{Lowered, Purpose, Tables, lower};
+
+/// Pairs are quadratic in accesses, so a loop with more than this has no verdict.
+const ACCESSES: usize = 256;
+
+pub fn report(host: Host, function: Function, tables: &mut Tables, config: Config) -> Vec<report::Loop> {
+    let loops = host.loops(function);
+    let loops: Vec<Loop> = function.blocks().filter_map(|block| loops.headed_by(block)).collect();
+    if loops.is_empty() {
+        return Vec::new();
+    }
+    let (lowered, names) = (&lower(host, function, tables, Purpose::Optimise), &Names::new(function));
+    let analysis = Analysis::new(&lowered.ir, config);
+    let grafted = LazyCell::new(|| with_callers(host, function, lowered, tables));
+    let behind_callers = LazyCell::new(|| grafted.as_ref().map(|it| Analysis::new(&it.function, config)));
+    let decide = |of: Loop, pairs: &[Pair]| {
+        let ask = |analysis: &Analysis| {
+            let id = analysis.cfg().headed_by(lowered.first_block(of.header()))?;
+            analysis.cfg().is_natural(id).then(|| verdict(analysis, id, pairs))
+        };
+        match ask(&analysis)? {
+            Verdict::Unknown(pair) => {
+                let again = behind_callers.as_ref().and_then(ask);
+                Some(again.unwrap_or(Verdict::Unknown(pair)))
+            }
+            known => Some(known),
+        }
+    };
+
+    let finding = |of: Loop| {
+        let writer = Writer { lowered, names };
+        let mut finding =
+            report::Loop { location: place(of.location()), function: names.function(), ..Default::default() };
+        let steps = |phi: &Value| lowered.value(*phi).and_then(|value| analysis.recurrence(value)).is_some();
+        let (counters, others): (Vec<_>, Vec<_>) = of.header().phis().partition(steps);
+        let carried = |&phi: &Value| Carried {
+            name: names.of(phi).unwrap_or_else(|| "a temporary".into()),
+            reduction: reduction::operator(of, phi).map(Into::into),
+        };
+        finding.carried = others.iter().map(carried).collect();
+
+        match accesses(host, of).map(|references| Overlaps::new(host, of, references)) {
+            Err(reason) => finding.reason = Some(reason),
+            Ok(overlaps) => match overlaps.pairs(lowered).and_then(|pairs| decide(of, &pairs)) {
+                Some(verdict) => writer.explain(&mut finding, verdict, &overlaps.references),
+                None => finding.reason = Some("its addresses or its jumps are not understood".into()),
+            },
+        }
+        if finding.verdict == LoopVerdict::Parallel {
+            finding.pragma = pragma::suggest(of, &counters, &finding.carried);
+            let rounds = |(phi, scalar): &(&Value, &Carried)| {
+                phi.ty().int_width().is_none() && matches!(scalar.reduction.as_deref(), Some("+" | "*"))
+            };
+            if let (Some(reason), Some((_, scalar))) =
+                (&mut finding.reason, others.iter().zip(&finding.carried).find(rounds))
+            {
+                *reason += &format!("; in another order, `{}` rounds differently", scalar.name);
+            }
+        }
+        finding
+    };
+    loops.into_iter().map(finding).collect()
+}
+
+/// The loop's accesses to memory that outlives an iteration, or the reason why they are not known.
+fn accesses(host: Host, of: Loop) -> Result<Vec<Reference>, String> {
+    let (mut references, mut births, mut reader) = (Vec::new(), Vec::new(), None);
+    for instruction in of.blocks().into_iter().flat_map(|block| block.instructions()) {
+        match (Reference::all(instruction), instruction.intrinsic()) {
+            (Some(more), _) => references.extend(more),
+            (_, Some("lifetime.start")) => births.push(instruction),
+            (_, Some("lifetime.end")) => {}
+            _ if is_inert(instruction) => {}
+            _ if instruction.may_write() => return Err(effects_of(instruction)),
+            _ if instruction.may_read() => reader = Some(instruction),
+            _ => {}
+        }
+    }
+    // A variable of the body is a new object in each iteration, though at the same address.
+    let dominators = host.dominators(of.header().function());
+    references.retain(|reference| {
+        let object = reference.origin().base.underlying_object();
+        let is_born = |birth: &Value| {
+            birth.operand(0) == object && dominators.dominates(birth.block(), reference.instruction.block())
+        };
+        !births.iter().any(is_born)
+    });
+    match reader {
+        Some(reader) if references.iter().any(|reference| reference.writes) => Err(effects_of(reader)),
+        _ if references.len() > ACCESSES => Err(format!("it has more than {ACCESSES} accesses")),
+        _ => Ok(references),
+    }
+}
+
+fn effects_of(instruction: Value) -> String {
+    match instruction.callee() {
+        Some(callee) => format!("it calls `{}`, whose accesses are not known", Names::of_function(callee)),
+        None if instruction.is_call() => "it makes a call whose accesses are not known".into(),
+        None => "it has a volatile or atomic access".into(),
+    }
+}
+
+struct Writer<'a> {
+    lowered: &'a Lowered,
+    names: &'a Names,
+}
+
+impl Writer<'_> {
+    fn explain(&self, finding: &mut report::Loop, verdict: Verdict, references: &[Reference]) {
+        let (pair, distance) = match verdict {
+            Verdict::Parallel => {
+                finding.verdict = LoopVerdict::Parallel;
+                finding.reason = Some(self.writes(references));
+                return;
+            }
+            Verdict::Dependent(pair, distance) => (pair, Some(distance)),
+            Verdict::Unknown(pair) => (pair, None),
+        };
+        let (first, second) = (self.site(pair.first), self.site(pair.second));
+        let (earlier, later) = (describe(&first), describe(&second));
+        finding.reason = Some(match distance {
+            None if pair.first == pair.second => format!("{earlier} may go to one place in two iterations"),
+            None => format!("{earlier} and {later} may overlap in two iterations"),
+            Some(distance) => {
+                finding.verdict = LoopVerdict::Dependent;
+                let ago = if distance == 1 { "one iteration".into() } else { format!("{distance} iterations") };
+                let earlier = if pair.first == pair.second { "itself" } else { &earlier };
+                format!("{later} overlaps {earlier} {ago} earlier")
+            }
+        });
+        finding.conflict = Some(Conflict { first, second, distance });
+    }
+
+    /// The reason for a parallel loop.
+    fn writes(&self, references: &[Reference]) -> String {
+        let mut written: Vec<Option<String>> = Vec::new();
+        for name in references.iter().filter(|reference| reference.writes).map(|&reference| self.object(reference)) {
+            if !written.contains(&name) {
+                written.push(name);
+            }
+        }
+        match written.into_iter().collect::<Option<Vec<_>>>() {
+            Some(names) if names.is_empty() => "it writes no memory that iterations share".into(),
+            Some(names) if names.len() <= 3 => format!("no other iteration touches `{}`", names.join("` or `")),
+            _ => "no iteration touches what another writes".into(),
+        }
+    }
+
+    fn site(&self, access: Access) -> Site {
+        let reference = Reference {
+            instruction: self.lowered.instruction(access),
+            writes: self.lowered.ir.accesses[access].writes,
+        };
+        let kind = if reference.writes { AccessKind::Write } else { AccessKind::Read };
+        Site { location: location(reference.instruction), kind, object: self.object(reference) }
+    }
+
+    fn object(&self, Reference { instruction, writes }: Reference) -> Option<String> {
+        self.names.at(instruction.accessed().map_or_else(|| instruction.operand((!writes).into()), |place| place.0))
+    }
+}
+
+fn describe(site: &Site) -> String {
+    let kind = if site.kind == AccessKind::Write { "write" } else { "read" };
+    match (&site.object, site.location.line) {
+        (Some(object), _) => format!("the {kind} of `{object}`"),
+        (None, 0) => format!("a {kind}"),
+        (None, line) => format!("the {kind} on line {line}"),
+    }
+}
