@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from .measurements import checks, corpus, kernels
+from .measurements import checks, compile_time, corpus, eva, growth, kernels, reports
 from .process import Failure
 from .request import Request
 from .toolchain import ROOT, describe_machine, require_build
@@ -17,6 +17,10 @@ MEASUREMENTS: dict[str, Callable[[Request], str]] = {
     "corpus": corpus.measure,
     "checks": checks.measure,
     "kernels": kernels.measure,
+    "reports": reports.measure,
+    "eva": eva.measure,
+    "compile-time": compile_time.measure,
+    "growth": growth.measure,
 }
 PAGE = ROOT / "docs/benchmarks.md"
 VARIABLES = """\

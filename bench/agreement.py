@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from .process import Failure, interleave, least, run
+from .process import Failure, interleave, run
 from .toolchain import PLAIN, VERIFIED, Variant
 
 
 def run_drivers(name: str, programs: Mapping[Variant, Path], sample: Path, rounds: int) -> dict[Variant, float]:
     """The least CPU time of each build. That in verify mode is slow and no benchmark, so it runs once."""
-
     timed = [variant for variant in programs if variant != VERIFIED]
     runs = interleave(lambda variant: run([programs[variant], sample]), timed, rounds)
     if VERIFIED in programs:
@@ -20,4 +19,4 @@ def run_drivers(name: str, programs: Mapping[Variant, Path], sample: Path, round
     for variant, finished in runs.items():
         if any(each.stdout != expected for each in finished):
             raise Failure(f"the output of {name} differs between the plain and the {variant.name} build")
-    return {variant: least(finished).seconds for variant, finished in runs.items()}
+    return {variant: min(each.cost.seconds for each in finished) for variant, finished in runs.items()}

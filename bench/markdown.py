@@ -1,6 +1,7 @@
 """Tables, and the figures in them."""
 
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> str:
@@ -25,3 +26,8 @@ def share(part: float, whole: float) -> str:
 
 def change(before: float, after: float) -> str:
     return f"{after / before - 1:+.1%}" if before else "-"
+
+
+def source_line(file: Path, line: int) -> str:
+    """The start of a line, or nothing if the place is not known."""
+    return file.read_text(errors="replace").split("\n")[line - 1].strip()[:80] if line and file.is_file() else ""

@@ -27,6 +27,16 @@ class Cost:
     megabytes: float
     """The peak resident size of the largest process."""
 
+    @staticmethod
+    def least(costs: Sequence["Cost"]) -> "Cost":
+        """Noise only ever adds, so the minimum is the best estimate."""
+        return Cost(min(cost.seconds for cost in costs), min(cost.megabytes for cost in costs))
+
+    @staticmethod
+    def total(costs: Sequence["Cost"]) -> "Cost":
+        """Of commands that run one after another."""
+        return Cost(sum(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
+
 
 @dataclass(frozen=True)
 class Finished:
@@ -83,8 +93,3 @@ def interleave(job: Callable[[Key], Result], keys: Sequence[Key], rounds: int) -
             key = keys[(first + turn) % len(keys)]
             results[key].append(job(key))
     return results
-
-
-def least(runs: Sequence[Finished]) -> Cost:
-    """Noise only ever adds, so the minimum is the best estimate."""
-    return Cost(min(run.cost.seconds for run in runs), min(run.cost.megabytes for run in runs))

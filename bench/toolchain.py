@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +15,8 @@ PLUGIN = BUILD / "liboctalias.so"
 OCTALIAS = BUILD / "octalias"
 LLVM = (ROOT / "llvm-version").read_text().strip()
 CLANG = f"clang-{LLVM}"
+OPT = f"opt-{LLVM}"
+HARDENING = ["-fsanitize=array-bounds", "-fsanitize-trap=array-bounds", "-fno-sanitize-merge"]
 OPTIONS = os.environ.get("OCTALIAS_OPTIONS", "")
 
 
@@ -36,9 +39,15 @@ class Variant:
     def clang_flags(self) -> list[str]:
         return [] if self.options is None else [f"-fpass-plugin={PLUGIN}"]
 
-    def compile(self, command: Command, cwd: Path | None = None, env: dict[str, str] | None = None) -> Finished:
+    def compile(
+        self,
+        command: Command,
+        cwd: Path | None = None,
+        env: dict[str, str] | None = None,
+        allowed: Sequence[int] = (0,),
+    ) -> Finished:
         """Runs a compiler. It survives a panic of the plugin with a warning, which here is a failure."""
-        finished = run(command, cwd=cwd, env={**self.env, **(env or {})})
+        finished = run(command, cwd=cwd, env={**self.env, **(env or {})}, allowed=allowed)
         if warning := re.search("^octalias: warning.*", finished.stderr, re.MULTILINE):
             raise Failure(warning[0])
         return finished

@@ -8,12 +8,11 @@ from ..agreement import run_drivers
 from ..crates import CRATES, Crate, cargo_build, emitted_ir
 from ..ir import Module, Place
 from ..libraries import BZIP2, ZLIB, Library
-from ..markdown import change, ratio, table
+from ..markdown import change, ratio, source_line, table
 from ..request import Request
 from ..sources import fetch, locked, pinned_version, sample_data
-from ..toolchain import CACHE, OPTIMISED, PLAIN, VERIFIED, Variant
+from ..toolchain import CACHE, HARDENING, OPTIMISED, PLAIN, VERIFIED, Variant
 
-HARDENED = ["-O2", "-fsanitize=array-bounds", "-fsanitize-trap=array-bounds", "-fno-sanitize-merge"]
 ROUNDS = 9
 NOWHERE = Place(Path("unknown"), 0, "")
 
@@ -36,7 +35,7 @@ def find_checks(files: list[Path], callee: str) -> Counter[Place]:
 
 
 def build_library(library: Library, variant: Variant, request: Request) -> Built:
-    flags = [*HARDENED, *(["-gline-tables-only"] if request.listing else [])]
+    flags = ["-O2", *HARDENING, *(["-gline-tables-only"] if request.listing else [])]
     checks = find_checks(library.compile(variant, [*flags, "-S", "-emit-llvm"], request.scratch), "llvm.ubsantrap")
     if request.quick:
         return Built(checks, None)
@@ -56,8 +55,7 @@ def build_crate(crate: Crate, variant: Variant, request: Request) -> Built:
 
 def list_checks(name: str, before: Counter[Place], after: Counter[Place]) -> str:
     def row(place: Place) -> list[object]:
-        known = place.line and place.file.is_file()
-        source = place.file.read_text(errors="replace").split("\n")[place.line - 1].strip()[:80] if known else ""
+        source = source_line(place.file, place.line)
         file = str(place.file).rpartition("/src/")[2] if place.file.suffix == ".rs" else place.file.name
         return [f"{file}:{place.line}", place.function.partition("<")[0], source, before[place], after[place]]
 
