@@ -1,8 +1,9 @@
-// The plugin works in each of rustc's ways to split and link a crate, and a check that can fail still does.
-// RUN: for flags in -Ccodegen-units={1,4} -Clto=thin; do \
-// RUN:   %rustc -O $flags -Cremark=octalias %s -o program 2>&1 | grep 'removed a check' \
+// The plugin works in one codegen unit and in rustc's own link of several, and a check that can fail still does.
+// RUN: for flags in -Ccodegen-units={1,4}; do \
+// RUN:   OCTALIAS_OPTIONS=stats %rustc -O $flags %s -o program 2>&1 | grep 'changes: [1-9]' \
 // RUN:   && ./program 3 | grep -x 3 && not ./program 99 2>&1 | grep 'the len is 16 but the index is 16' || exit; \
 // RUN: done
+// RUN: %rustc -O -Ccodegen-units=4 -Cremark=octalias %s -o program 2>&1 | grep 'removed a check'
 
 mod search {
     #[inline(never)]

@@ -132,16 +132,22 @@ void octalias_redirect(BasicBlock *from, BasicBlock *old, BasicBlock *fresh) {
     }
 }
 
-bool octalias_is_cold_call(Value *value) {
+bool octalias_is_failure_call(Value *value) {
   auto *call = dyn_cast<CallBase>(value);
-  return call && (call->doesNotReturn() || call->hasFnAttr(Attribute::Cold) ||
-                  (!isa<IntrinsicInst>(call) && call->hasMetadata(LLVMContext::MD_nosanitize)));
+  return call && (call->doesNotReturn() || (!isa<IntrinsicInst>(call) && call->hasMetadata(LLVMContext::MD_nosanitize)));
 }
 
 Text octalias_intrinsic_name(Value *value) {
   auto *call = dyn_cast<IntrinsicInst>(value);
   Intrinsic::ID id = call ? call->getIntrinsicID() : Intrinsic::not_intrinsic;
   return text(id == Intrinsic::not_intrinsic ? "" : Intrinsic::getBaseName(id));
+}
+
+bool octalias_is_made_by(Module *module, Text name) {
+  NamedMDNode *makers = module->getNamedMetadata("llvm.ident");
+  return makers && any_of(makers->operands(), [&](MDNode *maker) {
+           return cast<MDString>(maker->getOperand(0))->getString().starts_with(name);
+         });
 }
 
 bool octalias_has_attribute(Function *function, Text name) {

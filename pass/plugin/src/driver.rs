@@ -12,7 +12,7 @@ use octalias_options::{self as options, Family, Options};
 use crate::checks::Checks;
 use crate::claim::Claim;
 use crate::containment::print;
-use crate::llvm::{Function, Host, time_span};
+use crate::llvm::{Function, Host, Remark, time_span};
 use crate::loops::{Forwarding, Loops};
 use crate::lower::{Lowered, Purpose, Tables, lower};
 use crate::pass::Stage;
@@ -47,6 +47,7 @@ pub struct Context<'a> {
     pub function: Function,
     pub options: &'a Options,
     pub stage: Stage,
+    pub tables: &'a RefCell<Tables>,
 }
 
 pub struct Facts<'a> {
@@ -115,7 +116,7 @@ impl<C: Client> Step for C {
 pub struct Driver {
     options: Options,
     stage: Stage,
-    tables: Tables,
+    tables: RefCell<Tables>,
     totals: Totals,
 }
 
@@ -130,12 +131,19 @@ struct Totals {
 
 impl Driver {
     pub fn new(options: Options, stage: Stage) -> Self {
-        Self { options, stage, tables: Tables::default(), totals: Totals::default() }
+        Self { options, stage, tables: RefCell::default(), totals: Totals::default() }
+    }
+
+    /// rustc links its own modules and loads the plugin again for that, so once is enough. But it shows no remarks then.
+    fn can_wait(&self, host: Host, function: Function) -> bool {
+        !self.stage.last_inlining_done
+            && function.module().is_made_by("rustc")
+            && ![Remark::Passed, Remark::Missed].into_iter().any(|kind| host.wants_remarks(function, kind))
     }
 
     /// Returns whether the function changed.
     pub fn optimise(&mut self, host: Host, function: Function) -> bool {
-        if function.has_attribute("optnone") {
+        if self.can_wait(host, function) || function.has_attribute("optnone") {
             return false;
         }
         let Self { options, tables, totals, .. } = self;
@@ -144,11 +152,11 @@ impl Driver {
         }
         totals.functions += 1;
 
-        let cx = Context { host, function, options, stage: self.stage };
+        let cx = Context { host, function, options, stage: self.stage, tables };
         let mut steps = CLIENTS.iter().filter_map(|survey| survey(&cx)).fuse();
         let (mut analysed, mut changed) = (false, false);
         while let Some(first) = steps.next() {
-            let lowered = lower(host, function, tables, Purpose::Optimise, config(options));
+            let lowered = lower(host, function, &mut tables.borrow_mut(), Purpose::Optimise, config(options));
             let analysis = Analysis::new(&lowered.ir, config(options));
             let facts = Facts { lowered: &lowered, analysis: &analysis, claims: options.verify.then(RefCell::default) };
             let left = options.limit.map_or(u64::MAX, |limit| limit - totals.changes);

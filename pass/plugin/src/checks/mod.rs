@@ -1,18 +1,30 @@
 //! Removes the run-time checks that cannot fail, and folds the other conditions that the analysis decides.
 //!
-//! A *check* is an edge into a failure: a short path to a call that is cold or does not return, whatever its name.
+//! A *check* is an edge into a failure: a short path to a call that does not return, or to a sanitiser's report, whatever its name.
 //! Checks are worth the decision procedure. Other conditions are only looked up in the invariants, and only in functions
 //! that have a check.
 
 mod conditions;
+mod explain;
 mod plan;
 mod survey;
 
+use rustc_hash::FxHashSet;
+
 use crate::driver::{Client, Context, Facts};
-use crate::llvm::{Block, Builder, Function, Opcode, Remark, Value};
+use crate::llvm::{Block, Builder, Function, Opcode, Remark, Value, time_span};
 use crate::lower::Lowered;
 
-pub struct Checks(Vec<Edge>);
+/// With its early exits gone, a loop can be rotated and counted and its loads hoisted. No pass between here and the
+/// vectoriser would do that.
+const LOOP_CLEAN_UP: &str = "simplifycfg,loop-mssa(loop-rotate,licm),instcombine<no-verify-fixpoint>,\
+    loop(loop-idiom,indvars,loop-deletion),early-cse<memssa>,instcombine<no-verify-fixpoint>";
+
+pub struct Checks {
+    open: Vec<Edge>,
+    /// Not worth a question, but each gets its remark.
+    hopeless: Vec<Edge>,
+}
 
 /// An edge of a conditional branch or a switch.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -23,7 +35,8 @@ pub struct Edge {
 
 /// The edges that lead to a failure.
 pub fn edges(function: Function) -> impl Iterator<Item = (Block, Block)> {
-    survey::checks(function).into_iter().map(|edge| (edge.from, edge.to))
+    let Checks { open, hopeless } = survey::checks(function);
+    open.into_iter().chain(hopeless).map(|edge| (edge.from, edge.to))
 }
 
 pub enum Change {
@@ -40,20 +53,20 @@ impl Client for Checks {
 
     const NAME: &str = "octalias: checks";
 
-    /// With its early exit gone, a loop can be rotated and its loads hoisted, and no later pass before the vectoriser
-    /// would do that.
-    const CLEAN_UP: &str = "simplifycfg,instcombine<no-verify-fixpoint>,loop-mssa(loop-rotate,licm),\
-        loop(loop-idiom,indvars,loop-deletion),early-cse<memssa>,simplifycfg,instcombine<no-verify-fixpoint>";
+    const CLEAN_UP: &str = "instsimplify,simplifycfg";
 
     fn survey(cx: &Context) -> Option<Self> {
-        Some(Self(survey::checks(cx.function))).filter(|checks| !checks.0.is_empty())
+        let checks = survey::checks(cx.function);
+        let explains = !checks.hopeless.is_empty() && cx.host.wants_remarks(cx.function, Remark::Missed);
+        (explains || !checks.open.is_empty()).then_some(checks)
     }
 
     fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Change> {
-        plan::changes(cx, facts, &self.0)
+        plan::changes(cx, facts, self)
     }
 
     fn apply(&self, cx: &Context, _: &Lowered, changes: Vec<Change>) {
+        let frees_a_loop = self.frees_a_loop(cx, &changes);
         let bit = |is: bool| cx.function.module().int_type(1).constant(is.into());
         let remark = |name, at, message: &str| cx.host.remark(Remark::Passed, name, at, || message.into());
         for change in changes {
@@ -84,6 +97,22 @@ impl Client for Checks {
                 }
             }
         }
+        if frees_a_loop {
+            time_span("octalias: clean up", || cx.host.run_passes(cx.function, LOOP_CLEAN_UP));
+        }
+    }
+}
+
+impl Checks {
+    /// Whether the changes leave an innermost loop that had checks with none.
+    fn frees_a_loop(&self, cx: &Context, changes: &[Change]) -> bool {
+        let cut = |change: &Change| if let Change::Cut { edge, is_check: true } = *change { Some(edge) } else { None };
+        let cut: FxHashSet<Edge> = changes.iter().filter_map(cut).collect();
+        let loops = cx.host.loops(cx.function);
+        let around = |edge: &Edge| loops.innermost(edge.from).filter(|around| around.is_innermost());
+        let kept = self.open.iter().chain(&self.hopeless).filter(|edge| !cut.contains(edge));
+        let still_checked: FxHashSet<_> = kept.filter_map(around).collect();
+        cut.iter().filter_map(around).any(|freed| !still_checked.contains(&freed))
     }
 }
 

@@ -1,57 +1,103 @@
-//! Asks the analysis about each check and condition, and says why a check stays.
+//! Asks the analysis about each check and condition.
 
-use octalias_analysis::Answer;
-use octalias_analysis::ir::{self, Terminator, Word};
+use octalias_analysis::ir::{self, Op, Terminator, Word};
+use octalias_analysis::{Analysis, Answer};
 use octalias_domains::Lattice;
 use rustc_hash::FxHashSet;
 
-use super::{Change, Edge, conditions};
+use super::explain::explain;
+use super::{Change, Checks, Edge, conditions};
+use crate::callers::with_callers;
 use crate::claim::Claim;
-use crate::driver::{Context, Facts};
-use crate::llvm::{Block, Opcode, Remark, Value};
+use crate::driver::{Context, Facts, config};
+use crate::llvm::{Block, Opcode, Value};
+
+/// How many values behind a condition are looked at.
+const SLICE: usize = 48;
 
 /// Folds come last, so that they also reach the conditions that narrowing has put together.
-pub fn changes(cx: &Context, facts: &Facts, checks: &[Edge]) -> Vec<Change> {
+pub fn changes(cx: &Context, facts: &Facts, checks: &Checks) -> Vec<Change> {
     let reachable = |block: Block| facts.analysis.cfg().is_reachable(facts.lowered.first_block(block));
-    let blocks = || cx.function.blocks().filter(|&block| reachable(block));
-    let is_check: FxHashSet<Edge> = checks.iter().copied().collect();
+    // A function that is here only for its remarks must come out as it would without them.
+    let blocks = || cx.function.blocks().filter(|&block| !checks.open.is_empty() && reachable(block));
+    let all = || checks.open.iter().chain(&checks.hopeless).copied();
+
+    let is_check: FxHashSet<Edge> = all().collect();
     let cases: Vec<Edge> = blocks().flat_map(|block| dead_cases(facts, block)).collect();
     let mut changes: Vec<_> =
         cases.iter().map(|&edge| Change::Cut { edge, is_check: is_check.contains(&edge) }).collect();
 
     let cases: FxHashSet<Edge> = cases.into_iter().collect();
-    let open = checks.iter().filter(|edge| reachable(edge.from) && !cases.contains(edge));
-    changes.extend(open.filter_map(|&edge| check(cx, facts, edge)));
+    let unsettled = |edge: &&Edge| reachable(edge.from) && !cases.contains(edge);
+    let mut kept = Vec::new();
+    for &edge in checks.open.iter().filter(unsettled) {
+        let answer = never_taken(facts, facts.analysis, edge);
+        let change = if answer.is_proved() { Some(Change::Cut { edge, is_check: true }) } else { narrow(facts, edge) };
+        match &change {
+            Some(Change::Narrow { keep, .. }) => explain(cx, facts, edge, Some(keep), answer),
+            Some(_) => {}
+            None => kept.push((edge, answer)),
+        }
+        changes.extend(change);
+    }
+    changes
+        .extend(settle_by_callers(cx, facts, &mut kept).into_iter().map(|edge| Change::Cut { edge, is_check: true }));
+    kept.extend(checks.hopeless.iter().filter(unsettled).map(|&edge| (edge, Answer::Unknown)));
+    for (edge, answer) in kept {
+        explain(cx, facts, edge, None, answer);
+    }
 
-    let asked: FxHashSet<Value> = checks.iter().filter_map(|edge| edge.from.terminator().condition()).collect();
+    let asked: FxHashSet<Value> = all().filter_map(|edge| edge.from.terminator().condition()).collect();
     let others = blocks().flat_map(Block::instructions).filter(|bit| !asked.contains(bit));
     changes.extend(others.filter_map(|bit| fold(facts, bit)));
     changes
 }
 
-fn check(cx: &Context, facts: &Facts, edge: Edge) -> Option<Change> {
-    let Facts { lowered, analysis, .. } = facts;
-    let (from, to) = (lowered.last_block(edge.from), lowered.first_block(edge.to));
+fn never_taken(facts: &Facts, analysis: &Analysis, edge: Edge) -> Answer {
+    let (from, to) = (facts.lowered.last_block(edge.from), facts.lowered.first_block(edge.to));
     let answer = analysis.never_taken(from, to);
     if answer.is_proved() {
         facts.claim(Claim::NeverTaken { from, to });
-        return Some(Change::Cut { edge, is_check: true });
     }
-    let narrowed = narrow(facts, edge, from);
-    if !matches!(narrowed, Some(Change::Cut { .. })) {
-        cx.host.remark(Remark::Missed, "CheckKept", edge.site(), || {
-            let fact =
-                analysis.missing_fact(from, to).map(|fact| fact.display(&mut |x| lowered.name(x, analysis.cfg())));
-            let spent = if matches!(answer, Answer::BudgetSpent) { " within the budget; try effort=high" } else { "" };
-            format!("check stays: cannot show {}{spent}", fact.as_deref().unwrap_or("that it passes"))
-        });
+    answer
+}
+
+/// Takes out of `kept` the checks that cannot fail for the arguments that the function's callers pass.
+fn settle_by_callers(cx: &Context, facts: &Facts, kept: &mut Vec<(Edge, Answer)>) -> Vec<Edge> {
+    let may_help = |&(edge, answer): &(Edge, Answer)| answer == Answer::Unknown && rests_on_parameters(facts, edge);
+    if !cx.function.is_local() || !kept.iter().any(may_help) {
+        return Vec::new();
     }
-    narrowed
+    let Some(grafted) =
+        with_callers(cx.host, cx.function, facts.lowered, &mut cx.tables.borrow_mut(), config(cx.options))
+    else {
+        return Vec::new();
+    };
+    let analysis = Analysis::new(&grafted.function, config(cx.options));
+    let settled = kept.extract_if(.., |check| may_help(check) && never_taken(facts, &analysis, check.0).is_proved());
+    settled.map(|check| check.0).collect()
+}
+
+/// Whether the condition of a check is made of parameters and counters, with nothing from memory or a call.
+fn rests_on_parameters(facts: &Facts, edge: Edge) -> bool {
+    let condition = edge.from.terminator().condition().and_then(|condition| facts.lowered.value(condition));
+    let (mut pending, mut seen) = (Vec::from_iter(condition), FxHashSet::default());
+    while let Some(value) = pending.pop() {
+        let data = &facts.lowered.ir.values[value];
+        match &data.op {
+            _ if !seen.insert(value) => {}
+            _ if seen.len() > SLICE => return false,
+            Op::Opaque(_) if data.block != ir::Function::ENTRY => return false,
+            Op::Phi(inputs) => pending.extend(inputs.iter().map(|input| input.1)),
+            op => pending.extend(op.operands()),
+        }
+    }
+    true
 }
 
 /// Drops the parts of a merged check that cannot fail.
-fn narrow(facts: &Facts, edge: Edge, at: ir::Block) -> Option<Change> {
-    let fails_on = edge.taken_on()?;
+fn narrow(facts: &Facts, edge: Edge) -> Option<Change> {
+    let (fails_on, at) = (edge.taken_on()?, facts.lowered.last_block(edge.from));
     let mut keep = conditions::parts(edge.from.terminator().condition()?, fails_on);
     let count = Some(keep.len()).filter(|&count| count > 1)?;
     keep.retain(|&part| facts.lowered.value(part).is_none_or(|bit| !proves_bit(facts, bit, at, !fails_on)));

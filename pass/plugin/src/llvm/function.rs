@@ -14,6 +14,7 @@ handle!(Block(LLVMBasicBlockRef));
 
 unsafe extern "C" {
     fn octalias_has_attribute(function: Function, name: Text) -> bool;
+    fn octalias_is_made_by(module: Module, name: Text) -> bool;
     fn octalias_redirect(from: Block, old: Block, fresh: Block);
 }
 
@@ -28,6 +29,12 @@ impl Module {
         let mut size = 0;
         // SAFETY: the module is live and owns the text.
         unsafe { Text { data: LLVMGetSourceFileName(self.0, &mut size).cast(), size }.to_owned() }
+    }
+
+    /// Whether the compiler that made the module gives its name, in `llvm.ident`, as `name` and a version.
+    pub fn is_made_by(self, name: &str) -> bool {
+        // SAFETY: the module is live.
+        unsafe { octalias_is_made_by(self, name.into()) }
     }
 
     /// The functions that have a body.

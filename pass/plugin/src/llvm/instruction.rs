@@ -32,7 +32,7 @@ unsafe extern "C" {
     fn octalias_gep_steps(layout: DataLayout, gep: Value, bytes: *mut u64, is_field: *mut bool) -> bool;
     fn octalias_intrinsic_name(value: Value) -> Text;
     fn octalias_always_continues(instruction: Value) -> bool;
-    fn octalias_is_cold_call(value: Value) -> bool;
+    fn octalias_is_failure_call(value: Value) -> bool;
     fn octalias_may_read(instruction: Value) -> bool;
     fn octalias_may_write(instruction: Value) -> bool;
 }
@@ -148,10 +148,10 @@ impl Value {
         self.is(LLVMIsACallInst) || self.is(LLVMIsAInvokeInst) || self.is(LLVMIsACallBrInst)
     }
 
-    /// A call that does not return, is marked `cold`, or reports for a sanitiser.
-    pub fn is_cold_call(self) -> bool {
+    /// A call that does not return, or that reports for a sanitiser.
+    pub fn is_failure_call(self) -> bool {
         // SAFETY: the value is live.
-        unsafe { octalias_is_cold_call(self) }
+        unsafe { octalias_is_failure_call(self) }
     }
 
     /// The target of a direct call.

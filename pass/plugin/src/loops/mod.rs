@@ -28,7 +28,7 @@ use crate::callers::with_callers;
 use crate::claim::Claim;
 use crate::driver::{Client, Context, Facts, config};
 use crate::llvm::{Function, IntPredicate, Opcode, Value};
-use crate::lower::{Lowered, Tables};
+use crate::lower::Lowered;
 
 /// The most instructions that a loop may have to be split, and that the split loops of one function may have together.
 const SPLIT_SIZE: usize = 150;
@@ -65,7 +65,9 @@ impl Client for Loops {
     fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Change> {
         let Facts { lowered, analysis, .. } = *facts;
         let planner = Planner { analysis, entry: ir::Function::ENTRY };
-        let grafted = LazyCell::new(|| with_callers(cx.host, cx.function, lowered, &mut Tables::default()));
+        let grafted = LazyCell::new(|| {
+            with_callers(cx.host, cx.function, lowered, &mut cx.tables.borrow_mut(), config(cx.options))
+        });
         let behind_callers =
             LazyCell::new(|| grafted.as_ref().map(|it| (Analysis::new(&it.function, config(cx.options)), it.entry)));
         let plan_behind_callers = |body: &Body| {

@@ -2,7 +2,7 @@
 
 use octalias_analysis::Term;
 use octalias_analysis::cfg::Cfg;
-use octalias_analysis::ir::{BinaryOp, Block, Op, Signedness, Value};
+use octalias_analysis::ir::{BinaryOp, Block, Op, Predicate, Signedness, Value};
 
 use super::Lowered;
 use crate::llvm::{self, Opcode};
@@ -21,6 +21,26 @@ impl Lowered {
     pub fn block_name(&self, block: Block) -> String {
         let name = self.llvm_block(block).as_value().name();
         if name.is_empty() { block.to_string() } else { name }
+    }
+
+    /// The statement that a bit is `holds`.
+    pub fn spell_condition(&self, bit: Value, holds: bool) -> String {
+        let spell = |value| self.spell(value, DEPTH);
+        match self.ir.values[bit].op {
+            Op::Compare(predicate, _, a, b) => {
+                let (set, clear) = match predicate {
+                    Predicate::Eq => ("==", "!="),
+                    Predicate::Ne => ("!=", "=="),
+                    Predicate::Lt(_) => ("<", ">="),
+                    Predicate::Le(_) => ("<=", ">"),
+                };
+                format!("{} {} {}", spell(a), if holds { set } else { clear }, spell(b))
+            }
+            Op::Overflows(op, _, a, b) => {
+                format!("{} {}", spell_binary(op, spell(a), spell(b)), if holds { "overflows" } else { "fits" })
+            }
+            _ => format!("{} is {holds}", spell(bit)),
+        }
     }
 
     /// A source variable, else the name in the IR, else the operation, else a description.
@@ -47,25 +67,28 @@ impl Lowered {
             Op::Binary(op, _, a, b) => (op, a, b),
             _ => return None,
         };
-        let (a, b) = (self.spell(a, depth), self.spell(b, depth));
-        let symbol = match op {
-            BinaryOp::Add => "+",
-            BinaryOp::Sub => "-",
-            BinaryOp::Mul => "*",
-            BinaryOp::UDiv | BinaryOp::SDiv => "/",
-            BinaryOp::URem | BinaryOp::SRem => "%",
-            BinaryOp::Shl => "<<",
-            BinaryOp::LShr | BinaryOp::AShr => ">>",
-            BinaryOp::And => "&",
-            BinaryOp::Or => "|",
-            BinaryOp::Xor => "^",
-            BinaryOp::UMin | BinaryOp::SMin => return Some(format!("min({a}, {b})")),
-            BinaryOp::UMax | BinaryOp::SMax => return Some(format!("max({a}, {b})")),
-            BinaryOp::UAddSat | BinaryOp::SAddSat => return Some(format!("saturating_add({a}, {b})")),
-            BinaryOp::USubSat | BinaryOp::SSubSat => return Some(format!("saturating_sub({a}, {b})")),
-        };
-        Some(format!("({a} {symbol} {b})"))
+        Some(spell_binary(op, self.spell(a, depth), self.spell(b, depth)))
     }
+}
+
+fn spell_binary(op: BinaryOp, a: String, b: String) -> String {
+    let symbol = match op {
+        BinaryOp::Add => "+",
+        BinaryOp::Sub => "-",
+        BinaryOp::Mul => "*",
+        BinaryOp::UDiv | BinaryOp::SDiv => "/",
+        BinaryOp::URem | BinaryOp::SRem => "%",
+        BinaryOp::Shl => "<<",
+        BinaryOp::LShr | BinaryOp::AShr => ">>",
+        BinaryOp::And => "&",
+        BinaryOp::Or => "|",
+        BinaryOp::Xor => "^",
+        BinaryOp::UMin | BinaryOp::SMin => return format!("min({a}, {b})"),
+        BinaryOp::UMax | BinaryOp::SMax => return format!("max({a}, {b})"),
+        BinaryOp::UAddSat | BinaryOp::SAddSat => return format!("saturating_add({a}, {b})"),
+        BinaryOp::USubSat | BinaryOp::SSubSat => return format!("saturating_sub({a}, {b})"),
+    };
+    format!("({a} {symbol} {b})")
 }
 
 /// What kind of value it is and where it was written, such as `load@12:7`.

@@ -25,9 +25,9 @@ pub fn report(host: Host, function: Function, tables: &mut Tables, config: Confi
     if loops.is_empty() {
         return Vec::new();
     }
-    let (lowered, names) = (&lower(host, function, tables, Purpose::Optimise), &Names::new(function));
+    let (lowered, names) = (&lower(host, function, tables, Purpose::Optimise, config), &Names::new(function));
     let analysis = Analysis::new(&lowered.ir, config);
-    let grafted = LazyCell::new(|| with_callers(host, function, lowered, tables));
+    let grafted = LazyCell::new(|| with_callers(host, function, lowered, tables, config));
     let behind_callers = LazyCell::new(|| grafted.as_ref().map(|it| Analysis::new(&it.function, config)));
     let decide = |of: Loop, pairs: &[Pair]| {
         let ask = |analysis: &Analysis| {
