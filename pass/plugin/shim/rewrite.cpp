@@ -20,6 +20,7 @@ struct Reference {
 
 struct Origin {
   const Value *object, *base;
+  bool isSole;
 };
 
 static MemoryLocation location(Reference reference) {
@@ -66,7 +67,8 @@ Origin octalias_origin(const Reference *reference) {
   getUnderlyingObjects(pointer, objects);
   const DataLayout &layout = reference->instruction->getDataLayout();
   APInt offset(layout.getIndexTypeSizeInBits(pointer->getType()), 0);
-  return {objects.empty() ? pointer : objects.front(), pointer->stripAndAccumulateConstantOffsets(layout, offset, true)};
+  const Value *base = pointer->stripAndAccumulateConstantOffsets(layout, offset, true);
+  return {objects.empty() ? pointer : objects.front(), base, objects.size() == 1};
 }
 
 bool octalias_may_copy(Loop *loop) {

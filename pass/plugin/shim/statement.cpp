@@ -1,6 +1,7 @@
 #include "shim.h"
 
 #include "llvm/Analysis/LoopInfo.h"
+#include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/DebugProgramInstruction.h"
 
@@ -19,6 +20,11 @@ bool octalias_loop_location(Loop *loop, Location *out) {
     return false;
   *out = {text(start->getFilename()), text(start->getDirectory()), start->getLine(), start->getColumn()};
   return true;
+}
+
+BasicBlock *octalias_declaring_block(Value *storage) {
+  auto records = findDVRDeclares(storage);
+  return records.empty() ? nullptr : records.front()->getParent();
 }
 
 bool octalias_same_operation(Instruction *a, Instruction *b) { return a->isSameOperationAs(b); }

@@ -15,6 +15,8 @@ pub struct Origin {
     pub object: Value,
     /// The address without its constant offsets.
     pub base: Value,
+    /// Whether there is no other such object.
+    pub is_sole: bool,
 }
 
 unsafe extern "C" {

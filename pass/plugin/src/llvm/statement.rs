@@ -5,14 +5,16 @@ use std::ffi::c_void;
 
 use llvm_sys::LLVMRealPredicate;
 use llvm_sys::core::LLVMGetFCmpPredicate;
+use llvm_sys::prelude::LLVMBasicBlockRef;
 
 use super::debug::RawLocation;
-use super::{Location, Loop, Opcode, Text, Value};
+use super::{Block, Location, Loop, Opcode, Text, Value};
 
 type Variables = BTreeMap<String, bool>;
 
 unsafe extern "C" {
     fn octalias_loop_location(of: Loop, out: &mut RawLocation) -> bool;
+    fn octalias_declaring_block(storage: Value) -> LLVMBasicBlockRef;
     fn octalias_same_operation(a: Value, b: Value) -> bool;
     fn octalias_assigned_outer_variables(
         of: Loop,
@@ -42,6 +44,12 @@ impl Loop {
 }
 
 impl Value {
+    /// Where the variable that lives in an `alloca` is declared.
+    pub fn declaring_block(self) -> Option<Block> {
+        // SAFETY: it is an instruction.
+        Block::new(unsafe { octalias_declaring_block(self.instruction()) })
+    }
+
     /// Whether two instructions differ in nothing but their operands.
     pub fn is_same_operation(self, other: Value) -> bool {
         // SAFETY: both are instructions.

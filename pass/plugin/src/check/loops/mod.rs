@@ -12,7 +12,7 @@ use octalias_report::{self as report, AccessKind, Carried, Conflict, LoopVerdict
 
 use super::names::{Names, location, place};
 use crate::callers::with_callers;
-use crate::llvm::{Function, Host, Loop, Reference, Value};
+use crate::llvm::{Function, Host, Loop, Opcode, Reference, Value};
 use crate::loops::{Overlaps, is_inert};
 use crate::lower::{Lowered, Purpose, Tables, lower};
 
@@ -55,7 +55,7 @@ pub fn report(host: Host, function: Function, tables: &mut Tables, config: Confi
         };
         finding.carried = others.iter().map(carried).collect();
 
-        match accesses(host, of).map(|references| Overlaps::new(host, of, references)) {
+        match accesses(of).map(|references| Overlaps::new(host, of, references)) {
             Err(reason) => finding.reason = Some(reason),
             Ok(overlaps) => match overlaps.pairs(lowered).and_then(|pairs| decide(of, &pairs)) {
                 Some(verdict) => writer.explain(&mut finding, verdict, &overlaps.references),
@@ -79,33 +79,37 @@ pub fn report(host: Host, function: Function, tables: &mut Tables, config: Confi
 }
 
 /// The loop's accesses to memory that outlives an iteration, or the reason why they are not known.
-fn accesses(host: Host, of: Loop) -> Result<Vec<Reference>, String> {
-    let (mut references, mut births, mut reader) = (Vec::new(), Vec::new(), None);
+fn accesses(of: Loop) -> Result<Vec<Reference>, String> {
+    let (mut references, mut reader) = (Vec::new(), None);
     for instruction in of.blocks().into_iter().flat_map(|block| block.instructions()) {
         match (Reference::all(instruction), instruction.intrinsic()) {
             (Some(more), _) => references.extend(more),
-            (_, Some("lifetime.start")) => births.push(instruction),
-            (_, Some("lifetime.end")) => {}
+            (_, Some("lifetime.start" | "lifetime.end" | "stacksave" | "stackrestore")) => {}
             _ if is_inert(instruction) => {}
             _ if instruction.may_write() => return Err(effects_of(instruction)),
             _ if instruction.may_read() => reader = Some(instruction),
             _ => {}
         }
     }
-    // A variable of the body is a new object in each iteration, though at the same address.
-    let dominators = host.dominators(of.header().function());
     references.retain(|reference| {
-        let object = reference.origin().base.underlying_object();
-        let is_born = |birth: &Value| {
-            birth.operand(0) == object && dominators.dominates(birth.block(), reference.instruction.block())
-        };
-        !births.iter().any(is_born)
+        let origin = reference.origin();
+        !(origin.is_sole && is_private(of, origin.object))
     });
     match reader {
         Some(reader) if references.iter().any(|reference| reference.writes) => Err(effects_of(reader)),
         _ if references.len() > ACCESSES => Err(format!("it has more than {ACCESSES} accesses")),
         _ => Ok(references),
     }
+}
+
+/// Whether the object is a variable of the loop's body: a new one in each iteration, though at the same address.
+fn is_private(of: Loop, object: Value) -> bool {
+    let is_inside = |instruction: Value| of.contains(instruction.block());
+    let is_temporary = || of.header().function().declaration().is_some() && object.users().all(is_inside);
+    object.has_opcode(Opcode::LLVMAlloca)
+        && (is_inside(object)
+            || object.users().any(|user| user.intrinsic() == Some("lifetime.start") && is_inside(user))
+            || object.declaring_block().map_or_else(is_temporary, |block| of.contains(block)))
 }
 
 fn effects_of(instruction: Value) -> String {
