@@ -1,6 +1,7 @@
 //! The command as its users run it, with the real clang, opt, CMake, Make and Cargo.
 
 mod bad_input;
+mod builds;
 mod check;
 mod installation;
 mod projects;
