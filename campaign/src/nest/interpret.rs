@@ -71,6 +71,8 @@ pub struct Interpreter<'n> {
     inputs: [i128; 3],
     reached: Vec<bool>,
     overrun: Option<Ending>,
+    /// Whether what an overrun read, which is made up, may have steered the run.
+    astray: bool,
 }
 
 impl<'n> Interpreter<'n> {
@@ -89,12 +91,13 @@ impl<'n> Interpreter<'n> {
             inputs: [0; 3],
             reached: vec![false; program.sites],
             overrun: None,
+            astray: false,
         }
     }
 
     /// Runs the nest on memory filled from `salt`, which is positive and new. Says whether anything overran.
     pub fn run(&mut self, inputs: [i128; 3], salt: u64) -> Result<bool, Undefined> {
-        (self.inputs, self.salt, self.fuel, self.overrun) = (inputs, salt, FUEL, None);
+        (self.inputs, self.salt, self.fuel, self.overrun, self.astray) = (inputs, salt, FUEL, None, false);
         self.variables.fill(0);
         self.reached.fill(false);
         self.open.clear();
@@ -225,7 +228,10 @@ impl<'n> Interpreter<'n> {
         site.array = Some(access.array);
         site.tight |= tight;
         if !inside {
-            site.witness.get_or_insert(self.inputs);
+            if !self.astray {
+                site.witness.get_or_insert(self.inputs);
+            }
+            self.astray |= access.array == TABLE || self.program.depends_on_memory;
             if self.overrun.is_none() {
                 let checked = !by_pointer && !matches!(array.storage, Storage::Heap | Storage::Parameter);
                 self.overrun = Some(if checked { Ending::Traps(self.checksum(0)) } else { Ending::Overruns });

@@ -16,6 +16,7 @@ pub struct Options {
     pub disabled: Vec<Family>,
     pub split: bool,
     pub verify: bool,
+    pub verify_report: bool,
     /// How many changes may be made in one module.
     pub limit: Option<u64>,
     pub stats: bool,
@@ -52,12 +53,13 @@ enum Setting {
     Disable(Family),
     NoSplit,
     Verify,
+    VerifyReport,
     Limit,
     Stats,
 }
 
 /// Each word, the value that it takes, what it does and its line of help.
-const WORDS: [(&str, &str, Setting, &str); 13] = [
+const WORDS: [(&str, &str, Setting, &str); 14] = [
     ("effort", "=low|normal|high", Setting::Effort, "trade compile time for proofs (default: normal)"),
     ("no-octagons", "", Setting::Disable(Family::Octagons), "do without octagons"),
     ("no-disequalities", "", Setting::Disable(Family::Disequalities), "do without disequalities"),
@@ -69,13 +71,22 @@ const WORDS: [(&str, &str, Setting, &str); 13] = [
     ("no-floats", "", Setting::Disable(Family::Floats), "do without ranges of floating-point values"),
     ("no-split", "", Setting::NoSplit, "do not split loops"),
     ("verify", "", Setting::Verify, "check each proved fact at run time instead of using it"),
+    ("verify-report", "", Setting::VerifyReport, "check the verdicts of `octalias check` at run time instead"),
     ("limit", "=N", Setting::Limit, "make only the first N changes in each module, to bisect"),
     ("stats", "", Setting::Stats, "print what was asked, proved and changed in each module"),
 ];
 
 impl Default for Options {
     fn default() -> Self {
-        Self { effort: Effort::Normal, disabled: Vec::new(), split: true, verify: false, limit: None, stats: false }
+        Self {
+            effort: Effort::Normal,
+            disabled: Vec::new(),
+            split: true,
+            verify: false,
+            verify_report: false,
+            limit: None,
+            stats: false,
+        }
     }
 }
 
@@ -104,6 +115,7 @@ impl Options {
             (Setting::Disable(family), None) => self.disabled.push(family),
             (Setting::NoSplit, None) => self.split = false,
             (Setting::Verify, None) => self.verify = true,
+            (Setting::VerifyReport, None) => self.verify_report = true,
             (Setting::Stats, None) => self.stats = true,
             _ => return None,
         }
@@ -138,6 +150,7 @@ impl fmt::Display for Options {
             Setting::Disable(family) => (!self.uses(family)).then(|| name.into()),
             Setting::NoSplit => (!self.split).then(|| name.into()),
             Setting::Verify => self.verify.then(|| name.into()),
+            Setting::VerifyReport => self.verify_report.then(|| name.into()),
             Setting::Stats => self.stats.then(|| name.into()),
         });
         f.write_str(&words.collect::<Vec<_>>().join(";"))

@@ -8,6 +8,7 @@ struct RustPass;
 extern "C" {
 RustPass *octalias_named_pass(Text name, bool inModulePipeline);
 RustPass *octalias_automatic_pass(bool beforeLink, bool forSize);
+RustPass *octalias_first_pass();
 Text octalias_pass_name(const RustPass *);
 bool octalias_is_module_pass(const RustPass *);
 bool octalias_run_on_function(RustPass *, Host *, Function *);
@@ -89,6 +90,10 @@ void registerPlacement(PassBuilder &builder) {
 extern "C" void octalias_register(PassBuilder &builder) {
   registerNames(builder);
   registerPlacement(builder);
+  builder.registerPipelineStartEPCallback([](ModulePassManager &passes, OptimizationLevel) {
+    if (RustPass *pass = octalias_first_pass())
+      passes.addPass(Octalias(pass));
+  });
 }
 
 extern "C" bool octalias_run_passes(Host *host, Function *function, Text pipeline) {

@@ -3,6 +3,8 @@
 use octalias_analysis::ir::{Access, Block, Value};
 use octalias_analysis::{Constraint, When};
 
+use crate::llvm;
+
 pub enum Claim {
     /// Control never passes along this edge.
     NeverTaken { from: Block, to: Block },
@@ -14,4 +16,13 @@ pub enum Claim {
     Disjoint { a: Access, b: Access, when: When },
     /// The claim, for the iterations in which the constraints hold.
     Given(Vec<Constraint>, Box<Claim>),
+}
+
+/// What the report says of the unoptimised program.
+#[derive(Clone, Copy)]
+pub enum Verdict {
+    Safe(llvm::Reference),
+    Unreachable(llvm::Value),
+    /// The loop that has this header.
+    Parallel(llvm::Block),
 }

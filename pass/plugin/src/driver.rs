@@ -143,7 +143,7 @@ impl Driver {
 
     /// Returns whether the function changed.
     pub fn optimise(&mut self, host: Host, function: Function) -> bool {
-        if self.can_wait(host, function) || function.has_attribute("optnone") {
+        if self.can_wait(host, function) || self.options.verify_report || function.has_attribute("optnone") {
             return false;
         }
         let Self { options, tables, totals, .. } = self;

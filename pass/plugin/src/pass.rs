@@ -7,6 +7,7 @@ use crate::containment::print;
 use crate::driver::Driver;
 use crate::llvm::{Function, Host, Module};
 use crate::print::invariants;
+use crate::verify::instrument_verdicts;
 
 /// Where in a compiler's pipeline the pass runs.
 #[derive(Clone, Copy)]
@@ -27,6 +28,7 @@ enum Kind {
     Optimise(Driver),
     Print(Options),
     Report(Options),
+    VerifyReport(Options),
     /// Fails the compilation with this message, once.
     Invalid(Option<String>),
 }
@@ -40,9 +42,11 @@ impl Pass {
             Some(Options::from_env().and_then(|options| options.with(words)))
         };
         let stage = Stage { last_inlining_done: true, for_size: false };
+        let report =
+            |options: Options| if options.verify_report { Kind::VerifyReport(options) } else { Kind::Report(options) };
         let kind = None
             .or_else(|| Some(options("octalias")?.map(|options| Kind::Optimise(Driver::new(options, stage)))))
-            .or_else(|| Some(options("octalias-report")?.map(Kind::Report)))
+            .or_else(|| Some(options("octalias-report")?.map(report)))
             .or_else(|| Some(options("print<octalias>")?.map(Kind::Print)))?;
         Some(kind.map(|kind| Self { name: name.into(), kind }))
     }
@@ -56,13 +60,19 @@ impl Pass {
         Self { name: "octalias".into(), kind }
     }
 
+    /// The pass that starts a compiler's own pipeline, if the options ask for one.
+    pub fn first() -> Option<Self> {
+        let options = Options::from_env().ok().filter(|options| options.verify_report)?;
+        Some(Self { name: "octalias-report<verify-report>".into(), kind: Kind::VerifyReport(options) })
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }
 
     /// Whether the pass takes a whole module, not one function at a time.
     pub fn is_module_pass(&self) -> bool {
-        matches!(self.kind, Kind::Report(_))
+        matches!(self.kind, Kind::Report(_) | Kind::VerifyReport(_))
     }
 
     /// Returns whether the function may have changed.
@@ -73,7 +83,7 @@ impl Pass {
                 print(&invariants(host, function, options));
                 false
             }
-            Kind::Report(_) => false,
+            Kind::Report(_) | Kind::VerifyReport(_) => false,
             Kind::Invalid(message) => {
                 if let Some(message) = message.take() {
                     function.module().error(&message);
@@ -85,10 +95,19 @@ impl Pass {
 
     /// Returns whether the module may have changed.
     pub fn run_on_module(&mut self, host: Host, module: Module) -> bool {
-        if let Kind::Report(options) = &self.kind {
-            check::print_report(host, module, options);
-            return true;
+        match &self.kind {
+            Kind::Report(options) => check::print_report(host, module, options),
+            Kind::VerifyReport(options) => {
+                let mut verdicts = Vec::new();
+                check::report(host, module, options, &mut verdicts);
+                instrument_verdicts(host, module, verdicts);
+            }
+            _ => {
+                return module
+                    .definitions()
+                    .fold(false, |changed, function| self.run_on_function(host, function) | changed);
+            }
         }
-        module.definitions().fold(false, |changed, function| self.run_on_function(host, function) | changed)
+        true
     }
 }

@@ -8,12 +8,20 @@ use octalias_report::{self as report, AccessReason, AccessVerdict, Failure, Repo
 use super::describe::{Description, Labelled};
 use super::is_system;
 use super::names::{Names, location, place};
+use crate::claim;
 use crate::containment::contain;
-use crate::llvm::{Function, Host, Value};
+use crate::llvm::{Function, Host, Reference, Value};
 use crate::lower::Tables;
 
 /// Adds the accesses and requirements of `functions`, which are all that their module defines.
-pub fn report(host: Host, functions: &[Function], tables: &mut Tables, config: Config, report: &mut Report) {
+pub fn report(
+    host: Host,
+    functions: &[Function],
+    tables: &mut Tables,
+    config: Config,
+    report: &mut Report,
+    claims: &mut Vec<claim::Verdict>,
+) {
     let Some(&first) = functions.first() else { return };
     let failure = |subject: &str| Failure { file: String::new(), message: format!("internal error in {subject}") };
     let checked = contain(
@@ -30,6 +38,7 @@ pub fn report(host: Host, functions: &[Function], tables: &mut Tables, config: C
                     report.failures.push(failure(&format!("function {}", function.name())));
                     continue;
                 };
+                claims.extend(findings.iter().filter_map(|(label, finding)| claim(labels[*label], finding)));
                 report
                     .accesses
                     .extend(findings.into_iter().filter_map(|(label, finding)| writer.access(label, finding)));
@@ -38,6 +47,17 @@ pub fn report(host: Host, functions: &[Function], tables: &mut Tables, config: C
         },
     );
     report.failures.extend(checked.is_none().then(|| failure("the bounds analysis")));
+}
+
+fn claim(access: Labelled, finding: &Finding) -> Option<claim::Verdict> {
+    let Labelled::Access { instruction, kind, .. } = access else { return None };
+    match finding.verdict {
+        Verdict::Safe => {
+            Some(claim::Verdict::Safe(Reference { instruction, writes: kind == report::AccessKind::Write }))
+        }
+        Verdict::Unreachable => Some(claim::Verdict::Unreachable(instruction)),
+        _ => None,
+    }
 }
 
 struct Writer<'a> {

@@ -14,6 +14,7 @@ use octalias_options::Options;
 use octalias_report::{Failure, Note, NoteKind, Report, json};
 
 use self::names::place;
+use crate::claim;
 use crate::containment::contain;
 use crate::driver::config;
 use crate::llvm::{Function, Host, Module};
@@ -23,21 +24,22 @@ use crate::lower::Tables;
 const SYSTEM: [&str; 2] = ["/usr/include/", "/usr/lib/"];
 
 pub fn print_report(host: Host, module: Module, options: &Options) {
-    let document = json::render(&report(host, module, options));
+    let document = json::render(&report(host, module, options, &mut Vec::new()));
     let mut out = std::io::stdout();
     if let Err(error) = out.write_all(document.as_bytes()).and_then(|()| out.flush()) {
         module.error(&format!("octalias: cannot write the report: {error}"));
     }
 }
 
-fn report(host: Host, module: Module, options: &Options) -> Report {
+/// Adds to `claims` the verdicts that a run of the program could refute.
+pub fn report(host: Host, module: Module, options: &Options, claims: &mut Vec<claim::Verdict>) -> Report {
     let functions: Vec<Function> = module.definitions().collect();
     let mut report = Report { notes: notes(&functions), ..Report::default() };
     prepare(host, &functions);
     let mut tables = Tables::default();
-    accesses::report(host, &functions, &mut tables, config(options), &mut report);
+    accesses::report(host, &functions, &mut tables, config(options), &mut report, claims);
     for &function in functions.iter().filter(|&&function| !is_system(function)) {
-        match contain(|| function.name(), || loops::report(host, function, &mut tables, config(options))) {
+        match contain(|| function.name(), || loops::report(host, function, &mut tables, config(options), claims)) {
             Some(loops) => report.loops.extend(loops),
             None => report.failures.push(Failure {
                 file: String::new(),

@@ -53,6 +53,11 @@ extern "C" fn octalias_automatic_pass(before_link: bool, for_size: bool) -> Box<
 }
 
 #[unsafe(no_mangle)]
+extern "C" fn octalias_first_pass() -> Option<Box<Pass>> {
+    Pass::first().map(Box::new)
+}
+
+#[unsafe(no_mangle)]
 extern "C" fn octalias_pass_name(pass: &Pass) -> Text {
     pass.name().into()
 }

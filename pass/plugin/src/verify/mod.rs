@@ -7,6 +7,8 @@ mod claims;
 mod invariants;
 mod poison;
 mod probes;
+mod verdicts;
 
 pub use claims::instrument;
 pub use invariants::Invariants;
+pub use verdicts::instrument_verdicts;

@@ -12,6 +12,7 @@ use octalias_report::{self as report, AccessKind, Carried, Conflict, LoopVerdict
 
 use super::names::{Names, location, place};
 use crate::callers::with_callers;
+use crate::claim;
 use crate::llvm::{Function, Host, Loop, Opcode, Reference, Value};
 use crate::loops::{Overlaps, is_inert};
 use crate::lower::{Lowered, Purpose, Tables, lower};
@@ -19,7 +20,13 @@ use crate::lower::{Lowered, Purpose, Tables, lower};
 /// Pairs are quadratic in accesses, so a loop with more than this has no verdict.
 const ACCESSES: usize = 256;
 
-pub fn report(host: Host, function: Function, tables: &mut Tables, config: Config) -> Vec<report::Loop> {
+pub fn report(
+    host: Host,
+    function: Function,
+    tables: &mut Tables,
+    config: Config,
+    claims: &mut Vec<claim::Verdict>,
+) -> Vec<report::Loop> {
     let loops = host.loops(function);
     let loops: Vec<Loop> = function.blocks().filter_map(|block| loops.headed_by(block)).collect();
     if loops.is_empty() {
@@ -63,6 +70,7 @@ pub fn report(host: Host, function: Function, tables: &mut Tables, config: Confi
             },
         }
         if finding.verdict == LoopVerdict::Parallel {
+            claims.push(claim::Verdict::Parallel(of.header()));
             finding.pragma = pragma::suggest(of, &counters, &finding.carried);
             let rounds = |(phi, scalar): &(&Value, &Carried)| {
                 phi.ty().int_width().is_none() && matches!(scalar.reduction.as_deref(), Some("+" | "*"))

@@ -1,0 +1,64 @@
+//! Turns the report's verdicts into checks of the unoptimised program.
+
+use rustc_hash::FxHashMap;
+
+use super::probes::{Member, Probes, Scope, Shown, place};
+use crate::claim::Verdict;
+use crate::llvm::{Block, Builder, Function, Host, IntPredicate, Module, Reference, Value};
+
+pub fn instrument_verdicts(host: Host, module: Module, verdicts: Vec<Verdict>) {
+    let mut by_function = FxHashMap::<Function, Vec<Verdict>>::default();
+    for verdict in verdicts {
+        let block = match verdict {
+            Verdict::Safe(Reference { instruction, .. }) | Verdict::Unreachable(instruction) => instruction.block(),
+            Verdict::Parallel(header) => header,
+        };
+        by_function.entry(block.function()).or_default().push(verdict);
+    }
+    for function in module.definitions().collect::<Vec<_>>() {
+        let Some(verdicts) = by_function.get(&function) else { continue };
+        let Some(mut probes) = Probes::new(host, function) else { continue };
+        for verdict in verdicts {
+            match *verdict {
+                Verdict::Safe(reference) => _ = safe(&mut probes, reference),
+                Verdict::Parallel(header) => _ = parallel(&mut probes, header),
+                Verdict::Unreachable(at) => probes.check(at, probes.bit(false), "the access is unreachable", &[]),
+            }
+        }
+        probes.finish();
+    }
+}
+
+/// Compares an access with the room that LLVM finds behind its address, which is unlimited where it finds none.
+fn safe(probes: &mut Probes, reference: Reference) -> Option<()> {
+    let (address, size) = probes.extent(reference)?;
+    let (b, module) = (Builder::before(reference.instruction), probes.module());
+    let measure = module.intrinsic("llvm.objectsize", &[probes.word(), address.ty()]);
+    let [at_least, null_is_unknown, at_run_time] = [false, true, true].map(|set| probes.bit(set));
+    let room = b.call(measure, &[address, at_least, null_is_unknown, at_run_time]);
+    let shown = [("bytes accessed", size), ("bytes left in the object", room)];
+    let shown = shown.map(|(name, value)| Shown { name: name.into(), value, signed: false });
+    probes.check(reference.instruction, b.compare(IntPredicate::LLVMIntULE, size, room), "the access is safe", &shown);
+    Some(())
+}
+
+/// Sets every write of a loop against every access of it.
+fn parallel(probes: &mut Probes, header: Block) -> Option<()> {
+    let of = probes.loops.headed_by(header)?;
+    let instructions: Vec<Value> = of.blocks().into_iter().flat_map(Block::instructions).collect();
+    // A variable of the body is a new object in each iteration.
+    let births = instructions.iter().filter(|instruction| instruction.intrinsic() == Some("lifetime.start"));
+    let born: Vec<Value> = births.map(|birth| birth.operand(0)).collect();
+    let is_shared = |&reference: &Reference| {
+        probes.extent(reference).is_some_and(|(address, _)| !born.contains(&address.underlying_object()))
+    };
+    let references =
+        instructions.iter().flat_map(|&instruction| [false, true].map(|writes| Reference { instruction, writes }));
+    let member = |reference: Reference| Member { reference, sides: [reference.writes, true], only_if: None };
+    let members: Vec<Member> = references.filter(is_shared).map(member).collect();
+    if members.iter().any(|member| member.reference.writes) {
+        let claim = format!("the loop at {} is parallel", place(header.terminator()));
+        probes.keep_apart(&members, Scope::Carried(of), &claim);
+    }
+    Some(())
+}
