@@ -1,0 +1,36 @@
+#!/usr/bin/env python3
+"""Compare a JSON report on standard input with the `// expect:` comments of a source file.
+
+Each comment names the worst verdict among the accesses on its line.
+"""
+
+import json
+import pathlib
+import sys
+
+# From the best to the worst, with the verdict or the reason that each label stands for.
+LABELS = {
+    "unreachable": "unreachable",
+    "safe": "safe",
+    "size not known": "no-size",
+    "budget spent": "budget-spent",
+    "may overrun a known size": "may-overrun",
+    "unsafe": "unsafe",
+}
+
+
+def main() -> None:
+    source = pathlib.Path(sys.argv[1])
+    accesses = [access for access in json.load(sys.stdin)["accesses"] if access["file"].endswith(source.name)]
+    errors = []
+    for number, line in enumerate(source.read_text().splitlines(), 1):
+        expected = line.partition("// expect:")[2].strip()
+        found = [access.get("reason", access["verdict"]) for access in accesses if access["line"] == number]
+        worst = LABELS[max(found, key=list(LABELS).index)] if found else "no access"
+        if expected and worst != expected:
+            errors.append(f"{source.name}:{number}: {worst}: {line.strip()}")
+    sys.exit("\n".join(errors) or None)
+
+
+if __name__ == "__main__":
+    main()

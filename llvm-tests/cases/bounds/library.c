@@ -1,0 +1,51 @@
+// Library functions are accesses with a length.
+// RUN: { %octalias check --format json %s || true; } | %S/inputs/expect.py %s
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static char small[16], large[32];
+
+void lengths(size_t n, FILE *file) {
+  memcpy(large, small, 16);     // expect: safe
+  memcpy(large, small, 17);     // expect: unsafe
+  memmove(small + 1, large, 16); // expect: unsafe
+  memset(small, 0, n);          // expect: may-overrun
+  memset(small, 0, n % 17);     // expect: safe
+  memset(small + 16, 0, 0);     // expect: safe
+  memset(small + 16, 0, n % 2); // expect: may-overrun
+  n = memcmp(small, large, 32); // expect: unsafe
+  fread(small, 4, 4, file);     // expect: safe
+  fread(small, 4, 5, file);     // expect: unsafe
+  fgets(small, 16, file);       // expect: safe
+  fgets(small, 32, file);       // expect: unsafe
+  write(1, small, 17);          // expect: unsafe
+  strncpy(small, large, 16);    // expect: safe
+  strcpy(small, "123456789012345");  // expect: safe
+  strcpy(small, "1234567890123456"); // expect: unsafe
+  strcpy(small, large);              // expect: may-overrun
+  snprintf(small + 4, 12, "%zu", n); // expect: safe
+  snprintf(small + 4, 16, "%zu", n); // expect: unsafe
+}
+
+void results(FILE *file, const char *text) {
+  ssize_t got = read(0, small, sizeof small - 1); // expect: safe
+  small[got] = 0;                                 // expect: may-overrun
+  if (got >= 0) small[got] = 0;                   // expect: safe
+  small[fread(small, 1, 15, file)] = 0;           // expect: safe
+  small[fread(small, 1, 16, file)] = 0;           // expect: may-overrun
+  small[strnlen(text, 15)] = 0;                   // expect: safe
+  size_t length = strlen(text);
+  char *copy = malloc(length + 1), *tight = malloc(length);
+  copy[length] = 0;  // expect: safe
+  tight[length] = 0; // expect: unsafe
+}
+
+void changes_errno(void) {
+  int *error = &errno;
+  *error = 0;
+  free(malloc(1));
+  small[*error] = 0; // expect: may-overrun
+}
