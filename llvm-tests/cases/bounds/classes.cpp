@@ -37,6 +37,7 @@ template <int N> struct Stack {
 };
 
 int members() {
+  Counted has_a_destructor;
   Stack<4> stack;
   stack.push(input());
   int sum = stack[3];    // expect: safe

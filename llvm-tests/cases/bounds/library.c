@@ -43,6 +43,25 @@ void results(FILE *file, const char *text) {
   tight[length] = 0; // expect: unsafe
 }
 
+void strings(const char *text, char *other) {
+  char *copy = malloc(strlen(text) + 1), *tight = malloc(strlen(text)), path[32];
+  strcpy(copy, text);  // expect: safe
+  strcpy(tight, text); // expect: unsafe
+  if (strlen(text) < sizeof path - 2) {
+    strcpy(path, text); // expect: safe
+    strcat(path, "/.");  // expect: safe
+    strcat(path, ".");   // expect: may-overrun
+  }
+  if (strlen(text) < sizeof path) {
+    *other = 'x';
+    strcpy(path, text); // expect: may-overrun
+  }
+  strcpy(large, small);         // expect: safe
+  small[strlen(small)] = 0;     // expect: safe
+  small[strlen(small) + 1] = 0; // expect: may-overrun
+  small[strlen(small) - 1] = 0; // expect: may-overrun
+}
+
 void changes_errno(void) {
   int *error = &errno;
   *error = 0;

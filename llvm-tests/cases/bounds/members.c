@@ -58,6 +58,9 @@ void rows(unsigned i, unsigned j, int (*unknown)[5]) {
   unknown[i][j % 5] = 0;    // expect: no-size
   unknown[i][5] = 0;        // expect: unsafe
   int local[4][5], *flat = &local[0][0];
+  memset(local[0], 0, sizeof local); // expect: safe
+  memset(local[0], 0, 24);           // expect: may-overrun
+  memset(local[1], 0, sizeof local); // expect: unsafe
   for (int k = 0; k < 20; k++) {
     flat[k] = 0;           // expect: may-overrun
     ((int *)&local)[k] = 0; // expect: safe

@@ -15,7 +15,8 @@ void through_a_parameter(struct queue *q, struct queue *r, int *p) {
   if (q->length < 8) q->data[q->length++] = 0; // expect: safe
   for (q->length = 0; q->length < 8; q->length++)
     q->data[q->length] = q->other++; // expect: safe
-  if (q->length < 8) a[9] = 0;       // expect: unreachable
+  if (q->length < 8)
+    a[9] = 0; // expect: unreachable
   q->length = 0, r->length = 8;
   a[q->length] = 0; // expect: may-overrun
   q->length = 0, *p = 8;

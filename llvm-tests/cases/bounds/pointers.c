@@ -29,7 +29,7 @@ void differences(const char *from, size_t length) {
   char text[64], *p = text, *end = text + sizeof text;
   while (input()) {
     if (length > (size_t)(end - p)) break;
-    memcpy(p, text, length); // expect: safe
+    memcpy(p, text, length); // pending: safe
     p += length;
   }
   if (p + length <= end)

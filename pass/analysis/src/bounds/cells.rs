@@ -1,19 +1,18 @@
 //! Turns memory into SSA values: a load is replaced by what was last stored in its cell, or loaded from it.
 //!
 //! The search goes back from the load along every path, and puts phis where paths meet. It gives up at a write that
-//! may or may not touch the cell. A write is taken to stay inside its object and its member array, so what follows
-//! from this speaks of executions up to their first overrun.
+//! may or may not touch the cell.
 
 use std::collections::BTreeMap;
 
 use octalias_domains::Lattice;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::effects::Exposure;
 use super::globals::{Memory, Slot};
-use super::places::{Place, Places};
+use super::history::{Cell, Definition, History, Key};
+use super::image::{initial_address, initial_values};
 use super::simplify::simplify;
-use crate::calls::{Aliases, Body, Content, Event, Origin};
+use crate::calls::{Aliases, Body, Event};
 use crate::cfg::Cfg;
 use crate::ir::Signedness::Unsigned;
 use crate::ir::{Block, Flags, Op, Value, Word};
@@ -22,35 +21,6 @@ use crate::ir::{Block, Flags, Op, Value, Word};
 const ROUNDS: usize = 3;
 /// The most blocks and events that the search for one load passes.
 const SEARCH: usize = 4096;
-
-/// The bytes that a load reads.
-#[derive(Clone, Copy)]
-struct Cell {
-    place: Place,
-    width: u8,
-}
-
-impl Cell {
-    fn key(&self) -> (Value, i128, u8) {
-        (self.place.base, self.place.displacement, self.width)
-    }
-
-    fn size(&self) -> i128 {
-        self.width.div_ceil(8).into()
-    }
-}
-
-/// What an event leaves in a cell.
-#[derive(Clone, Copy)]
-enum Definition {
-    Value(Value),
-    Zero,
-    /// What is at this many bytes from a pointer, just before the event with this index.
-    Copied(Value, i128, usize),
-    /// Whatever a load finds that is put at this index: the cell comes into view, or a call has left it in order.
-    Fresh(usize),
-    Clobbered,
-}
 
 /// What has become of the loads of a body.
 #[derive(Default)]
@@ -63,10 +33,9 @@ pub(super) struct Forwarded {
 pub(super) fn forward_loads(body: &mut Body, cfg: &Cfg, memory: &Memory) -> Forwarded {
     let mut done = Forwarded::default();
     for _ in 0..ROUNDS {
-        let places = Places::new(body, &body.ir.schedule(cfg));
-        let escaped = places.escaped(body);
+        let history = History::new(body, cfg, memory);
         let (entering, leaving, added) = Default::default();
-        let mut pass = Forwarding { body, cfg, memory, places, escaped, entering, leaving, added, done: &mut done };
+        let mut pass = Forwarding { body, cfg, memory, history, entering, leaving, added, done: &mut done };
         let mut changed = false;
         for &block in cfg.order() {
             for index in 0..pass.body.events[block].len() {
@@ -79,7 +48,7 @@ pub(super) fn forward_loads(body: &mut Body, cfg: &Cfg, memory: &Memory) -> Forw
         let mut added = pass.added;
         added.sort_by_key(|&(block, index, _)| (block, index));
         added.into_iter().rev().for_each(|(block, index, load)| body.events[block].insert(index, load));
-        let is_gone = |event: &Event| matches!(*event, Event::Load { result, .. } if done.aliases.is_replaced(result));
+        let is_gone = |event: &Event| matches!(*event, Event::Load { result, .. } | Event::Measure { result, .. } if done.aliases.is_replaced(result));
         body.events.values_mut().for_each(|events| events.retain(|event| !is_gone(event)));
         simplify(body, cfg, &mut done.aliases);
     }
@@ -90,11 +59,10 @@ struct Forwarding<'a> {
     body: &'a mut Body,
     cfg: &'a Cfg,
     memory: &'a Memory,
-    places: Places,
-    escaped: FxHashSet<Value>,
+    history: History<'a>,
     /// What cells hold where blocks start, and where those that define them end.
-    entering: FxHashMap<((Value, i128, u8), Block), Value>,
-    leaving: FxHashMap<((Value, i128, u8), Block), Value>,
+    entering: FxHashMap<(Key, Block), Value>,
+    leaving: FxHashMap<(Key, Block), Value>,
     /// New loads, and the index of the event that each goes before.
     added: Vec<(Block, usize, Event)>,
     done: &'a mut Forwarded,
@@ -103,16 +71,10 @@ struct Forwarding<'a> {
 impl Forwarding<'_> {
     /// Replaces the event if it is a load of something known.
     fn forward(&mut self, block: Block, index: usize) -> Option<()> {
-        let Event::Load { address, result } = self.body.events[block][index] else { return None };
-        let cell = Cell { place: self.places.of(address), width: self.body.ir.values[result].width };
-        let global = self.body.global(cell.place.root);
-        if let Some(word) = global.and_then(|global| self.memory.contents(global, cell.place.offsets(), cell.width)) {
-            self.narrow(result, word);
-            if let Some(bits) = word.range(Unsigned).as_point() {
-                let constant = self.body.ir.constant(cell.width, bits);
-                self.done.aliases.replace(result, constant);
-                return Some(());
-            }
+        let (cell, result) = self.history.read_by(self.body, &self.body.events[block][index])?;
+        if let Some(constant) = self.initial_value(&cell, block, result) {
+            self.done.aliases.replace(result, constant);
+            return Some(());
         }
         let mut fuel = SEARCH;
         let value = match self.scan(&cell, block, index, &mut fuel) {
@@ -126,6 +88,18 @@ impl Forwarding<'_> {
         };
         self.done.aliases.replace(result, value);
         Some(())
+    }
+
+    /// Narrows a load from memory that is never written, and gives its value if that is a constant.
+    fn initial_value(&mut self, cell: &Cell, block: Block, result: Value) -> Option<Value> {
+        let global = self.history.original(self.body, cell.place.root, block).filter(|_| !cell.is_string)?;
+        let (data, offsets) = (self.memory.unwritten(global)?, cell.place.offsets());
+        if let Some(target) = initial_address(data, offsets, cell.width) {
+            return Some(self.body.address_of(target, cell.width));
+        }
+        let values = initial_values(data, offsets, cell.width)?;
+        self.narrow(result, values);
+        values.range(Unsigned).as_point().map(|bits| self.body.ir.constant(cell.width, bits))
     }
 
     /// What the cell holds where `block` starts.
@@ -174,82 +148,13 @@ impl Forwarding<'_> {
 
     /// The last definition of the cell among the first `count` events of a block.
     fn scan(&self, cell: &Cell, block: Block, count: usize, fuel: &mut usize) -> Option<Definition> {
-        for (index, event) in self.body.events[block][..count].iter().enumerate().rev() {
-            *fuel = fuel.saturating_sub(1);
-            if let Some(definition) = self.effect(cell, event, index).or((*fuel == 0).then_some(Definition::Clobbered))
-            {
-                return Some(definition);
-            }
-        }
-        *fuel = fuel.saturating_sub(1);
+        let looked_at = count.min(*fuel);
+        let mut indices = count - looked_at..count;
+        let found = indices.by_ref().rev().find_map(|index| self.history.effect(self.body, cell, block, index));
+        *fuel = fuel.saturating_sub(looked_at - indices.len() + 1);
         let starts_here = self.body.ir.values[cell.place.base].block == block;
-        if *fuel == 0 { Some(Definition::Clobbered) } else { starts_here.then_some(Definition::Fresh(0)) }
-    }
-
-    fn effect(&self, cell: &Cell, event: &Event, index: usize) -> Option<Definition> {
-        let width = |value: Value| self.body.ir.values[value].width;
-        let is_cell = |address, value| Cell { place: self.places.of(address), width: width(value) }.key() == cell.key();
-        let callee = match *event {
-            Event::Load { address, result: value } | Event::Store { address, value } if is_cell(address, value) => {
-                return Some(Definition::Value(value));
-            }
-            Event::Store { address, value } => {
-                let size = width(value).div_ceil(8).into();
-                return self
-                    .may_touch(cell, &self.places.of(address), Some(Some(size)))
-                    .then_some(Definition::Clobbered);
-            }
-            Event::Fill { address, size, content } => {
-                let (place, size) =
-                    (self.places.of(address), size.map(|size| self.body.ir.as_constant(size, Unsigned)));
-                let into = cell.place.displacement - place.displacement;
-                let fits = |size: i128| into >= 0 && into + cell.size() <= size;
-                return match content {
-                    _ if !self.may_touch(cell, &place, size) => None,
-                    _ if place.base != cell.place.base || !size.flatten().is_some_and(fits) => {
-                        Some(Definition::Clobbered)
-                    }
-                    Content::Zero => Some(Definition::Zero),
-                    Content::Copy(source) => Some(Definition::Copied(source, into, index)),
-                    Content::Unknown => Some(Definition::Clobbered),
-                };
-            }
-            Event::Call(ref call) if !call.inlined => Some(call.callee),
-            Event::Foreign => None,
-            Event::Forget => return Some(Definition::Clobbered),
-            Event::Call(_) | Event::Load { .. } | Event::Check { .. } | Event::Leak(_) | Event::Return(_) => {
-                return None;
-            }
-        };
-        let (effects, root) = (&self.memory.effects, cell.place.root);
-        let written = match self.body.origins.get(&root) {
-            Some(&Origin::Global(global)) => effects.writes_global(callee, global),
-            Some(Origin::Object { fresh: true, .. }) => self.escaped.contains(&root) && effects.writes_escaped(callee),
-            _ => effects.writes_unknown(callee),
-        };
-        written.then(|| if self.slot(cell).is_some() { Definition::Fresh(index + 1) } else { Definition::Clobbered })
-    }
-
-    /// Whether a write may touch the cell. It has no size if it may change all of its object, and `Some(None)` if its
-    /// size is no constant.
-    fn may_touch(&self, cell: &Cell, write: &Place, size: Option<Option<i128>>) -> bool {
-        let (a, b) = (cell.place.root, write.root);
-        if a == b {
-            return size.is_none_or(|size| write.overlaps(size, &cell.place, cell.size()));
-        }
-        // For a root that is an object, whether another root may point into it.
-        let is_reachable = |root: Value, other: Value| match self.body.origins.get(&root) {
-            Some(&Origin::Global(global)) => Some(self.memory.effects.exposure[global] != Exposure::Private),
-            // A parameter is older than anything that its routine allocates.
-            Some(Origin::Object { fresh: true, .. }) => {
-                Some(self.escaped.contains(&root) && !self.body.parameters.contains(&Some(other)))
-            }
-            _ => None,
-        };
-        match (is_reachable(a, b), is_reachable(b, a)) {
-            (Some(_), Some(_)) => false,
-            (a, b) => a.or(b).unwrap_or(true),
-        }
+        let gives_up = *fuel == 0 || (starts_here && cell.is_string);
+        found.or(gives_up.then_some(Definition::Clobbered)).or(starts_here.then_some(Definition::Fresh(0)))
     }
 
     /// A value for a definition in `block`.
@@ -272,15 +177,9 @@ impl Forwarding<'_> {
         result
     }
 
-    fn slot(&self, cell: &Cell) -> Option<Slot> {
-        let slot =
-            Slot { global: self.body.global(cell.place.base)?, offset: cell.place.displacement, width: cell.width };
-        self.memory.invariants.contains_key(&slot).then_some(slot)
-    }
-
     /// Notes that `result` is what the cell holds where the routine starts, or after a call.
     fn settle(&mut self, cell: &Cell, result: Value) {
-        if let Some(slot) = self.slot(cell) {
+        if let Some(slot) = self.history.slot(self.body, cell) {
             self.done.settled.insert(result, slot);
             self.narrow(result, self.memory.invariants[&slot]);
         }

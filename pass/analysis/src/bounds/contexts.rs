@@ -44,11 +44,12 @@ pub(super) struct Open {
 impl Open {
     fn is_final(&self) -> bool {
         match self.finding.verdict {
-            Verdict::Unreachable | Verdict::Unsafe => true,
+            Verdict::Unreachable => true,
             Verdict::Safe | Verdict::Unknown(Reason::SizeNotKnown) => {
                 !matches!(self.source, Some(Source::Parameter(_)))
             }
-            Verdict::Unknown(_) => false,
+            // Callers may show even that an overrun is never reached.
+            Verdict::Unknown(_) | Verdict::Unsafe => false,
         }
     }
 
@@ -86,8 +87,9 @@ impl<'a> Contexts<'a> {
         let (sites, is_closed) = (graph.callers(outermost), graph.is_closed(program, outermost));
         let mut open: Accesses = accesses.extract_if(.., |_, open| !open.is_final()).collect();
         if !is_closed {
-            // Unknown callers leave a possible overrun possible, but known ones may show more of an unknown size.
-            accesses.extend(open.extract_if(.., |_, open| self.stack.len() > 1 && open.source.is_none()));
+            // No verdict can improve, so only an overrun is looked for, and far out only where the size is missing.
+            let is_far = |open: &Open| self.stack.len() > 1 && open.source.is_none();
+            accesses.extend(open.extract_if(.., |_, open| open.finding.verdict == Verdict::Unsafe || is_far(open)));
         }
         if open.is_empty() || self.stack.len() == DEPTH || sites.len() > CALLS {
             accesses.extend(open);
@@ -150,6 +152,7 @@ impl<'a> Contexts<'a> {
                 (Verdict::Safe | Verdict::Unknown(_), Verdict::Unknown(Reason::SizeNotKnown)) => {
                     before.source = now.source
                 }
+                (Verdict::Unsafe, now) if now != Verdict::Unreachable => {}
                 _ => *before = Open { forced: now.forced && is_chain, ..now },
             }
         }

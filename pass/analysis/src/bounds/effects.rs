@@ -70,7 +70,7 @@ impl Effects {
                 self.exposure[global] = self.exposure[global].max(to);
             }
         };
-        places.escaped(body).into_iter().for_each(|root| expose(root, Exposure::Public));
+        places.escapes(body).for_each(|(root, _)| expose(root, Exposure::Public));
         let arguments = body.calls().flat_map(|(_, call)| call.arguments.iter().flatten());
         arguments.for_each(|&argument| expose(argument, Exposure::Lent));
         let writes = &mut self.routines[routine];

@@ -6,19 +6,20 @@ use octalias_domains::Interval;
 use super::fences::{Check, Fence};
 use super::judge::{Judge, Side, non_negative};
 use super::shapes::Strength;
+use super::spelling::Speller;
 use super::{Extent, Namer};
 use crate::calls::{Origin, Program};
 use crate::guards::Test;
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::{Block, Op, Value};
-use crate::{RelationKind, Sum, Term};
+use crate::{Constraint, RelationKind, Sum, Term};
 
 /// How many terms are eliminated from a sum, and how many conditions are tried for each.
 const ELIMINATIONS: usize = 6;
 const CONDITIONS: usize = 24;
 
 impl Judge<'_> {
-    pub fn extent(&self, program: &Program, check: &Check, fence: &Fence, namer: Namer) -> Extent {
+    pub fn extent(&self, program: &Program, check: &Check, fence: &Fence, is_unsafe: bool, namer: Namer) -> Extent {
         let expand = |value, reading| self.analysis.expand(value, reading, check.block);
         let (distance, size, length) =
             (expand(fence.distance, Signed), expand(check.size, Unsigned), expand(fence.length, Signed));
@@ -28,10 +29,13 @@ impl Judge<'_> {
             Some(&Origin::Global(global)) => program.globals[global].element,
             _ => None,
         };
-        let unit = unit(element.map(i128::from), &size, &length);
+        let speller = Speller { body: self.body, namer };
+        let unit = element.or(check.record).map(i128::from).or(size.as_constant());
+        let holds_access = |&unit: &i128| size.as_constant().is_some_and(|size| (1..=unit).contains(&size));
+        let unit = unit.filter(holds_access).filter(|&unit| speller.is_whole(&length, unit));
         let (in_elements, unit) = (unit.is_some(), unit.unwrap_or(1));
-        let spell = |sum: &Sum<Term>| self.spell(&divided(sum, unit)?, namer);
-        let distances = self.analysis.range(fence.distance, check.block).range(Signed);
+        let spell = |sum: &Sum<Term>| speller.spell(sum, unit);
+        let distances = self.distances(check, fence, is_unsafe);
         let limit = |side: Side| {
             // A bound in terms of the size says more than a number that is large because the size may be.
             let is_of_size = |value| length.terms().iter().any(|term| is_term_of(term.0, value));
@@ -56,6 +60,17 @@ impl Judge<'_> {
             length: spell(&size).filter(|_| !in_elements),
             size: spell(&length).filter(|_| fence.strength != Strength::AtLeast),
         }
+    }
+
+    /// The distances of an access. For an overrun it is worth asking whether one end of their range is all of it.
+    fn distances(&self, check: &Check, fence: &Fence, is_unsafe: bool) -> Interval {
+        let distances = self.analysis.range(fence.distance, check.block).range(Signed);
+        let is_all = |&end: &i128| {
+            let goal =
+                Sum::of(fence.distance, Signed).offset(-end).map(|sum| Constraint { sum, kind: RelationKind::Zero });
+            is_unsafe && goal.is_some_and(|goal| self.analysis.proves(check.block, &[goal]).is_proved())
+        };
+        distances.hi().into_iter().chain(distances.lo()).find(is_all).map_or(distances, Interval::point)
     }
 
     /// How many bytes behind its root, a parameter, are enough for an access, in terms of the parameters.
@@ -131,35 +146,8 @@ impl Judge<'_> {
             Sum::variable(term).offset(-end.filter(|end| end.abs() < 1 << 24)?)?.scale(sign)
         })
     }
-
-    /// A sum as source text, if each of its terms has a name.
-    pub fn spell(&self, sum: &Sum<Term>, namer: Namer) -> Option<String> {
-        let name = |term: Term| match term {
-            Term::Value(value, _) => namer(self.body.labels[value]?),
-            Term::Iteration(_) => None,
-        };
-        let is_alone = matches!(sum.terms(), [(_, 1)]) && sum.constant == 0;
-        let bracket = |name: String| if name.contains(' ') && !is_alone { format!("({name})") } else { name };
-        let is_named = sum.terms().iter().all(|term| name(term.0).is_some());
-        is_named.then(|| sum.display(&mut |term| name(term).map(bracket).unwrap_or_default()))
-    }
 }
 
 fn is_term_of(term: Term, value: Value) -> bool {
     matches!(term, Term::Value(of, _) if of == value)
-}
-
-/// The size of an element, unless it is better to count bytes.
-fn unit(element: Option<i128>, size: &Sum<Term>, length: &Sum<Term>) -> Option<i128> {
-    let size = size.as_constant()?;
-    let unit = element.unwrap_or(size);
-    (0 < size && size <= unit && length.constant % unit == 0 && divided(length, unit).is_some()).then_some(unit)
-}
-
-/// A sum of bytes in units, with the constant rounded down.
-pub(super) fn divided(sum: &Sum<Term>, unit: i128) -> Option<Sum<Term>> {
-    let mut quotient = sum.clone();
-    let unit = i64::try_from(unit).ok().filter(|&unit| unit > 0 && sum.content() % unit == 0)?;
-    quotient.divide(unit);
-    Some(quotient)
 }

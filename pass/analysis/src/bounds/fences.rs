@@ -21,6 +21,8 @@ pub(super) struct Check {
     pub block: Block,
     pub size: Value,
     pub root: Value,
+    /// The size of the struct that the address is a field of.
+    pub record: Option<u64>,
     /// From the object inwards. There is none if the address is null, or cannot be followed.
     pub fences: SmallVec<[Fence; 2]>,
 }
@@ -54,15 +56,26 @@ pub(super) fn fence(program: &Program, body: &mut Body, cfg: &Cfg, wanted: impl 
         _ => None,
     });
     let accesses: Vec<_> = accesses.collect();
+    let strings = body.all_events().filter_map(|(block, event)| match *event {
+        Event::Measure { address, result } => Some((block, address, result)),
+        _ => None,
+    });
+    let strings: Vec<_> = strings.collect();
     let mut ghosts = Ghosts { program, body, shapes, known: FxHashMap::default(), merges: Vec::new() };
     let check = |(label, block, address, size)| {
-        let levels = ghosts.shapes.of(address).filter(|shape| !shape.too_deep && cfg.is_reachable(block));
-        let fences = levels.into_iter().flat_map(|shape| shape.strengths.into_iter().enumerate().take(shape.depth + 1));
-        let fences = fences.map(|(level, strength)| ghosts.fence(address, level, strength)).collect();
-        Check { label, block, size, root: places.root(address), fences }
+        let shape = ghosts.shapes.of(address).filter(|shape| !shape.too_deep && cfg.is_reachable(block));
+        let bytes = ghosts.body.ir.as_constant(size, Unsigned);
+        let is_whole = shape.and_then(|shape| shape.whole).is_some_and(|whole| Some(whole.into()) == bytes);
+        let levels = shape.into_iter().flat_map(|shape| shape.strengths.into_iter().enumerate().take(shape.depth + 1));
+        let levels = levels.filter(|&(_, strength)| !is_whole || strength != Strength::Loose);
+        let mut fences: SmallVec<[Fence; 2]> =
+            levels.map(|(level, strength)| ghosts.fence(address, level, strength)).collect();
+        fences.iter_mut().take(1).for_each(|object| object.anchor = places.root(address));
+        Check { label, block, size, root: places.root(address), record: ghosts.record(address), fences }
     };
     let mut checks: Vec<Check> = accesses.into_iter().map(check).collect();
     schedule.iter().for_each(|&value| ghosts.compare_offsets(value, &places));
+    strings.into_iter().for_each(|(block, address, length)| ghosts.limit_string(block, address, length));
     ghosts.complete_merges();
 
     let mut aliases = Aliases::default();
@@ -71,6 +84,8 @@ pub(super) fn fence(program: &Program, body: &mut Body, cfg: &Cfg, wanted: impl 
         let ends =
             check.fences.iter_mut().flat_map(|fence| [&mut fence.distance, &mut fence.length, &mut fence.anchor]);
         ends.chain([&mut check.size, &mut check.root]).for_each(|value| *value = aliases.find(*value));
+        let is_alike = |a: &Fence, b: &Fence| (a.distance, a.length) == (b.distance, b.length);
+        check.fences.dedup_by(|inner, outer| is_alike(inner, outer) && inner.strength <= outer.strength);
         let values = check.fences.iter().flat_map(|fence| [fence.distance, fence.length]).chain([check.size]);
         for value in values {
             if body.ir.as_constant(value, Signed).is_none() {
@@ -110,6 +125,13 @@ impl Ghosts<'_> {
         (pointer, steps)
     }
 
+    fn record(&self, address: Value) -> Option<u64> {
+        match self.body.origins.get(&self.unwind(address, |pointer| self.body.origins.contains_key(&pointer)).0) {
+            Some(&Origin::Record { size }) => Some(size),
+            _ => None,
+        }
+    }
+
     fn fence(&mut self, address: Value, level: usize, strength: Strength) -> Fence {
         let (anchor, steps) = self.unwind(address, |pointer| self.starts_array(pointer, level));
         let distance = if level == 0 {
@@ -123,6 +145,18 @@ impl Ghosts<'_> {
             self.body.ir.define(data.block, data.width, Op::Binary(BinaryOp::Sub, Flags::NSW, offset, start))
         };
         Fence { distance, length: self.ghost(address, Ghost::Length(level)), strength, anchor }
+    }
+
+    /// Keeps the length of a string below the bytes that its array has left.
+    fn limit_string(&mut self, block: Block, address: Value, length: Value) {
+        let Some(shape) = self.shapes.of(address).filter(|shape| !shape.too_deep) else { return };
+        let Some(level) = (0..=shape.depth).rfind(|&level| shape.strengths[level] == Strength::Firm) else { return };
+        let (fence, ir) = (self.fence(address, level, Strength::Firm), &mut self.body.ir);
+        let (any, width) = (ir.values.push(ir.values[length].clone()), ir.values[address].width);
+        let left = ir.define(block, width, Op::Binary(BinaryOp::Sub, Flags::NONE, fence.length, fence.distance));
+        let one = ir.constant(width, 1);
+        let longest = ir.define(block, width, Op::Binary(BinaryOp::Sub, Flags::NONE, left, one));
+        ir.values[length].op = Op::Binary(BinaryOp::UMin, Flags::NONE, any, longest);
     }
 
     /// Adds to `distance` the bytes that the pointer `step` adds to its base.

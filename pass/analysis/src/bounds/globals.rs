@@ -93,11 +93,10 @@ impl Memory {
         memory
     }
 
-    /// What a load finds in a global that nothing writes.
-    pub fn contents(&self, global: Global, offsets: Scalar, width: u8) -> Option<Word> {
+    /// A global that nothing writes.
+    pub fn unwritten(&self, global: Global) -> Option<&GlobalData> {
         let is_unwritten = self.effects.exposure[global] != Exposure::Public && self.effects.writers[global].is_empty();
-        (is_unwritten || self.globals[global].constant)
-            .then(|| initial_values(&self.globals[global], offsets, width))?
+        Some(&self.globals[global]).filter(|data| is_unwritten || data.constant)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use octalias_domains::{Interval, Lattice, Scalar};
 
-use crate::calls::GlobalData;
+use crate::calls::{Constant, Global, GlobalData, Piece};
 use crate::ir::Word;
 
 /// The most entries that one load is compared with.
@@ -20,7 +20,7 @@ pub(super) fn initial_values(global: &GlobalData, offsets: Scalar, width: u8) ->
         let Some(offset) = offsets.interval().lo() else { return Some(values).filter(|values| !values.is_bottom()) };
         let start = u64::try_from(offset).ok()?;
         let bits = match image.range(..start + size).next_back() {
-            Some((&at, piece)) if at == start && piece.size == size => piece.bits?,
+            Some((&at, &Piece { size: own, holds: Constant::Bits(bits) })) if (at, own) == (start, size) => bits,
             Some((&at, piece)) if at + piece.size > start => return None,
             _ => 0,
         };
@@ -28,4 +28,12 @@ pub(super) fn initial_values(global: &GlobalData, offsets: Scalar, width: u8) ->
         offsets = offsets.meet(&Interval::at_least(offset + 1).into());
     }
     None
+}
+
+/// The global whose address a load of `width` bits finds, if it has just one offset.
+pub(super) fn initial_address(global: &GlobalData, offsets: Scalar, width: u8) -> Option<Global> {
+    match *global.initial.as_ref()?.get(&offsets.as_point()?.try_into().ok()?)? {
+        Piece { size, holds: Constant::Address(target) } if size * 8 == width.into() => Some(target),
+        _ => None,
+    }
 }

@@ -18,6 +18,7 @@ mod effects;
 mod extent;
 mod fences;
 mod globals;
+mod history;
 mod image;
 mod judge;
 mod needs;
@@ -27,6 +28,7 @@ mod results;
 mod shapes;
 mod simplify;
 mod sources;
+mod spelling;
 
 use std::collections::BTreeMap;
 
@@ -149,7 +151,9 @@ impl<'a> Checker<'a> {
         let judged = checks.iter().map(|check| {
             let judgement = judge.judge(check);
             let extent = judgement.fence.filter(|_| judgement.verdict != Verdict::Unreachable);
-            let extent = extent.map(|fence| judge.extent(&self.program, check, &fence, self.namer));
+            let extent = extent.map(|fence| {
+                judge.extent(&self.program, check, &fence, judgement.verdict == Verdict::Unsafe, self.namer)
+            });
             let lacks_size = check.fences.first().is_none_or(|object| object.strength == Strength::AtLeast)
                 && judgement.verdict <= Verdict::Unknown(Reason::SizeNotKnown);
             let finding = Finding { verdict: judgement.verdict, extent, calls: Vec::new() };

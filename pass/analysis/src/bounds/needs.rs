@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::extent::divided;
 use super::fences::Check;
 use super::judge::Judge;
+use super::spelling::Speller;
 use super::{Finding, Namer, Need, Reason, Verdict};
 use crate::calls::Label;
 use crate::ir::Signedness::Unsigned;
@@ -17,6 +17,7 @@ const SIZES: usize = 3;
 /// The sizes that are enough for all accesses through a parameter, where each of them has a bound.
 pub(super) fn needs(judge: &Judge, checks: &[Check], findings: &BTreeMap<Label, Finding>, namer: Namer) -> Vec<Need> {
     let is_open = |check: &&Check| findings[&check.label].verdict == Verdict::Unknown(Reason::SizeNotKnown);
+    let speller = Speller { body: judge.body, namer };
     let of_parameter = |parameter: Value| {
         let accesses: Vec<&Check> = checks.iter().filter(|check| check.root == parameter).filter(is_open).collect();
         let mut sizes: Vec<Sum<Term>> = Vec::new();
@@ -28,11 +29,10 @@ pub(super) fn needs(judge: &Judge, checks: &[Check], findings: &BTreeMap<Label, 
             }
         }
         let mut widths = accesses.iter().map(|check| judge.body.ir.as_constant(check.size, Unsigned));
-        let is_whole =
-            |unit: &i128| sizes.iter().all(|size| divided(size, *unit).is_some() && size.constant % unit == 0);
+        let is_whole = |unit: &i128| sizes.iter().all(|size| speller.is_whole(size, *unit));
         let element = widths.next()?.filter(|&width| widths.all(|other| other == Some(width))).filter(is_whole);
         let parameter = judge.body.labels[parameter].filter(|_| sizes.len() <= SIZES)?;
-        let sizes = sizes.iter().map(|size| judge.spell(&divided(size, element.unwrap_or(1))?, namer));
+        let sizes = sizes.iter().map(|size| speller.spell(size, element.unwrap_or(1)));
         let need = |size| Some(Need { parameter, size: size?, in_elements: element.is_some() });
         // That a pointer points to something goes without saying.
         sizes.filter(|size| size.as_deref() != Some("1")).map(need).collect::<Option<Vec<Need>>>()

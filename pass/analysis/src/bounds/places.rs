@@ -5,10 +5,11 @@
 
 use octalias_domains::{Interval, Lattice, Scalar};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
 use crate::calls::{Aliases, ArrayKind, Body, Event, Origin};
 use crate::ir::Signedness::Signed;
-use crate::ir::{BinaryOp, Function, Op, Value};
+use crate::ir::{BinaryOp, Block, Function, Op, Value};
 
 #[derive(Clone, Copy)]
 pub(super) struct Place {
@@ -103,25 +104,21 @@ impl Places {
         self.wrapping.contains(&self.root(pointer))
     }
 
-    /// The roots that pointers with another root, or other routines, may reach.
-    pub fn escaped(&self, body: &Body) -> FxHashSet<Value> {
-        let mut escaped = FxHashSet::default();
-        for (_, event) in body.all_events() {
-            match event {
-                Event::Leak(value) | Event::Store { value, .. } | Event::Return(Some(value)) => {
-                    escaped.insert(self.root(*value));
-                }
-                Event::Call(call) if !call.inlined => {
-                    escaped.extend(call.arguments.iter().flatten().map(|&argument| self.root(argument)));
-                }
-                _ => {}
-            }
-        }
-        for (merge, data) in body.ir.values.iter() {
+    /// Where each root comes within reach of pointers with another root, or of other routines.
+    pub fn escapes(&self, body: &Body) -> impl Iterator<Item = (Value, Block)> {
+        let in_events = body.all_events().flat_map(move |(block, event)| {
+            let pointers: SmallVec<[Value; 4]> = match event {
+                Event::Leak(value) | Event::Store { value, .. } | Event::Return(Some(value)) => smallvec![*value],
+                Event::Call(call) if !call.inlined => call.arguments.iter().flatten().copied().collect(),
+                _ => SmallVec::new(),
+            };
+            pointers.into_iter().map(move |pointer| (self.root(pointer), block))
+        });
+        let in_merges = body.ir.values.iter().flat_map(move |(merge, data)| {
             let roots = data.op.alternatives().into_iter().flatten().map(|input| self.root(input));
-            escaped.extend(roots.filter(|&root| root != self.root(merge)));
-        }
-        escaped
+            roots.filter(move |&root| root != self.root(merge)).map(|root| (root, data.block))
+        });
+        in_events.chain(in_merges)
     }
 }
 

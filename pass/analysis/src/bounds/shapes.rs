@@ -30,6 +30,8 @@ pub(super) struct Shape {
     array: u64,
     /// The innermost array is a loose one on every path.
     is_loose: bool,
+    /// The size of an access to which loose arrays do not apply.
+    pub whole: Option<u64>,
     /// It is a pointer from elsewhere just as it came, with nothing added.
     pub bare: bool,
     /// It is in more arrays than there are levels.
@@ -41,6 +43,7 @@ const UNKNOWN: Shape = Shape {
     strengths: [Strength::AtLeast; LEVELS],
     array: u64::MAX,
     is_loose: false,
+    whole: None,
     bare: true,
     too_deep: false,
 };
@@ -55,6 +58,7 @@ impl Shape {
             depth,
             array,
             is_loose,
+            whole: self.whole.filter(|_| self.whole == other.whole),
             bare: self.bare && other.bare,
             too_deep: self.too_deep || other.too_deep,
             ..self
@@ -66,11 +70,12 @@ impl Shape {
             Some(Origin::Array { .. }) if self.depth + 1 == LEVELS => self.too_deep = true,
             Some(Origin::Array { size, kind, .. }) => {
                 (self.depth, self.array, self.bare) = (self.depth + 1, size, false);
-                self.is_loose = kind == ArrayKind::Loose;
+                (self.is_loose, self.whole) =
+                    if let ArrayKind::Loose { whole } = kind { (true, whole) } else { (false, None) };
                 self.strengths[self.depth..].fill(if self.is_loose { Strength::Loose } else { Strength::Firm });
             }
             // A struct that is no smaller than the array may be the one that holds it, as after `container_of`.
-            Some(Origin::Record { size }) if size >= self.array && self.is_loose => {
+            Some(Origin::Record { size }) if size > self.array && self.is_loose => {
                 (self.depth, self.array, self.is_loose) = (self.depth - 1, u64::MAX, false);
                 let outer = self.strengths[self.depth];
                 self.strengths[self.depth..].fill(outer);

@@ -94,11 +94,18 @@ fn expression(op: &Op, block: Block, origin: Option<Origin>) -> Option<Expressio
 /// The operand that an operation leaves as it is.
 fn identity(ir: &Function, value: Value) -> Option<Value> {
     let is = |operand, number| ir.as_constant(operand, Unsigned) == Some(number);
+    let widened_bit = |operand: Value| match ir.values[operand].op {
+        Op::Cast(Cast::ZExt, _, bit) if ir.values[bit].width == 1 => Some(bit),
+        _ => None,
+    };
     match ir.values[value].op {
         Op::Binary(BinaryOp::Add | BinaryOp::Sub, _, a, b) | Op::Offset(_, a, b) if is(b, 0) => Some(a),
         Op::Binary(BinaryOp::Add, _, a, b) if is(a, 0) => Some(b),
         Op::Binary(BinaryOp::Mul, _, a, b) if is(b, 1) => Some(a),
         Op::Binary(BinaryOp::Mul, _, a, b) if is(a, 1) => Some(b),
+        // C passes a truth value around as an integer.
+        Op::Compare(Predicate::Ne, _, a, b) if is(b, 0) => widened_bit(a),
+        Op::Cast(Cast::Trunc, _, a) if ir.values[value].width == 1 => widened_bit(a),
         Op::Select(bit, a, _) if is(bit, 1) => Some(a),
         Op::Select(bit, _, b) if is(bit, 0) => Some(b),
         _ => None,

@@ -15,11 +15,14 @@ const SMALL: usize = 64;
 pub(crate) fn inline_small_callees(program: &mut Program, graph: &CallGraph, caller: Routine) {
     let mut body = std::mem::take(&mut program.routines[caller]);
     let wanted = |&(block, call): &(Block, &Call)| {
-        // A second successor is the way of an exception. A result with an origin is an allocation of declared size.
-        matches!(&body.ir.blocks[block].terminator, Terminator::Goto(next) if next.len() <= 1)
+        let (callee, catches) =
+            (&program.routines[call.callee], body.ir.blocks[block].terminator.successors().len() > 1);
+        is_small(callee)
+            // An exception would have to leave the copy from its middle.
+            && !(catches && callee.ir.blocks.values().any(|block| block.may_stop))
+            // A result with an origin is an allocation of declared size.
             && call.result.is_none_or(|result| !body.origins.contains_key(&result))
             && !graph.is_recursive(call.callee)
-            && is_small(&program.routines[call.callee])
     };
     let calls: Vec<(Block, Call)> = body.calls().filter(wanted).map(|(block, call)| (block, call.clone())).collect();
     let mut globals = body.global_addresses();

@@ -46,8 +46,14 @@ pub type Image = BTreeMap<u64, Piece>;
 #[derive(Clone, Copy, Debug)]
 pub struct Piece {
     pub size: u64,
-    /// The integer that fills it, if one does.
-    pub bits: Option<u64>,
+    pub holds: Constant,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Constant {
+    Bits(u64),
+    Address(Global),
+    Other,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -92,7 +98,10 @@ pub enum ArrayKind {
     /// A row of an array, under a subscript.
     Row,
     /// One that programs leave on purpose, such as the first row of a matrix that is walked from end to end.
-    Loose,
+    Loose {
+        /// The size of the matrix or struct that starts with it. An access of just that size is meant for the whole.
+        whole: Option<u64>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -105,6 +114,11 @@ pub enum Event {
     },
     /// The opaque value `result` is what memory holds.
     Load {
+        address: Value,
+        result: Value,
+    },
+    /// The opaque value `result` is the length of a string, which is taken to end inside its array.
+    Measure {
         address: Value,
         result: Value,
     },
@@ -136,6 +150,8 @@ pub enum Content {
     Zero,
     /// The bytes at this address.
     Copy(Value),
+    /// A string of this length.
+    String(Value),
 }
 
 /// A direct call of a routine that the linker cannot replace with a different one.
@@ -156,9 +172,10 @@ impl Event {
         match self {
             Self::Check { address, size: other, .. }
             | Self::Load { address, result: other }
+            | Self::Measure { address, result: other }
             | Self::Store { address, value: other } => [address, other].into_iter().for_each(visit),
             Self::Fill { address, size, content } => {
-                if let Content::Copy(source) = content {
+                if let Content::Copy(source) | Content::String(source) = content {
                     visit(source);
                 }
                 size.iter_mut().chain([address]).for_each(visit);
@@ -179,6 +196,16 @@ impl Body {
         self.all_events().filter_map(|(block, event)| match event {
             Event::Call(call) => Some((block, call)),
             _ => None,
+        })
+    }
+
+    /// The address of a global, which is added if the body lacks it.
+    pub(crate) fn address_of(&mut self, global: Global, width: u8) -> Value {
+        let known = self.origins.iter().find(|origin| *origin.1 == Origin::Global(global)).map(|origin| *origin.0);
+        known.unwrap_or_else(|| {
+            let address = self.ir.opaque(Function::ENTRY, width);
+            self.origins.insert(address, Origin::Global(global));
+            address
         })
     }
 

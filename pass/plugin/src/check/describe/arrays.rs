@@ -4,7 +4,7 @@
 //! follow it: a later member of an outer struct, the next element of an array, or the end of a variable.
 
 use octalias_analysis::calls::{ArrayKind, Origin};
-use octalias_analysis::ir::Signedness::{Signed, Unsigned};
+use octalias_analysis::ir::Signedness::Signed;
 use octalias_analysis::ir::{self, Flags, Op, Value};
 
 use super::variables::{CONSTANT_DEPTH, declared_size};
@@ -66,7 +66,7 @@ fn array_kind(pointer: llvm::Value, count: usize, array: Type, layout: DataLayou
     }
     let Some(outer) = path.first().map(|step| step.to).or(variable) else {
         // It may be a member of a union, and the last thing in its allocation.
-        return (length > 1).then_some(ArrayKind::Loose);
+        return (length > 1).then_some(ArrayKind::Loose { whole: None });
     };
     if path.is_empty() && layout.alloc_size(outer) == layout.alloc_size(array) {
         return None;
@@ -84,6 +84,13 @@ fn array_kind(pointer: llvm::Value, count: usize, array: Type, layout: DataLayou
         _ if first_members().any(|ty| ty == array) => Some(ArrayKind::Member),
         _ => (length > 1).then_some(ArrayKind::Row),
     }
+}
+
+/// The size of the outermost array that a row is part of.
+fn matrix_size(pointer: llvm::Value, count: usize, layout: DataLayout) -> Option<u64> {
+    let (path, start) = path(pointer, count, layout);
+    let member = path.iter().find(|step| matches!(step.bytes, GepStep::Field(_))).map(|step| step.to);
+    layout.alloc_size(member.or(start.variable_type())?)
 }
 
 impl Describer<'_> {
@@ -120,18 +127,12 @@ impl Describer<'_> {
         let first_member = |ty: &Type| ty.fields().filter(|_| !ty.is_literal_struct())?.first().copied();
         let array = std::iter::successors(Some(ty), first_member).last()?;
         let kind = array_kind(constant, usize::MAX, array, self.layout)?;
-        let kind = if array == ty && kind == ArrayKind::Member { kind } else { ArrayKind::Loose };
-        self.array(whole, array, kind, constant, None)
-    }
-
-    /// The address of an access. One that is as large as all that a constant points to is not about its first member.
-    pub(super) fn address(&self, pointer: llvm::Value, size: Option<Value>) -> Option<Value> {
-        let whole = || {
-            let ty = pointer.variable_type().or_else(|| Some(steps(pointer, self.layout)?.last()?.to))?;
-            let is_all = self.body.ir.as_constant(size?, Unsigned)? == self.layout.alloc_size(ty)?.into();
-            self.whole.get(&pointer).copied().filter(|_| is_all)
+        let kind = if array == ty && kind == ArrayKind::Member {
+            kind
+        } else {
+            ArrayKind::Loose { whole: self.layout.alloc_size(ty) }
         };
-        pointer.is_constant().then(whole).flatten().or_else(|| self.lowered.value(pointer))
+        self.array(whole, array, kind, constant, None)
     }
 
     pub(super) fn steps(&mut self, gep: llvm::Value) -> Option<()> {
@@ -182,7 +183,7 @@ impl Describer<'_> {
         let names_element =
             index.as_bits().is_some_and(|index| array.as_array().is_some_and(|(_, count)| index < count));
         let kind = match array_kind(gep, number, array, self.layout)? {
-            ArrayKind::Row if names_element => ArrayKind::Loose,
+            ArrayKind::Row if names_element => ArrayKind::Loose { whole: matrix_size(gep, number, self.layout) },
             kind => kind,
         };
         self.array(pointer, array, kind, gep, Some(number))

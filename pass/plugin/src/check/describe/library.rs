@@ -21,6 +21,8 @@ enum Length {
     Product(u32, u32),
     /// That of a string, with its terminator.
     Text(u32),
+    /// That of the string in the buffer and of another, with a terminator.
+    Appended(u32),
     Unbounded,
 }
 
@@ -48,7 +50,8 @@ const FUNCTIONS: &[Entry] = &[
     (&["memcmp", "bcmp"], None, &[0, 1], Argument(2), Unknown),
     (&["strncpy", "stpncpy", "strlcpy", "strlcat"], Some(0), &[], Argument(2), Unknown),
     (&["strcpy", "stpcpy"], Some(0), &[], Text(1), Unknown),
-    (&["strcat", "strncat", "sprintf", "vsprintf", "gets"], Some(0), &[], Unbounded, Unknown),
+    (&["strcat"], Some(0), &[], Appended(1), Unknown),
+    (&["strncat", "sprintf", "vsprintf", "gets"], Some(0), &[], Unbounded, Unknown),
     (&["snprintf", "vsnprintf", "fgets", "getcwd", "gethostname"], Some(0), &[], Argument(1), Unknown),
     (&["strftime"], Some(0), &[], Argument(1), Count(1)),
     (&["getrandom"], Some(0), &[], Argument(1), CountOrError(1)),
@@ -81,7 +84,7 @@ fn entry(call: llvm::Value) -> Option<(&'static str, &'static Entry)> {
     let has_length = match entry.3 {
         Argument(index) => is(false, &index),
         Product(size, count) => is(false, &size) && is(false, &count),
-        Text(index) => is(true, &index),
+        Text(index) | Appended(index) => is(true, &index),
         Unbounded => true,
     };
     (has_length && entry.1.iter().chain(entry.2).all(|index| is(true, index))).then_some((name, entry))
@@ -107,17 +110,18 @@ impl Describer<'_> {
         let Some(width) = self.lowered.value(call.operand(buffers[0])).map(|pointer| self.width(pointer)) else {
             return Vec::new();
         };
-        let size = self.length(call, length, width);
+        let (text, one) = (self.text_length(call, length, width), self.body.ir.constant(width, 1));
+        let size = text.map(|text| self.sum(text, one)).or_else(|| self.length(call, length, width));
         for &index in &buffers {
             let kind = if Some(index) == written { AccessKind::Write } else { AccessKind::Read };
             self.check(call, call.operand(index), size, kind, Some(via));
         }
-        if let Some(address) = written.and_then(|index| self.address(call.operand(index), size)) {
+        if let Some(address) = written.and_then(|index| self.lowered.value(call.operand(index))) {
             let content = match outcome {
                 Copies => self.lowered.value(call.operand(read[0])).map_or(Content::Unknown, Content::Copy),
                 Fills(byte) if call.operand(byte).is_zero() => Content::Zero,
                 Clears => Content::Zero,
-                _ => Content::Unknown,
+                _ => text.map_or(Content::Unknown, Content::String),
             };
             let is_volatile = call.intrinsic().is_some() && !call.operand(3).is_zero();
             self.emit(Event::Fill { address, size, content: if is_volatile { Content::Unknown } else { content } });
@@ -138,26 +142,48 @@ impl Describer<'_> {
                 let (size, count) = (argument(size)?, argument(count)?);
                 Some(self.product(Flags::NONE, size, count))
             }
-            Text(index) if let Some(size) = call.operand(index).string_size() => {
-                Some(self.body.ir.constant(width, size.into()))
-            }
-            Text(_) | Unbounded => Some(self.opaque(up_from(1, width))),
+            Text(_) | Appended(_) | Unbounded => Some(self.opaque(up_from(1, width))),
         }
     }
 
-    fn string_length(&mut self, call: llvm::Value) -> Option<()> {
-        let result = self.lowered.value(call).filter(|_| !call.ty().is_pointer())?;
-        match name(call)?.as_str() {
-            "strnlen" if call.arguments().count() == 2 => self.limit_result(call, 1, 0, BinaryOp::UMin),
-            "strlen" if call.arguments().count() == 1 => {
-                let width = self.width(result);
-                let lengths = match call.operand(0).string_size() {
-                    Some(size) => Interval::point(i128::from(size) - 1),
-                    None => Interval::new(0, Signed.range(width).hi()? - 1),
-                };
-                self.body.ir.values[result].op = Op::Opaque(Word::wrapping(width, lengths.into()));
-                Some(())
+    /// The length of the string that a call leaves in its buffer.
+    fn text_length(&mut self, call: llvm::Value, length: Length, width: u8) -> Option<Value> {
+        let mut measure = |index: u32| {
+            let result = self.opaque(Word::top(width));
+            self.measure(call.operand(index), result).map(|()| result)
+        };
+        match length {
+            Text(index) => measure(index),
+            Appended(index) => {
+                let (before, added) = (measure(0)?, measure(index)?);
+                Some(self.sum(before, added))
             }
+            _ => None,
+        }
+    }
+
+    fn sum(&mut self, a: Value, b: Value) -> Value {
+        self.body.ir.define(self.block, self.width(a), Op::Binary(BinaryOp::Add, Flags::NONE, a, b))
+    }
+
+    /// Makes `result` the length of a string.
+    fn measure(&mut self, string: llvm::Value, result: Value) -> Option<()> {
+        let (address, width) = (self.lowered.value(string)?, self.width(result));
+        let lengths = match string.string_size() {
+            Some(size) => Interval::point(i128::from(size) - 1),
+            None => Interval::new(0, Signed.range(width).hi()? - 1),
+        };
+        self.body.ir.values[result].op = Op::Opaque(Word::wrapping(width, lengths.into()));
+        if width == self.width(address) {
+            self.emit(Event::Measure { address, result });
+        }
+        Some(())
+    }
+
+    fn string_length(&mut self, call: llvm::Value) -> Option<()> {
+        match (name(call)?.as_str(), call.arguments().count()) {
+            ("strnlen", 2) => self.limit_result(call, 1, 0, BinaryOp::UMin),
+            ("strlen", 1) => self.measure(call.operand(0), self.lowered.value(call)?),
             _ => None,
         }
     }

@@ -141,7 +141,7 @@ impl Describer<'_> {
         let (pointer, moved) = instruction.accessed()?;
         let (size, is_store) = (self.size_of(pointer, moved), instruction.has_opcode(Opcode::LLVMStore));
         self.check(instruction, pointer, size, if is_store { AccessKind::Write } else { AccessKind::Read }, None);
-        let address = self.address(pointer, size)?;
+        let address = self.lowered.value(pointer)?;
         let value = self.lowered.value(if is_store { instruction.operand(0) } else { instruction });
         let event = match value.filter(|_| instruction.is_simple_access()) {
             Some(value) if is_store => Event::Store { address, value },
@@ -169,7 +169,7 @@ impl Describer<'_> {
         via: Option<&'static str>,
     ) {
         if self.is_checked {
-            let address = self.address(pointer, size).unwrap_or_else(|| self.opaque(Word::top(64)));
+            let address = self.lowered.value(pointer).unwrap_or_else(|| self.opaque(Word::top(64)));
             let size = size.unwrap_or_else(|| self.opaque(Word::top(self.width(address))));
             let label = self.module.labels.push(Labelled::Access { instruction, pointer, kind, via });
             self.emit(Event::Check { label, address, size });

@@ -1,10 +1,10 @@
 //! Global and local variables: their sizes, and what the globals start with.
 
-use octalias_analysis::calls::{GlobalData, Image, Origin, Piece};
+use octalias_analysis::calls::{Constant, Global, GlobalData, Image, Origin, Piece};
 use octalias_analysis::ir::Signedness::Unsigned;
 use octalias_analysis::ir::Value;
 
-use super::{Describer, FITS};
+use super::{Describer, Description, FITS};
 use crate::llvm::{self, DataLayout, Opcode, Type};
 
 /// The most pieces of an initialiser that are kept.
@@ -14,8 +14,13 @@ pub(super) const CONSTANT_DEPTH: usize = 7;
 
 impl Describer<'_> {
     pub(super) fn global_variable(&mut self, variable: llvm::Value) -> Origin {
-        let (globals, layout) = (&mut self.module.program.globals, self.layout);
-        Origin::Global(*self.module.globals.entry(variable).or_insert_with(|| globals.push(global(variable, layout))))
+        let mut pending = Vec::new();
+        let origin = Origin::Global(self.module.number(variable, &mut pending));
+        while let Some((variable, number)) = pending.pop() {
+            let data = global(variable, self.layout, &mut |target| self.module.number(target, &mut pending));
+            self.module.program.globals[number] = data;
+        }
+        origin
     }
 
     pub(super) fn local_variable(&mut self, alloca: llvm::Value) -> Option<()> {
@@ -42,14 +47,27 @@ impl Describer<'_> {
     }
 }
 
-fn global(variable: llvm::Value, layout: DataLayout) -> GlobalData {
+impl Description {
+    /// The number of a global. If it is new, it is added to those that are yet to be described.
+    fn number(&mut self, variable: llvm::Value, pending: &mut Vec<(llvm::Value, Global)>) -> Global {
+        *self.globals.entry(variable).or_insert_with(|| {
+            let number = self.program.globals.push(GlobalData::default());
+            pending.push((variable, number));
+            number
+        })
+    }
+}
+
+type Numbering<'a> = &'a mut dyn FnMut(llvm::Value) -> Global;
+
+fn global(variable: llvm::Value, layout: DataLayout, number: Numbering) -> GlobalData {
     let (linkage, ty, initialiser) = (variable.linkage(), variable.variable_type(), variable.initialiser());
     GlobalData {
         size: declared_size(variable, layout),
         element: ty.and_then(|ty| element_size(ty, layout)),
         internal: linkage.local && !linkage.placed && is_used_by_code_alone(variable),
         constant: linkage.constant,
-        initial: initialiser.and_then(|initialiser| image(initialiser, layout)),
+        initial: initialiser.and_then(|initialiser| image(initialiser, layout, number)),
     }
 }
 
@@ -64,10 +82,11 @@ pub(super) fn declared_size(variable: llvm::Value, layout: DataLayout) -> Option
     layout.alloc_size(ty).filter(|_| !is_in_doubt)
 }
 
-/// Of an array, also one that clang has split into a structure because its initialiser ends in zeros.
+/// Of an array, also one that clang has split into a structure because its initialiser ends in zeros. A struct is
+/// counted in bytes.
 fn element_size(ty: Type, layout: DataLayout) -> Option<u64> {
     let tail = || ty.fields().filter(|_| ty.is_literal_struct())?.last()?.as_array();
-    layout.alloc_size(ty.as_array().or_else(tail)?.0)
+    ty.as_array().or_else(tail).map_or(ty.fields().map(|_| 1), |array| layout.alloc_size(array.0))
 }
 
 /// Whether no initialiser and no constant but a `getelementptr` has the address of a global.
@@ -82,7 +101,7 @@ fn is_used_by_code_alone(variable: llvm::Value) -> bool {
     level.is_empty()
 }
 
-fn image(initialiser: llvm::Value, layout: DataLayout) -> Option<Image> {
+fn image(initialiser: llvm::Value, layout: DataLayout, number: Numbering) -> Option<Image> {
     let (mut image, mut stack) = (Image::new(), vec![(0, initialiser)]);
     while let Some((offset, constant)) = stack.pop() {
         let ty = constant.ty();
@@ -99,7 +118,14 @@ fn image(initialiser: llvm::Value, layout: DataLayout) -> Option<Image> {
             _ => Vec::new(),
         };
         if let (true, size @ 1..) = (offsets.is_empty(), layout.store_size(ty)?) {
-            image.insert(offset, Piece { size, bits: constant.as_bits() });
+            // The address of a struct may be that of its first member, whose bounds would be lost.
+            let is_plain =
+                constant.is_global_variable() && constant.variable_type().is_some_and(|ty| ty.fields().is_none());
+            let holds = constant
+                .as_bits()
+                .map(Constant::Bits)
+                .or_else(|| is_plain.then(|| Constant::Address(number(constant))));
+            image.insert(offset, Piece { size, holds: holds.unwrap_or(Constant::Other) });
         }
         for (index, inner) in (0..).zip(offsets) {
             stack.push((offset + inner, constant.element(index)?));

@@ -1,0 +1,64 @@
+//! Spells a number of bytes as source text, in elements: `4 * n - 4` bytes are `n - 1` integers.
+
+use super::Namer;
+use crate::calls::Body;
+use crate::ir::Signedness::Signed;
+use crate::ir::{BinaryOp, Op, Value};
+use crate::{Sum, Term};
+
+/// The most factors that a product is taken apart into.
+const FACTORS: usize = 6;
+
+#[derive(Clone, Copy)]
+pub(super) struct Speller<'a> {
+    pub body: &'a Body,
+    pub namer: Namer<'a>,
+}
+
+impl Speller<'_> {
+    /// Whether a sum is a whole number of units.
+    pub fn is_whole(self, bytes: &Sum<Term>, unit: i128) -> bool {
+        self.in_units(bytes, unit).is_some() && bytes.constant % unit == 0
+    }
+
+    /// The number of units, with the constant rounded down, if each term has a name and is a multiple of the unit.
+    pub fn spell(self, bytes: &Sum<Term>, unit: i128) -> Option<String> {
+        let sum = self.in_units(bytes, unit)?;
+        let is_alone = matches!(sum.terms(), [(_, 1)]) && sum.constant == 0;
+        let name = |term: Term| {
+            let factors = self.factors(term)?.1;
+            let needs_brackets = |name: &str| name.contains(' ') && (!is_alone || factors.len() > 1);
+            let names = factors.iter().map(|&factor| (self.namer)(self.body.labels[factor]?));
+            let names =
+                names.map(|name| name.map(|name| if needs_brackets(&name) { format!("({name})") } else { name }));
+            Some(names.collect::<Option<Vec<_>>>()?.join(" * "))
+        };
+        let is_named = sum.terms().iter().all(|term| name(term.0).is_some());
+        is_named.then(|| sum.display(&mut |term| name(term).unwrap_or_default()))
+    }
+
+    /// A sum in which a product stands for its factors other than constants.
+    fn in_units(self, bytes: &Sum<Term>, unit: i128) -> Option<Sum<Term>> {
+        let scaled = |&(term, coefficient): &(Term, i64)| {
+            let bytes = self.factors(term)?.0.checked_mul(coefficient.into())?;
+            (bytes.checked_rem(unit)? == 0).then(|| (term, bytes / unit))
+        };
+        let terms: Vec<_> = bytes.terms().iter().map(scaled).collect::<Option<_>>()?;
+        Sum::from_terms(terms, bytes.constant.checked_div_euclid(unit)?)
+    }
+
+    /// A term as a constant times other values.
+    fn factors(self, term: Term) -> Option<(i128, Vec<Value>)> {
+        let Term::Value(value, _) = term else { return None };
+        let (ir, mut constant, mut factors, mut stack) = (&self.body.ir, 1i128, Vec::new(), vec![value]);
+        for fuel in (0..2 * FACTORS).rev() {
+            let Some(value) = stack.pop() else { break };
+            match (ir.as_constant(value, Signed), &ir.values[value].op) {
+                (Some(factor), _) => constant = constant.checked_mul(factor)?,
+                (_, &Op::Binary(BinaryOp::Mul, _, a, b)) if fuel > stack.len() + 2 => stack.extend([b, a]),
+                _ => factors.push(value),
+            }
+        }
+        Some((constant, factors)).filter(|(_, factors)| !factors.is_empty())
+    }
+}
