@@ -213,6 +213,39 @@ pass:
   ret void
 }
 
+; CHECK-LABEL: @high_product(
+define void @high_product(i64 %hash, i64 range(i64 1, 0) %length) {
+  %a = zext i64 %hash to i128
+  %b = zext i64 %length to i128
+  %product = mul nuw i128 %a, %b
+  %high = lshr i128 %product, 64
+  %index = trunc i128 %high to i64
+  %bad = icmp uge i64 %index, %length
+  br i1 %bad, label %fail, label %pass
+fail:
+  call void @fail()
+  unreachable
+pass:
+  ret void
+}
+
+; CHECK-LABEL: @high_product_of_zero(
+; CHECK: call void @fail
+define void @high_product_of_zero(i64 %hash, i64 %length) {
+  %a = zext i64 %hash to i128
+  %b = zext i64 %length to i128
+  %product = mul nuw i128 %a, %b
+  %high = lshr i128 %product, 64
+  %index = trunc i128 %high to i64
+  %bad = icmp uge i64 %index, %length
+  br i1 %bad, label %fail, label %pass
+fail:
+  call void @fail()
+  unreachable
+pass:
+  ret void
+}
+
 ; CHECK-LABEL: @wide_integer(
 ; CHECK: call void @fail
 define void @wide_integer(i64 %x) {

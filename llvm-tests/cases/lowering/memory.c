@@ -68,6 +68,42 @@ void cursor_written_on_one_path(struct ring *r, int n) {
   }
 }
 
+struct stack { unsigned before, items[16], top; };
+
+// A store to the array misses the cursor behind it, because the cursor is in range, because the store missed it.
+// CHECK-LABEL: @cursor_beside_its_array(
+void cursor_beside_its_array(struct stack *s, int n) {
+  s->top = 0;
+  while (n--) {
+    REQUIRE(s->top < 16);
+    s->items[s->top] = n;
+    if (++s->top == 16) s->top = 0;
+  }
+}
+
+// CHECK-LABEL: @store_reaches_the_next_field(
+// CHECK: call void @fail
+void store_reaches_the_next_field(struct stack *s, unsigned i, char x) {
+  if (s->top >= 16 || i > 68) return;
+  ((char *)s)[i] = x;
+  REQUIRE(s->top < 16);
+}
+
+// CHECK-LABEL: @store_starts_in_the_field(
+// CHECK: call void @fail
+void store_starts_in_the_field(struct stack *s, unsigned i, char x) {
+  if (s->before >= 16 || i < 3 || i > 67) return;
+  ((char *)s)[i] = x;
+  REQUIRE(s->before < 16);
+}
+
+// CHECK-LABEL: @store_between_the_fields(
+void store_between_the_fields(struct stack *s, unsigned i, char x) {
+  if (s->before >= 16 || s->top >= 16 || i < 4 || i > 67) return;
+  ((char *)s)[i] = x;
+  REQUIRE(s->before + s->top < 32);
+}
+
 // The element of one iteration is not that of the next.
 // CHECK-LABEL: @moving_address(
 // CHECK: call void @fail

@@ -49,7 +49,7 @@ impl Lowerer<'_> {
         for (phi, value) in phis {
             self.out.ir.values[value].op = self.phi(phi);
         }
-        self.merge_cells();
+        self.trace_cells();
         // Last, so that until here a block that has no pieces is unreachable. They stay empty and lead nowhere.
         for block in self.function.blocks() {
             if !self.out.pieces.contains_key(&block) {

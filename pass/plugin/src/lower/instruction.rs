@@ -1,7 +1,7 @@
 //! One instruction: its effects, and the operation that gives its value.
 
 use octalias_analysis::ir::Signedness::{Signed, Unsigned};
-use octalias_analysis::ir::{AccessData, BinaryOp, Cast, Flags, Predicate, Value};
+use octalias_analysis::ir::{AccessData, BinaryOp, Cast, Flags, Predicate, Value, Word};
 
 use super::Purpose;
 use super::builder::{Lowerer, Pure, promise, promised_word};
@@ -83,6 +83,21 @@ impl Lowerer<'_> {
         self.operand(source.operand(index))
     }
 
+    /// The high half of a product of two 64-bit numbers, which is how a hash is scaled to a length. It is zero or
+    /// less than each factor.
+    fn high_product(&mut self, shift: llvm::Value, width: u8) -> Option<Value> {
+        let is_high = shift.has_opcode(Opcode::LLVMLShr) && width == 64 && shift.operand(1) == shift.ty().constant(64);
+        let product = is_high.then(|| shift.operand(0)).filter(|product| product.has_opcode(Opcode::LLVMMul))?;
+        let (one, mut high) = (self.constant(width, 1), self.opaque(Word::top(width)));
+        for factor in product.operands() {
+            let factor = factor.has_opcode(Opcode::LLVMZExt).then(|| self.nth(factor, 0))??;
+            let factor = self.resize(factor, width, Unsigned, Flags::NONE);
+            let below = self.binary(BinaryOp::USubSat, Flags::NONE, factor, one);
+            high = self.binary(BinaryOp::UMin, Flags::NONE, high, below);
+        }
+        Some(high)
+    }
+
     /// The value of an instruction or a constant expression, if it is modelled.
     pub fn operation(&mut self, source: llvm::Value, width: u8) -> Option<Value> {
         let cast = |this: &mut Self, cast| {
@@ -90,7 +105,7 @@ impl Lowerer<'_> {
             Some(this.pure(width, Pure::Cast(cast, flags(source), value)))
         };
         match source.opcode()? {
-            Opcode::LLVMTrunc => cast(self, Cast::Trunc),
+            Opcode::LLVMTrunc => cast(self, Cast::Trunc).or_else(|| self.high_product(source.operand(0), width)),
             Opcode::LLVMZExt => cast(self, Cast::ZExt),
             Opcode::LLVMSExt => cast(self, Cast::SExt),
             Opcode::LLVMPtrToInt | Opcode::LLVMPtrToAddr | Opcode::LLVMIntToPtr | Opcode::LLVMBitCast => {

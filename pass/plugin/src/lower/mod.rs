@@ -15,6 +15,7 @@ mod instruction;
 mod intrinsic;
 mod names;
 mod tables;
+mod trace;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use octalias_analysis::Config;
