@@ -17,6 +17,8 @@ pub(crate) type Footprint = u128;
 #[derive(Clone, Default)]
 struct Use {
     footprint: Footprint,
+    /// The footprint with those of the inputs of its phis, where these merge two or three paths.
+    reach: Footprint,
     /// Positive where the program mostly reads the value as signed.
     votes: i16,
     /// Whether it flows into an address or a condition.
@@ -50,6 +52,10 @@ impl Usage {
 
     pub fn footprint(&self, value: Value) -> Footprint {
         self.uses[value].footprint
+    }
+
+    pub fn reach(&self, value: Value) -> Footprint {
+        self.uses[value].reach
     }
 
     pub fn steers(&self, value: Value) -> bool {
@@ -101,13 +107,22 @@ impl Usage {
     fn trace_footprints(&mut self, function: &Function) {
         let mut bucket: Footprint = 1;
         for &value in &self.schedule {
-            self.uses[value].footprint = match &function.values[value].op {
-                Op::Phi(inputs) if inputs.len() == 1 => self.uses[inputs[0].1].footprint,
+            let op = &function.values[value].op;
+            let both = |value: Value| (self.uses[value].footprint, self.uses[value].reach);
+            (self.uses[value].footprint, self.uses[value].reach) = match op {
+                Op::Phi(inputs) if inputs.len() == 1 => both(inputs[0].1),
                 Op::Phi(_) | Op::Opaque(_) => {
                     bucket = bucket.rotate_left(1);
-                    bucket
+                    let inputs = if let Op::Phi(inputs) = op
+                        && inputs.len() <= 3
+                    {
+                        &inputs[..]
+                    } else {
+                        &[]
+                    };
+                    (bucket, inputs.iter().fold(bucket, |all, input| all | both(input.1).0))
                 }
-                op => op.operands().iter().fold(0, |all, &operand| all | self.uses[operand].footprint),
+                _ => op.operands().into_iter().map(both).fold((0, 0), |all, one| (all.0 | one.0, all.1 | one.1)),
             };
         }
     }

@@ -14,7 +14,7 @@ use crate::{Analysis, Sum, Term};
 
 /// How many times the size of a pack the variables of one recurrence may take. Without all of them a phi has no
 /// invariant at all.
-const OVERSIZE: usize = 3;
+const OVERSIZE: usize = 2;
 /// How many wraps and divisions a variable is looked for behind.
 pub(super) const DEPTH: u32 = 3;
 /// How many of a loop's tests one variable draws companions from.
@@ -88,22 +88,30 @@ impl Packer<'_, '_> {
         let (mut web, inputs) = self.web(Sum::variable(self.analysis.term(phi)), &[], size * OVERSIZE);
         web.truncate(size * OVERSIZE);
         self.admit(web, inputs, &mut variables, &mut wishes);
-        let room = size.max(variables.len() + size / 2);
+        let room = (2 * size).max(variables.len() + size / 2);
         let mut complete = self.header_phis(&variables);
         let mut crowded = false;
         loop {
-            let wish = wishes.compared.pop_front().or_else(|| wishes.inputs.pop_front());
-            if wish.is_none() && !crowded {
+            let companion = wishes.compared.pop_front().or_else(|| wishes.inputs.pop_front());
+            if companion.is_none() && !crowded {
                 complete = self.header_phis(&variables);
             }
-            let Some(wish) = wish.or_else(|| wishes.siblings.pop_front()) else { return (variables, complete) };
+            // Values that merge within an iteration only pass through, and do not count against a companion.
+            let lasting = variables.iter().filter(|variable| self.is_lasting(variable)).count();
+            let room = if companion.is_some() && lasting < size { room } else { size };
+            let Some(wish) = companion.or_else(|| wishes.siblings.pop_front()) else { return (variables, complete) };
             if !variables.contains(&wish) {
-                match self.web(wish, &variables, room - variables.len()) {
+                match self.web(wish, &variables, room.saturating_sub(variables.len())) {
                     (web, _) if variables.len() + web.len() > room => crowded = true,
                     (web, inputs) => self.admit(web, inputs, &mut variables, &mut wishes),
                 }
             }
         }
+    }
+
+    fn is_lasting(&self, variable: &Sum<Term>) -> bool {
+        let home = self.analysis.home(variable.terms()[0].0);
+        self.as_merge(variable).is_none() || self.analysis.cfg.headed_by(home).is_some()
     }
 
     fn admit(&self, web: Vec<Sum<Term>>, inputs: Vec<Sum<Term>>, variables: &mut Vec<Sum<Term>>, wishes: &mut Wishes) {

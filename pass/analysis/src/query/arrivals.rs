@@ -51,7 +51,13 @@ impl Context<'_, '_> {
                 return;
             }
             self.assume_closed_form(atom, phi);
-            self.assume_lemmas(atom, l);
+            let lemmas = self.analysis.memory.lemmas.borrow();
+            // A lemma waits with the first of its phis to be reached.
+            for lemma in lemmas.of(l).filter(|lemma| lemma.sum.coefficient(atom.term) != 0) {
+                if !self.lemmas.iter().any(|waiting| waiting.0 == *lemma && waiting.1.frame == atom.frame) {
+                    self.lemmas.push((lemma.clone(), atom));
+                }
+            }
         }
         let index = self.expect(site, if cycle.is_some() { Interest::Header } else { Interest::Merge });
         self.follow(self.arrivals[index], atom);
@@ -162,21 +168,22 @@ impl Context<'_, '_> {
         Some(())
     }
 
-    /// Adds what induction has shown about a phi, where none of the phis concerned is poison.
-    fn assume_lemmas(&mut self, atom: Atom, l: Loop) {
-        let (analysis, header) = (self.analysis, self.analysis.cfg.header(l));
-        let lemmas: Vec<_> =
-            analysis.memory.lemmas.borrow().of(l).filter(|sum| sum.coefficient(atom.term) != 0).cloned().collect();
-        for lemma in lemmas {
-            let mut phis = lemma.terms().iter().filter_map(|term| Some((term.0, analysis.as_phi_of(term.0, header)?)));
-            let reasons = phis.try_fold(atom.reasons, |all, (term, phi)| match self.find(term, atom.frame) {
-                Some(other) if other.defined => Some(all | other.reasons),
-                _ => analysis.is_defined(phi, atom.site.block).then_some(all),
-            });
-            if let Some(reasons) = reasons {
-                let sum = self.import(&lemma, atom.site, false);
-                self.simplex.constrain(&sum, Interval::at_least(0), reasons);
+    /// Adds the waiting lemmas whose proviso is now known to hold. Says whether there were any.
+    pub fn apply_lemmas(&mut self) -> bool {
+        let mut applied = false;
+        for (lemma, atom) in std::mem::take(&mut self.lemmas) {
+            let covered = |term: &Term| lemma.strict || !self.analysis.is_invariant(*term, lemma.of);
+            let mut terms = lemma.sum.terms().iter().map(|term| term.0).filter(covered);
+            match terms.try_fold(atom.reasons, |all, term| Some(all | self.reasons_defined(term, atom.site)?)) {
+                Some(reasons) => {
+                    self.reasons = reasons;
+                    let sum = self.import(&lemma.sum, atom.site, false);
+                    self.constrain(&sum, Interval::at_least(0));
+                    applied = true;
+                }
+                None => self.lemmas.push((lemma, atom)),
             }
         }
+        applied
     }
 }

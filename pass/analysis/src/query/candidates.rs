@@ -3,7 +3,7 @@
 use octalias_domains::Interval;
 
 use super::context::{Atom, Context};
-use super::induction::Hints;
+use super::induction::{Hints, Lemma};
 use crate::cfg::Loop;
 use crate::guards::Test;
 use crate::ir::{Block, Op, Predicate, Value};
@@ -19,7 +19,7 @@ const TRACE_STEPS: usize = 12;
 
 impl Context<'_, '_> {
     /// The new candidates that would rule out this solution, the likeliest first.
-    pub fn candidates(&self, hints: Hints, is_new: &dyn Fn(Loop, &Sum<Term>) -> bool) -> Vec<(Loop, Sum<Term>)> {
+    pub fn candidates(&self, hints: Hints, is_new: &dyn Fn(&Lemma) -> bool) -> Vec<Lemma> {
         let analysis = self.analysis;
         let header_phi = |atom: &Atom| {
             let home = analysis.home(atom.term);
@@ -43,7 +43,7 @@ impl Context<'_, '_> {
                 }))
                 .chain(loops.iter().flat_map(|(l, phis)| of(*l, analysis.drifts(*l, phis))));
         let mut found = Vec::new();
-        for candidate in all.filter(|(l, sum)| self.would_exclude(*l, sum) && is_new(*l, sum)).take(CANDIDATES) {
+        for candidate in all.filter_map(|(l, sum)| self.excluding(l, sum)).filter(is_new).take(CANDIDATES) {
             if !found.contains(&candidate) {
                 found.push(candidate);
             }
@@ -51,17 +51,20 @@ impl Context<'_, '_> {
         found
     }
 
-    /// Whether, in some iteration that the solution speaks of, the sum may be negative.
-    fn would_exclude(&self, l: Loop, sum: &Sum<Term>) -> bool {
+    /// The sum as a lemma, if in some iteration that the solution speaks of it may be negative.
+    fn excluding(&self, l: Loop, sum: Sum<Term>) -> Option<Lemma> {
         let header = self.analysis.cfg.header(l);
-        let phis =
+        let mut phis =
             self.atoms.iter().filter(|atom| sum.coefficient(atom.term) != 0 && self.analysis.home(atom.term) == header);
-        phis.into_iter().any(|phi| {
+        let phi = phis.find(|phi| {
             let terms: Option<Vec<_>> =
                 sum.terms().iter().map(|&(x, c)| Some((self.find(x, phi.frame)?.var, c.into()))).collect();
             let sum = terms.and_then(|terms| Sum::from_terms(terms, sum.constant));
             sum.is_none_or(|sum| !self.satisfies(&(sum, Interval::at_least(0))))
-        })
+        })?;
+        let mut before = sum.terms().iter().filter(|term| self.analysis.is_invariant(term.0, l));
+        let strict = before.all(|term| self.reasons_defined(term.0, phi.site).is_some());
+        Some(Lemma { of: l, sum, strict })
     }
 }
 

@@ -5,13 +5,18 @@ use smallvec::smallvec;
 
 use super::context::{Context, Site};
 use super::simplex::{Reasons, Var};
-use crate::guards::Test;
+use crate::guards::{GuardData, Test};
 use crate::ir::{Block, Value};
 use crate::usage::Footprint;
 use crate::{Constraint, RelationKind, Sum};
 
 /// How far up the dominator tree guards are looked for.
 const SEARCHED: usize = 192;
+/// How many of the nearest guards also count if they test a phi that the atoms flow into.
+const NEAR: usize = 3;
+
+/// Picks guards, given how many are nearer.
+type Wanted<'a> = &'a dyn Fn(usize, &GuardData) -> bool;
 
 /// A site that is known to have run, so that its guards hold.
 #[derive(Clone, Copy)]
@@ -20,7 +25,7 @@ pub(super) struct Point {
     pub reasons: Reasons,
     /// The footprint of the context when no more guards were found.
     exhausted: Footprint,
-    /// How many more relational guards it may give.
+    /// How many more guards it may give.
     left: usize,
 }
 
@@ -91,11 +96,14 @@ impl Context<'_, '_> {
     /// Adds guards that speak of the atoms at hand: first those that bring no others. Says whether there were any.
     pub fn draw_guards(&mut self) -> bool {
         let footprint = self.footprint;
-        let inside = |guard: Footprint| guard & !footprint == 0;
-        let touching = |guard: Footprint| guard & footprint != 0;
+        let usage = &self.analysis.usage;
+        let inside = |_, guard: &GuardData| guard.footprint & !footprint == 0;
+        let touching = |rank: usize, guard: &GuardData| {
+            footprint & if rank < NEAR { usage.reach(guard.test.value()) } else { guard.footprint } != 0
+        };
         let open = |context: &Self, index: usize| context.points[index].exhausted != footprint;
         let mut found = false;
-        for wanted in [&inside as &dyn Fn(Footprint) -> bool, &touching] {
+        for wanted in [&inside as Wanted, &touching] {
             for index in 0..self.points.len() {
                 found |= open(self, index) && self.draw_guards_at(index, wanted);
             }
@@ -107,13 +115,12 @@ impl Context<'_, '_> {
         false
     }
 
-    fn draw_guards_at(&mut self, index: usize, wanted: &dyn Fn(Footprint) -> bool) -> bool {
+    fn draw_guards_at(&mut self, index: usize, wanted: Wanted) -> bool {
         let Point { site, reasons, .. } = self.points[index];
         let before = self.guards.len();
         self.reasons = reasons;
-        for (guard, data) in
-            self.analysis.guards.at(site.block).take(SEARCHED).filter(|guard| wanted(guard.1.footprint))
-        {
+        let guards = self.analysis.guards.at(site.block).take(SEARCHED).enumerate();
+        for (_, (guard, data)) in guards.filter(|(rank, guard)| wanted(*rank, guard.1)) {
             let key = (guard, self.owner(site.frame, data.block));
             if self.points[index].left > 0 && !self.guards.contains(&key) {
                 self.points[index].left -= 1;

@@ -14,12 +14,13 @@ use super::arithmetic::Name;
 use super::arrivals::Arrival;
 use super::budget::Budget;
 use super::conditions::Point;
+use super::induction::Lemma;
 use super::products::Product;
 use super::search::{Cases, Choice, Row};
 use super::simplex::{Reasons, Simplex, Var};
 use crate::cfg::Loop;
 use crate::guards::Guard;
-use crate::ir::{Block, Signedness, Table, Value};
+use crate::ir::{Block, Op, Signedness, Table, Value};
 use crate::linear::Lineariser;
 use crate::usage::Footprint;
 use crate::{Analysis, Sum, Term};
@@ -83,6 +84,8 @@ pub(super) struct Context<'a, 'f> {
     pub cases: Vec<Cases>,
     pub choices: Vec<Choice>,
     pub arrivals: Vec<Arrival>,
+    /// Lemmas whose values are not yet known to be free of poison, each with one of its phis.
+    pub lemmas: Vec<(Lemma, Atom)>,
     pub products: Vec<Product>,
     pub names: Vec<(Name, Var)>,
     pub lookups: Vec<(Table, Sum<Var>, Var, Reasons)>,
@@ -107,6 +110,7 @@ impl<'a, 'f> Context<'a, 'f> {
             cases: Vec::new(),
             choices: Vec::new(),
             arrivals: Vec::new(),
+            lemmas: Vec::new(),
             products: Vec::new(),
             names: Vec::new(),
             lookups: Vec::new(),
@@ -129,6 +133,14 @@ impl<'a, 'f> Context<'a, 'f> {
     pub fn find(&self, term: Term, frame: Frame) -> Option<&Atom> {
         let frame = self.owner(frame, self.analysis.home(term));
         self.atoms.iter().find(|atom| atom.term == term && atom.frame == frame)
+    }
+
+    /// The cases that it depends on, if a term is known not to be poison at `site`, or if that cannot matter.
+    pub fn reasons_defined(&self, term: Term, site: Site) -> Option<Reasons> {
+        let Term::Value(value, _) = term else { return Some(0) };
+        let is_opaque = matches!(self.analysis.function.values[value].op, Op::Opaque(_));
+        let found = self.find(term, site.frame).filter(|atom| atom.defined).map(|atom| atom.reasons);
+        if is_opaque || self.analysis.is_defined(value, site.block) { Some(0) } else { found }
     }
 
     /// The variable of a term as `site` sees it.
@@ -222,7 +234,7 @@ impl<'a, 'f> Context<'a, 'f> {
                 self.budget.spend(4);
                 self.define(atom);
             }
-            if self.next_pending >= MAX_ATOMS || !self.draw_guards() {
+            if self.next_pending >= MAX_ATOMS || !(self.apply_lemmas() || self.draw_guards()) {
                 break;
             }
         }

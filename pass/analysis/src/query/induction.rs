@@ -1,7 +1,6 @@
 //! Invariants that no domain found, shown by induction.
 //!
-//! A lemma is a sum, over the phis of one header and values from before its loop, that is never negative while
-//! none of those phis is poison. That proviso lets its proof use the flags of the increments.
+//! A lemma holds while the values that it speaks of are not poison. That proviso lets its proof use their flags.
 
 use octalias_domains::Interval;
 use rustc_hash::FxHashMap;
@@ -21,28 +20,37 @@ const POISON_FUEL: usize = 48;
 /// Sums that a proof would like never to be negative, and the block where their terms are in scope.
 pub(super) type Hints<'a> = (&'a [Sum<Term>], Block);
 
+/// A sum, over the phis of one header and values from before its loop, that is never negative.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Lemma {
+    pub of: Loop,
+    pub sum: Sum<Term>,
+    /// Whether the proviso covers the values from before the loop. It always covers the phis.
+    pub strict: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Lemmas {
     /// Those proved, and on top of them the hypotheses of the inductions under way with what follows from these.
-    known: FxHashMap<Loop, Vec<Sum<Term>>>,
+    known: FxHashMap<Loop, Vec<Lemma>>,
     /// The loop of each, in the order of adding.
     trail: Vec<Loop>,
     /// Candidates that failed, with the depth of further inductions that they were allowed.
-    failed: FxHashMap<(Loop, Sum<Term>), u32>,
+    failed: FxHashMap<Lemma, u32>,
 }
 
 impl Lemmas {
-    pub fn of(&self, l: Loop) -> impl Iterator<Item = &Sum<Term>> {
+    pub fn of(&self, l: Loop) -> impl Iterator<Item = &Lemma> {
         self.known.get(&l).into_iter().flatten()
     }
 
-    fn is_new(&self, l: Loop, sum: &Sum<Term>, depth: u32) -> bool {
-        self.of(l).all(|known| known != sum) && self.failed.get(&(l, sum.clone())).is_none_or(|&tried| tried < depth)
+    fn is_new(&self, lemma: &Lemma, depth: u32) -> bool {
+        self.of(lemma.of).all(|known| known != lemma) && self.failed.get(lemma).is_none_or(|&tried| tried < depth)
     }
 
-    fn add(&mut self, l: Loop, sum: Sum<Term>) {
-        self.known.entry(l).or_default().push(sum);
-        self.trail.push(l);
+    fn add(&mut self, lemma: Lemma) {
+        self.trail.push(lemma.of);
+        self.known.entry(lemma.of).or_default().push(lemma);
     }
 
     fn truncate(&mut self, count: usize) {
@@ -60,9 +68,9 @@ impl Analysis<'_> {
             state(&mut context);
             let Some(counterexample) = context.counterexample() else { return true };
             let Some(depth) = depth.checked_sub(1).filter(|_| round < ROUNDS && !budget.is_spent()) else { break };
-            let is_new = |l: Loop, sum: &Sum<Term>| self.memory.lemmas.borrow().is_new(l, sum, depth);
-            let candidates = counterexample.candidates(hints, &is_new);
-            if !candidates.into_iter().any(|(l, sum)| !budget.is_spent() && self.learn(budget, depth, l, sum)) {
+            let candidates =
+                counterexample.candidates(hints, &|lemma| self.memory.lemmas.borrow().is_new(lemma, depth));
+            if !candidates.into_iter().any(|lemma| !budget.is_spent() && self.learn(budget, depth, lemma)) {
                 break;
             }
         }
@@ -70,12 +78,12 @@ impl Analysis<'_> {
     }
 
     /// Tries to make a candidate a lemma.
-    fn learn(&self, budget: &Budget, depth: u32, l: Loop, sum: Sum<Term>) -> bool {
-        let lemmas = &self.memory.lemmas;
+    fn learn(&self, budget: &Budget, depth: u32, lemma: Lemma) -> bool {
+        let (lemmas, &Lemma { of: l, ref sum, strict }) = (&self.memory.lemmas, &lemma);
         let header = self.cfg.header(l);
         let holds_from = |from: Block| {
             let input = |value: Value| self.input(value, from).filter(|_| self.function.values[value].block == header);
-            let hint = substitute(&sum, |value, reading| Some(self.expand(input(value)?, reading, from)));
+            let hint = substitute(sum, |value, reading| Some(self.expand(input(value)?, reading, from)));
             self.refutes(budget, depth, (&[hint], from), &|context| {
                 let site = Site::outermost(from);
                 let next = sum.terms().iter().try_fold(Sum::constant(sum.constant), |total, &(term, c)| {
@@ -83,7 +91,7 @@ impl Analysis<'_> {
                         Term::Value(phi, reading) if let Some(input) = input(phi) => {
                             context.read(input, reading, site, true)
                         }
-                        _ => context.import(&Sum::variable(term), site, false),
+                        _ => context.import(&Sum::variable(term), site, strict),
                     };
                     total.add_scaled(&part, c.into())
                 });
@@ -93,15 +101,13 @@ impl Analysis<'_> {
         };
         if self.cfg.entries(l).all(holds_from) {
             let count = lemmas.borrow().trail.len();
-            lemmas.borrow_mut().add(l, sum.clone());
+            lemmas.borrow_mut().add(lemma.clone());
             if self.cfg.latches(l).all(holds_from) {
                 return true;
             }
             lemmas.borrow_mut().truncate(count);
         }
-        if !budget.is_spent() {
-            lemmas.borrow_mut().failed.insert((l, sum), depth);
-        }
+        lemmas.borrow_mut().failed.insert(lemma, depth);
         false
     }
 
