@@ -4,7 +4,11 @@
 //! variables. A pack starts with one phi of the header and the variables that its next value is computed from. While
 //! there is room it takes what those are compared with, what they start from, and the other phis of their headers.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use crate::cfg::Loop;
 use crate::guards::{Test, Tests};
@@ -52,7 +56,7 @@ pub(super) fn pack(analysis: &Analysis, l: Loop) -> Vec<Layout> {
     });
     let tests =
         edges.into_iter().flat_map(|(from, to)| analysis.tests_on(from, to).into_iter().map(move |t| (t, from)));
-    let packer = Packer { analysis, l, tests: tests.collect() };
+    let packer = Packer { analysis, l, tests: tests.collect(), inputs: RefCell::default() };
 
     let mut layouts: Vec<Layout> = Vec::new();
     for phi in analysis.phis(cfg.header(l)).filter(|&phi| analysis.usage.steers(phi)) {
@@ -70,6 +74,8 @@ struct Packer<'a, 'f> {
     analysis: &'a Analysis<'f>,
     l: Loop,
     tests: Vec<(Test, Block)>,
+    /// What each merging value is computed from. The packs of one loop ask about the same values.
+    inputs: RefCell<FxHashMap<Value, Rc<[Sum<Term>]>>>,
 }
 
 /// Variables that a pack would like to have, by falling priority.
@@ -140,10 +146,12 @@ impl Packer<'_, '_> {
         let (mut web, mut optional) = (vec![root], Vec::new());
         let mut next = 0;
         while next < web.len() && web.len() <= room {
-            for input in self.as_merge(&web[next]).map(|value| self.inputs(value)).unwrap_or_default() {
-                let list = if self.as_merge(&input).is_some() { &mut web } else { &mut optional };
-                if !list.contains(&input) && !present.contains(&input) {
-                    list.push(input);
+            let inputs =
+                |value| self.inputs.borrow_mut().entry(value).or_insert_with(|| self.find_inputs(value).into()).clone();
+            for input in self.as_merge(&web[next]).map(inputs).unwrap_or_default().iter() {
+                let list = if self.as_merge(input).is_some() { &mut web } else { &mut optional };
+                if !list.contains(input) && !present.contains(input) {
+                    list.push(input.clone());
                 }
             }
             next += 1;
@@ -151,7 +159,7 @@ impl Packer<'_, '_> {
         (web, optional)
     }
 
-    fn inputs(&self, value: Value) -> Vec<Sum<Term>> {
+    fn find_inputs(&self, value: Value) -> Vec<Sum<Term>> {
         let analysis = self.analysis;
         let (data, reading) = (&analysis.function.values[value], analysis.reading(value));
         let mut found = Vec::new();
@@ -160,7 +168,12 @@ impl Packer<'_, '_> {
             self.members(&form.sum, at, DEPTH, &mut found);
         };
         match &data.op {
-            Op::Phi(inputs) => inputs.iter().filter(|i| analysis.cfg.is_reachable(i.0)).for_each(|i| add(i.1, i.0)),
+            Op::Phi(inputs) => {
+                let mut inputs: Vec<_> = inputs.iter().filter(|input| analysis.cfg.is_reachable(input.0)).collect();
+                inputs.sort_by_key(|input| input.1);
+                inputs.dedup_by_key(|input| input.1);
+                inputs.into_iter().for_each(|input| add(input.1, input.0));
+            }
             Op::Select(_, a, b) | Op::Binary(_, _, a, b) => {
                 [*a, *b].into_iter().for_each(|input| add(input, data.block))
             }
