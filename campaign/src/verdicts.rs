@@ -35,6 +35,9 @@ fn judge_together(nests: &[Nest], bench: &Bench, tally: &mut Tally) -> Result<()
         let site = &nest.sites[mark.site];
         for &verdict in found.iter().filter(|verdict| **verdict != "unknown") {
             tally.count(format!("verdicts `{verdict}` judged"), 1);
+            if verdict == "dependent" && is_known(nest) && !site.writes_again && site.witness.is_none() {
+                tally.count("verdicts `dependent` on loops that never write in a second iteration", 1);
+            }
             if let Some(why) = refute(verdict, nest, site) {
                 let name = format!("nest-{}-site-{}.c", nest.seed, mark.site);
                 let message = format!("the verdict `{verdict}` is wrong: {why}");
@@ -62,7 +65,7 @@ fn refute(verdict: &str, nest: &Nest, site: &Site) -> Option<String> {
         "unsafe" => site.clean.map(|inputs| on("it is reached and nothing overruns", inputs)),
         "unreachable" => site.clean.map(|inputs| on("it is reached", inputs)),
         "parallel" => site.witness.map(|inputs| on("two iterations conflict", inputs)),
-        "dependent" => (site.witness.is_none() && is_known(nest)).then(|| "no input gives a conflict".into()),
+        "dependent" => provable(nest, site, true).map(|_| "it repeats, and no input gives a conflict".into()),
         _ => Some("there is no such verdict".into()),
     }
 }

@@ -11,7 +11,7 @@ use super::context::{Context, Frame, Site};
 use super::simplex::{UNIT, Var};
 use crate::cfg::Loop;
 use crate::ir::Signedness::{Signed, Unsigned};
-use crate::ir::{Access, Block, Function};
+use crate::ir::{Access, Block, Function, Op, Value};
 use crate::{Analysis, Sum, Term};
 
 /// Which executions of two accesses a question is about.
@@ -98,7 +98,12 @@ impl Analysis<'_> {
             context.counterexample().map(|example| example.simplex.estimate(&gap) / UNIT)
         };
         let found = u32::try_from(search(None, true)?).unwrap_or(1);
-        let mut distances = [1, found].into_iter();
+        // The iterations between the two are not looked at, and a counter that wraps may end the loop in one of them.
+        let wraps = |&phi: &Value| self.progression(phi, true).is_some_and(|progression| !progression.exact);
+        let is_counter =
+            |value: &&Value| matches!(self.function.values[**value].op, Op::Phi(_)) && self.usage.steers(**value);
+        let may_skip = !self.usage.values(cfg.header(l)).iter().filter(is_counter).any(wraps);
+        let mut distances = [1].into_iter().chain(may_skip.then_some(found));
         distances.find(|&d| search(Some(d), true).is_some() && !budget.is_spent() && search(Some(d), false).is_none())
     }
 

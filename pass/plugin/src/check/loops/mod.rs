@@ -39,14 +39,15 @@ pub fn report(
     let decide = |of: Loop, pairs: &[Pair]| {
         let ask = |analysis: &Analysis| {
             let id = analysis.cfg().headed_by(lowered.first_block(of.header()))?;
-            analysis.cfg().is_natural(id).then(|| verdict(analysis, id, pairs))
+            Some(match analysis.cfg().is_natural(id).then(|| verdict(analysis, id, pairs))? {
+                Verdict::Dependent(pair, distance) if needs_overrun(lowered, pair, distance) => Verdict::Unknown(pair),
+                verdict => verdict,
+            })
         };
         match ask(&analysis)? {
-            Verdict::Unknown(pair) => {
-                let again = behind_callers.as_ref().and_then(ask);
-                Some(again.unwrap_or(Verdict::Unknown(pair)))
-            }
-            known => Some(known),
+            Verdict::Parallel => Some(Verdict::Parallel),
+            // The callers may keep the loop too short for a conflict.
+            alone => behind_callers.as_ref().and_then(ask).or(Some(alone)),
         }
     };
 
@@ -84,6 +85,17 @@ pub fn report(
         finding
     };
     loops.into_iter().map(finding).collect()
+}
+
+/// Whether a conflict is between two rows, and so many iterations apart that an index would have left its row.
+fn needs_overrun(lowered: &Lowered, pair: Pair, distance: u32) -> bool {
+    let row = |access| {
+        let address = lowered.instruction(access).accessed()?.0;
+        let length = address.gep_type()?.as_array()?.1;
+        address.operand(0).gep_type()?.as_array()?;
+        Some((address.operand(0), length))
+    };
+    matches!((row(pair.first), row(pair.second)), (Some(a), Some(b)) if a.0 != b.0 && u64::from(distance) >= a.1.max(2))
 }
 
 /// The loop's accesses to memory that outlives an iteration, or the reason why they are not known.
