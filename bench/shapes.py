@@ -31,7 +31,7 @@ def accesses(size: int) -> str:
 
 def blocks(size: int) -> str:
     """One loop with a chain of diamonds, through which two cursors close in on each other."""
-    step = "if (input()) table[lo++] = {0}; else a[{0}] = table[--hi]; if (lo == hi) return;"
+    step = "if (input()) table[lo++] = {0}; else a[{0}] = table[--hi]; if (lo >= hi) return;"
     return PRELUDE + function("run", ["for (int lo = 0, hi = n;;) {", *map(step.format, range(size // 3 + 1)), "}"])
 
 
