@@ -33,9 +33,16 @@ fn judge_together(nests: &[Nest], bench: &Bench, tally: &mut Tally) -> Result<()
         let (nest, found) =
             (&nests[mark.nest], verdicts.get(&(mark.line, mark.is_loop)).map_or(&[][..], Vec::as_slice));
         let site = &nest.sites[mark.site];
-        for &verdict in found.iter().filter(|verdict| **verdict != "unknown") {
+        // Where variables are in memory, their accesses share the line, and the worst verdict is that on the array.
+        let worst = found.iter().copied().min_by_key(|verdict| (*verdict != "unsafe", *verdict != "unknown"));
+        if let Some(verdict) = worst.filter(|verdict| *verdict != "unknown") {
             tally.count(format!("verdicts `{verdict}` judged"), 1);
-            if verdict == "dependent" && is_known(nest) && !site.writes_again && site.witness.is_none() {
+            if verdict == "dependent"
+                && is_known(nest)
+                && nest.touches_only_arrays()
+                && !site.writes_again
+                && site.witness.is_none()
+            {
                 tally.count("verdicts `dependent` on loops that never write in a second iteration", 1);
             }
             if let Some(why) = refute(verdict, nest, site) {
@@ -45,7 +52,7 @@ fn judge_together(nests: &[Nest], bench: &Bench, tally: &mut Tally) -> Result<()
             }
         }
         if let Some((fact, verdict)) = provable(nest, site, mark.is_loop) {
-            let proved = !found.is_empty() && found.iter().all(|found| *found == verdict);
+            let proved = worst == Some(verdict);
             tally.fact(fact, &nest.family, proved);
             if !proved {
                 let excerpt = c::excerpt(nest, mark.site, &format!("{verdict}, but found {found:?}"));
@@ -75,7 +82,7 @@ fn provable(nest: &Nest, site: &Site, is_loop: bool) -> Option<(&'static str, &'
     if site.witness.is_some() || !is_known(nest) {
         None
     } else if is_loop {
-        site.writes_again.then_some(("truly parallel loops", "parallel"))
+        (site.writes_again && nest.touches_only_arrays()).then_some(("truly parallel loops", "parallel"))
     } else {
         (site.tight && !is_unsized(nest, site)).then_some(("exactly fitting accesses", "safe"))
     }

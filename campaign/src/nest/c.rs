@@ -1,7 +1,7 @@
 //! Writes nests as C. Each becomes `u32 nest_SEED(T, T, T, void *)`, which `driver.c` calls.
 
 use super::syntax::*;
-use super::{Array, Nest, Storage};
+use super::{Array, Nest, Storage, Style};
 
 const PRELUDE: &str = "\
 typedef signed char i8; typedef short i16; typedef int i32; typedef long long i64;
@@ -69,18 +69,21 @@ impl Writer<'_> {
         self.line(format!("// {}", nest.family));
         let globals: Vec<String> = (0..ARRAYS.len()).filter_map(|number| self.global(number)).collect();
         self.line(globals.join(" "));
+        if nest.style == Style::Calls {
+            self.line(format!("static i64 before_{}(i64 index) {{ return index - 1; }}", nest.seed));
+        }
 
         let (ty, [n, m, k]) = (nest.input_type(), nest.parameters());
         let parameters = format!("({ty} {n}, {ty} {m}, {ty} {k}, {} *restrict buffer)", nest.arrays[0].element);
         let entry = format!("u32 nest_{}{parameters} {{", nest.seed);
         let guard = nest.refusal(|value| literal(value, ty)).map(|test| format!("if ({test}) return 0;"));
-        if nest.guarded_by_caller {
+        if nest.style == Style::Callee {
             self.line(format!("__attribute__((noinline)) static u32 inner_{}{parameters} {{", nest.seed));
             self.body();
         }
         self.line(entry);
         guard.into_iter().for_each(|guard| self.line(guard));
-        if nest.guarded_by_caller {
+        if nest.style == Style::Callee {
             self.line(format!("return inner_{}({n}, {m}, {k}, buffer);", nest.seed));
             self.line("}".into());
         } else {
@@ -105,11 +108,16 @@ impl Writer<'_> {
 
     fn body(&mut self) {
         let nest = self.nest;
-        let declarations = nest.locals().map(|(name, ty)| match ty {
-            Type::Integer(integer) => format!("{integer} {name} = 0;"),
-            Type::Pointer(array) => format!("{} *{name} = 0;", nest.arrays[*array].element),
+        let declare = |(name, ty): &(String, Type), end| match ty {
+            Type::Integer(integer) => format!("{integer} {name}{end}"),
+            Type::Pointer(array) => format!("{} *{name}{end}", nest.arrays[*array].element),
+        };
+        let each = |write: &dyn Fn(&(String, Type)) -> String| nest.locals().map(write).collect::<Vec<_>>().join(" ");
+        self.line(match nest.style {
+            Style::Fields => format!("struct {{ {} }} v = {{0}};", each(&|local| declare(local, ";"))),
+            Style::Statics => each(&|local| format!("static {} {} = 0;", declare(local, ";"), local.0)),
+            _ => each(&|local| declare(local, " = 0;")),
         });
-        self.line(declarations.collect::<Vec<_>>().join(" "));
         let mut frees = String::new();
         for (number, array) in nest.arrays.iter().enumerate().filter(|(_, array)| array.storage == Storage::Heap) {
             let (symbol, element) = (nest.symbol(number), array.element);
@@ -118,7 +126,7 @@ impl Writer<'_> {
             frees += &format!(" free({symbol});");
         }
         self.block(&nest.program.body);
-        self.line(format!("done:{frees} return s;"));
+        self.line(format!("done:{frees} return {};", self.name(0)));
         self.line("}".into());
     }
 
@@ -141,14 +149,20 @@ impl Writer<'_> {
                     }
                     self.line("}".into());
                 }
-                Statement::Loop(Loop { site, condition, tests_first, body, steps }) => {
+                Statement::Loop(Loop { site, condition, entry, body, steps }) => {
                     let condition = self.expr(condition, 0);
                     let steps: Vec<String> = steps.iter().map(|step| self.assignment(step.0, &step.1)).collect();
-                    let (open, close) = match tests_first {
-                        true => (format!("for (; {condition}; {}) {{", steps.join(", ")), "}".into()),
-                        false => ("do {".into(), format!("}} while ({condition});")),
+                    let (open, close) = match entry {
+                        Entry::Body => ("do {".into(), format!("}} while ({condition});")),
+                        _ => (format!("for (; {condition}; {}) {{", steps.join(", ")), "}".into()),
                     };
+                    if let Entry::BodyIf(skips) = entry {
+                        self.line(format!("if ({}) goto inside{site};", self.expr(skips, 0)));
+                    }
                     self.site(*site, true, open);
+                    if matches!(entry, Entry::BodyIf(_)) {
+                        self.line(format!("inside{site}:;"));
+                    }
                     self.block(body);
                     self.line(close);
                 }
@@ -159,8 +173,10 @@ impl Writer<'_> {
         }
     }
 
-    fn name(&self, variable: usize) -> &str {
-        &self.nest.program.variables[variable].0
+    fn name(&self, variable: usize) -> String {
+        let name = &self.nest.program.variables[variable].0;
+        let is_field = self.nest.style == Style::Fields && !self.nest.parameters().contains(&name.as_str());
+        if is_field { format!("v.{name}") } else { name.clone() }
     }
 
     fn assignment(&self, variable: usize, value: &Expr) -> String {
@@ -181,7 +197,11 @@ impl Writer<'_> {
             Place::Element(indices) => indices.iter().zip(&array.axes).fold(self.array(access.array), |text, pair| {
                 let (index, origin) = (pair.0, pair.1.origin);
                 let context = if origin == 0 { 0 } else { Operator::Add.precedence() };
-                format!("{text}[{}]", shifted(self.expr(index, context), origin))
+                let index = shifted(self.expr(index, context), origin);
+                match self.nest.style {
+                    Style::Calls => format!("{text}[before_{}({index}) + 1]", self.nest.seed),
+                    _ => format!("{text}[{index}]"),
+                }
             }),
             Place::Behind(pointer, 1) => format!("*{}", self.expr(pointer, u8::MAX)),
             Place::Behind(pointer, _) => format!("*(two_{} *){}", array.element, self.expr(pointer, u8::MAX)),
@@ -192,7 +212,7 @@ impl Writer<'_> {
     fn expr(&self, expr: &Expr, context: u8) -> String {
         let (text, precedence) = match &expr.node {
             Node::Constant(value) => return value.to_string(),
-            Node::Variable(variable) => return self.name(*variable).into(),
+            Node::Variable(variable) => return self.name(*variable),
             Node::Cast(operand) => return format!("({}){}", expr.ty.integer(), self.expr(operand, u8::MAX)),
             Node::Start(array) => {
                 (shifted(self.array(*array), self.nest.arrays[*array].axes[0].origin), Operator::Add.precedence())

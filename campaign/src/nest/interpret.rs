@@ -173,7 +173,11 @@ impl<'n> Interpreter<'n> {
     }
 
     fn repeat(&mut self, repetition: &Loop) -> Result<Flow, Undefined> {
-        let mut skips_test = !repetition.tests_first;
+        let mut skips_test = match &repetition.entry {
+            Entry::Test => false,
+            Entry::Body => true,
+            Entry::BodyIf(condition) => self.evaluate(condition)? != 0,
+        };
         while std::mem::take(&mut skips_test) || self.evaluate(&repetition.condition)? != 0 {
             self.fuel = self.fuel.checked_sub(1).ok_or(Undefined)?;
             match self.block(&repetition.body)? {

@@ -33,12 +33,25 @@ pub struct Run {
     pub ending: Ending,
 }
 
+/// How a nest is written in C.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Style {
+    Plain,
+    /// The loops are in an internal function, and the guards in its caller.
+    Callee,
+    /// The variables are the fields of a local struct.
+    Fields,
+    /// The variables are static.
+    Statics,
+    /// Indices pass through a function.
+    Calls,
+}
+
 pub struct Nest {
     pub seed: u64,
     pub family: String,
     program: Program,
-    /// Whether the guards are in a caller, and the loops in an internal function.
-    guarded_by_caller: bool,
+    style: Style,
     pub arrays: Vec<Array>,
     pub sites: Vec<Site>,
     pub runs: Vec<Run>,
@@ -102,13 +115,19 @@ impl Nest {
             Ok(Run { inputs, salt, ending: interpreter.ending() })
         });
         let Ok(runs) = runs.collect::<Result<Vec<_>, Undefined>>() else { return Ok(None) };
-        let (sites, guarded_by_caller) = (interpreter.sites, rng.u8(..10) == 0);
-        Ok(Some(Self { seed: 0, family: String::new(), program, guarded_by_caller, arrays, sites, runs }))
+        let styles = [Style::Callee, Style::Callee, Style::Fields, Style::Statics, Style::Calls];
+        let (sites, style) = (interpreter.sites, *styles.get(rng.usize(..20)).unwrap_or(&Style::Plain));
+        Ok(Some(Self { seed: 0, family: String::new(), program, style, arrays, sites, runs }))
     }
 
     /// Whether the runs show every execution. If not, what they show still happens, but more may.
     pub fn is_exhaustive(&self) -> bool {
         !self.program.depends_on_memory && self.program.inputs.iter().all(|input| input.guarded)
+    }
+
+    /// Whether the loops in C touch no memory but the arrays, and call nothing.
+    pub fn touches_only_arrays(&self) -> bool {
+        matches!(self.style, Style::Plain | Style::Callee)
     }
 
     pub fn input_type(&self) -> Integer {

@@ -3,6 +3,7 @@
 //! - It opens with its inputs. `input i32 n 0 .. 9;` is guarded; `sample` in place of `input` is not.
 //! - Types are spelled `i8` to `u64`, and `ptr`. Variables belong to the whole nest. Blocks always have braces.
 //! - The arrays are not declared. `wide(p)` is the two elements at a pointer, as one integer.
+//! - `enter (c)` ahead of a loop jumps into its body if `c` holds.
 //! - A load is made ahead of the statement that it is written in.
 
 use anyhow::{Context, Result, bail, ensure};
@@ -128,6 +129,9 @@ impl<'t> Parser<'t> {
     fn statement(&mut self) -> Result<()> {
         let statement = match self.peek() {
             "for" | "while" | "do" => Statement::Loop(self.repetition()?),
+            _ if self.eat("enter") => {
+                Statement::Loop(Loop { entry: Entry::BodyIf(self.between("(", ")")?), ..self.repetition()? })
+            }
             _ if self.eat("if") => {
                 let (condition, then) = (self.between("(", ")")?, self.braces()?);
                 Statement::If(condition, then, if self.eat("else") { self.braces()? } else { Vec::new() })
@@ -167,7 +171,7 @@ impl<'t> Parser<'t> {
             }
         };
         self.depth -= 1;
-        Ok(Loop { site, condition, tests_first: keyword != "do", body, steps })
+        Ok(Loop { site, condition, entry: if keyword == "do" { Entry::Body } else { Entry::Test }, body, steps })
     }
 
     fn assignments(&mut self, end: &str) -> Result<()> {

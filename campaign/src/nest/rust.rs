@@ -93,11 +93,18 @@ impl Writer<'_> {
                 let (then, otherwise) = (self.block(then, within), self.block(otherwise, within));
                 format!("if {} != 0 {{\n{then}}} else {{\n{otherwise}}}", self.expr(condition))
             }
-            Statement::Loop(Loop { site, condition, tests_first, body, steps }) => {
+            Statement::Loop(Loop { site, condition, entry, body, steps }) => {
                 let test = format!("if {} == 0 {{ break; }}", self.expr(condition));
                 let steps: String = steps.iter().map(|step| self.assignment(step.0, &step.1)).collect();
-                let (first, last) = if *tests_first { (&test, &steps) } else { (&steps, &test) };
-                format!("'loop{site}: loop {{ {first} 'body{site}: {{\n{}}} {last} }}", self.block(body, *site))
+                let body = format!("'body{site}: {{\n{}}} {steps}", self.block(body, *site));
+                match entry {
+                    Entry::Test => format!("'loop{site}: loop {{ {test} {body} }}"),
+                    Entry::Body => format!("'loop{site}: loop {{ {body} {test} }}"),
+                    Entry::BodyIf(skips) => {
+                        let enters = format!("{} != 0 || {} != 0", self.expr(skips), self.expr(condition));
+                        format!("if {enters} {{ 'loop{site}: loop {{ {body} {test} }} }}")
+                    }
+                }
             }
             Statement::Break => format!("break 'loop{within};"),
             Statement::Continue => format!("break 'body{within};"),

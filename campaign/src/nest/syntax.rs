@@ -170,12 +170,20 @@ impl Access {
     }
 }
 
+/// Where a loop is entered.
+#[derive(Clone, Debug)]
+pub enum Entry {
+    Test,
+    Body,
+    /// At the body if the condition holds, else at the test. Such a loop is irreducible.
+    BodyIf(Expr),
+}
+
 #[derive(Clone, Debug)]
 pub struct Loop {
     pub site: usize,
     pub condition: Expr,
-    /// False for `do` .. `while`.
-    pub tests_first: bool,
+    pub entry: Entry,
     pub body: Vec<Statement>,
     pub steps: Vec<(usize, Expr)>,
 }

@@ -51,8 +51,8 @@ impl Taint {
                     self.block(then);
                     self.block(otherwise);
                 }
-                Statement::Loop(Loop { condition, body, steps, .. }) => {
-                    self.steers |= self.reaches(condition);
+                Statement::Loop(Loop { condition, entry, body, steps, .. }) => {
+                    self.steers |= self.reaches(condition) || matches!(entry, Entry::BodyIf(c) if self.reaches(c));
                     self.block(body);
                     for (variable, value) in steps {
                         self.variables[*variable] |= self.reaches(value);
