@@ -49,6 +49,13 @@ static void if_wide(int *a, const int *wide) {
 }
 void flags(const int *no, const int *yes) { if_wide(small, no), if_wide(large, yes); }
 
+static void only_if_wide(int *a, const int *wide, int n) {
+  if (*wide) a[50] = 0;                     // expect: may-overrun
+  for (int i = 0; i < *wide; i++) a[50 + i] = 0; // expect: may-overrun
+  if (n) a[50] = 0;                         // expect: unsafe
+}
+void one_caller(const int *no, int n) { only_if_wide(small, no, n); }
+
 static int is_index(int i) { return i >= 0 && i < 10; }
 static int *allocate(int n) {
   int *a = malloc(n * sizeof *a);

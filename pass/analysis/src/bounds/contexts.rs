@@ -1,7 +1,7 @@
 //! Judges again, for each stack of calls, the accesses that a routine cannot settle by itself.
 //!
 //! An access of a closed routine is safe if it is safe under every call. It is unsafe if it is so under every call, or
-//! if one call forces the overrun: a branch that merely cannot be decided may be what protects that caller.
+//! if one call forces the overrun.
 
 use std::collections::BTreeMap;
 
@@ -137,13 +137,14 @@ impl<'a> Contexts<'a> {
         if self.budget == 0 {
             return outcomes;
         }
-        let Graft { mut body, calls, .. } = ancestry.graft(&checker.program, &checker.graph);
+        let Graft { mut body, calls, entry } = ancestry.graft(&checker.program, &checker.graph);
         self.budget = self.budget.saturating_sub(body.ir.values.len());
         let cfg = prune(&mut body);
         simplify(&mut body, &cfg, &mut Aliases::default());
         forward_loads(&mut body, &cfg, &checker.memory);
         let checks = fence(&checker.program, &mut body, &cfg, |label| open.contains_key(&label));
-        let judge = Judge::new(&body, if is_chain { &calls } else { &[] }, checker.config);
+        let calls = if is_chain { &calls[..] } else { &[] };
+        let judge = Judge::new(&body, calls, Some(calls.last().map_or(entry, |call| call.0)), checker.config);
         for (label, mut now) in checker.judge_all(&judge, &checks) {
             let Some(before) = outcomes.get_mut(&label) else { continue };
             now.finding.calls = self.stack.iter().map(|site| site.label).collect();

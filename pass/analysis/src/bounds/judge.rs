@@ -35,12 +35,14 @@ pub(super) struct Judge<'a> {
     pub analysis: Analysis<'a>,
     /// In a graft of one stack of calls, innermost first: the block that makes each, and the block on its edge.
     pub calls: &'a [(Block, Block)],
+    /// In a graft, the block that makes the outermost call, or with many stacks, the entry of the routine.
+    pub start: Option<Block>,
     dead: RefCell<FxHashMap<Block, bool>>,
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(body: &'a Body, calls: &'a [(Block, Block)], config: Config) -> Self {
-        Self { body, analysis: Analysis::new(&body.ir, config), calls, dead: RefCell::default() }
+    pub fn new(body: &'a Body, calls: &'a [(Block, Block)], start: Option<Block>, config: Config) -> Self {
+        Self { body, analysis: Analysis::new(&body.ir, config), calls, start, dead: RefCell::default() }
     }
 
     pub fn judge(&self, check: &Check) -> Judgement {

@@ -139,7 +139,7 @@ impl<'a> Checker<'a> {
             return Default::default();
         }
         let checks = fences::fence(&self.program, &mut body, self.graph.flow(&self.program, routine), |_| true);
-        let judge = Judge::new(&body, &[], self.config);
+        let judge = Judge::new(&body, &[], None, self.config);
         let settled = Contexts::new(self, routine).refine(self.judge_all(&judge, &checks));
         let findings: BTreeMap<_, _> = settled.into_iter().map(|(label, open)| (label, open.finding)).collect();
         let needs = needs::needs(&judge, &checks, &findings, self.namer);

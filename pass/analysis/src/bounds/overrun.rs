@@ -10,13 +10,27 @@ use super::fences::{Check, Fence};
 use super::judge::{Judge, Side, beyond};
 use crate::cfg::Loop;
 use crate::ir::Signedness::Signed;
-use crate::ir::{Block, Terminator};
+use crate::ir::{Block, Op, Terminator};
 use crate::{Constraint, Sum, Term};
 
 /// The most loops whose iterations a witness picks.
 const NEST: usize = 4;
 /// The most branches that are asked about for one stretch of the way to an access.
 const BRANCHES: usize = 32;
+/// The most values that a test is traced back through.
+const SLICE: usize = 64;
+
+/// What is granted on the way to an access.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Given {
+    /// That it is reached at all.
+    Access,
+    /// That the outermost call of a graft is made, and that loops whose counts are arguments are entered.
+    Call,
+    /// That too, and that each test of arguments goes its way. A test of memory is never granted: a routine is written
+    /// for many callers, and what is in memory may be just what protects this one.
+    Arguments,
+}
 
 /// One iteration of a loop.
 struct Pick {
@@ -45,14 +59,15 @@ impl Judge<'_> {
         if !holds(&picks) {
             return None;
         }
-        let is_witness = |picks: &&[Pick]| holds(picks) && self.must_reach(None, picks, check.block);
+        let is_witness = |picks: &&[Pick]| holds(picks) && self.must_reach(Given::Access, picks, check.block);
         let depth = (0..=picks.len()).rev().map(|outer| &picks[outer..]).find(is_witness)?.len();
-        let Some(&(call, _)) = self.calls.last() else { return Some(true) };
+        let Some(start) = self.start else { return Some(true) };
         // The loops of the callees that the witness leaves open are entered for the first time.
         let cfg = self.analysis.cfg();
-        let open = nest[depth..].iter().rev().filter(|&&l| !cfg.contains(l, call));
+        let open = nest[depth..].iter().rev().filter(|&&l| !cfg.contains(l, start));
         let picks: Vec<Pick> = open.map(|&l| self.first(l)).chain(picks.drain(picks.len() - depth..)).collect();
-        Some(self.must_reach(Some(call), &picks, check.block))
+        let given = [Given::Call, Given::Arguments].into_iter().find(|&given| self.must_reach(given, &picks, check.block));
+        given.map(|given| given == Given::Call)
     }
 
     /// The natural loops around a block and around the calls that lead to it, from the inside out.
@@ -95,35 +110,48 @@ impl Judge<'_> {
         }
     }
 
-    /// Whether control gets to `block` in the picked iterations, given that it gets to `call`, or without one, that it
-    /// gets to `block` at all.
-    fn must_reach(&self, call: Option<Block>, picks: &[Pick], block: Block) -> bool {
+    /// Whether control gets to `block` in the picked iterations.
+    fn must_reach(&self, given: Given, picks: &[Pick], block: Block) -> bool {
         let cfg = self.analysis.cfg();
         let header = |index: usize| picks.get(index).map_or(block, |pick| cfg.header(pick.l));
-        let leads_in = |call| !cfg.dominates(call, header(0)) || self.passes(call, header(0), &[], |_, _| false);
-        call.is_none_or(leads_in)
-            && picks.iter().enumerate().all(|(index, pick)| {
-                let (outer, outermost) = (facts_of(&picks[..index]), picks[0].l);
-                let is_entered = |countdown: &Countdown| {
-                    let first = || [outer.clone(), self.first_iteration(pick.l)].concat();
-                    index == 0
-                        || self.starts_alike(countdown, pick.l, outermost)
-                        || self.is_never_taken(countdown.test, countdown.exit, &first())
-                };
+        let is_chosen = |from: Block| given == Given::Arguments && self.tests_arguments(from);
+        let leads_in = |start| !cfg.dominates(start, header(0)) || self.passes(start, header(0), &[], |from, _| is_chosen(from));
+        let gets_on = |(index, pick): (usize, &Pick)| {
+            let (outer, outermost) = (facts_of(&picks[..index]), picks[0].l);
+            let is_entered = |countdown: &Countdown| {
+                let is_granted = index == 0 || self.starts_alike(countdown, pick.l, outermost);
+                let first = || [outer.clone(), self.first_iteration(pick.l)].concat();
+                (is_granted && (given == Given::Access || self.tests_arguments(countdown.test)))
+                    || self.is_never_taken(countdown.test, countdown.exit, &first())
+            };
+            let is_settled = |from: Block, to: Block| match (&pick.countdown, &self.body.ir.blocks[from].terminator) {
+                (Some(countdown), _) if (from, to) == (countdown.test, countdown.exit) => is_entered(countdown),
+                _ if given != Given::Access => is_chosen(from),
+                _ if index == 0 && !pick.is_last && !cfg.contains(pick.l, to) => true,
                 // A branch that goes one way throughout has gone the right way if the access is ever reached.
-                let is_settled = |from: Block, to: Block| match (&pick.countdown, &self.body.ir.blocks[from].terminator)
-                {
-                    (Some(countdown), _) if (from, to) == (countdown.test, countdown.exit) => is_entered(countdown),
-                    _ if call.is_some() => false,
-                    _ if index == 0 && !pick.is_last && !cfg.contains(pick.l, to) => true,
-                    (_, &Terminator::Branch(bit, ..)) => {
-                        cfg.dominates(from, block) && self.is_invariant(bit, outermost)
-                    }
-                    _ => false,
-                };
-                (!pick.is_last || self.runs_to_its_end(pick, &outer))
-                    && self.passes(header(index), header(index + 1), &facts_of(&picks[..=index]), is_settled)
-            })
+                (_, &Terminator::Branch(bit, ..)) => cfg.dominates(from, block) && self.is_invariant(bit, outermost),
+                _ => false,
+            };
+            (!pick.is_last || self.runs_to_its_end(pick, &outer))
+                && self.passes(header(index), header(index + 1), &facts_of(&picks[..=index]), is_settled)
+        };
+        self.start.filter(|_| given != Given::Access).is_none_or(leads_in) && picks.iter().enumerate().all(gets_on)
+    }
+
+    /// Whether the test that ends a block depends on nothing but the parameters of the outermost routine.
+    fn tests_arguments(&self, block: Block) -> bool {
+        let (Terminator::Branch(tested, ..) | Terminator::Switch { value: tested, .. }) = self.body.ir.blocks[block].terminator else {
+            return false;
+        };
+        let (mut seen, mut stack) = (FxHashSet::default(), vec![tested]);
+        while let Some(value) = stack.pop() {
+            let op = &self.body.ir.values[value].op;
+            if seen.len() > SLICE || (matches!(op, Op::Opaque(_)) && !self.body.parameters.contains(&Some(value))) {
+                return false;
+            }
+            stack.extend(op.inputs().into_iter().filter(|&input| seen.insert(input)));
+        }
+        true
     }
 
     /// Whether nothing but its countdown ends a loop.

@@ -44,9 +44,9 @@ impl Describer<'_> {
         let is_library = (self.host.recognise_library(call) || call.intrinsic().is_some() || library::is_listed(call))
             && !effects.never_returns
             && !library::may_call_back(call);
-        let mut pointer_width = None;
         for (index, argument) in (0..).zip(call.arguments()).filter(|(_, argument)| argument.ty().is_pointer()) {
-            let (Some(address), does) = (self.lowered.value(argument), call.argument_effects(index)) else { continue };
+            let address = self.lowered.value(argument).unwrap_or_else(|| self.opaque(Word::top(64)));
+            let does = call.argument_effects(index);
             let is_described = described.contains(&index);
             if does.captured && !(is_described && call.users().next().is_none()) {
                 self.emit(Event::Leak(address));
@@ -54,7 +54,6 @@ impl Describer<'_> {
             if does.written && !is_described {
                 self.emit(Event::Fill { address, size: None, content: Content::Unknown });
             }
-            pointer_width = Some(self.width(address));
         }
         if effects.returns_twice {
             self.emit(Event::Forget);
@@ -62,7 +61,7 @@ impl Describer<'_> {
             self.emit(Event::Foreign);
         } else if effects.writes_elsewhere {
             // It may have kept a pointer from an earlier call.
-            let address = self.opaque(Word::top(pointer_width.unwrap_or(64)));
+            let address = self.opaque(Word::top(64));
             self.emit(Event::Fill { address, size: None, content: Content::Unknown });
         }
         if is_library && call.next().is_none_or(|next| self.lowered.block_of(next) != self.block) {
