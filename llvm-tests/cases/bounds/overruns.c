@@ -81,7 +81,7 @@ void nests(int n, const int *counts) {
   for (int i = 0; i <= 10; i++)
     for (int j = 0; j <= i; j++) a[j] = 0; // expect: unsafe
   for (int i = 0; i <= 10; i++)
-    for (int j = i; j < 10; j++) a[i] = 0; // pending: safe
+    for (int j = i; j < 10; j++) a[i] = 0; // expect: safe
   for (int i = 0; i <= 10; i++)
     for (int j = 0; j < n; j++) a[i] = 0; // expect: unsafe
   for (int i = 0; i <= 10; i++)

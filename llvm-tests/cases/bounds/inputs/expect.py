@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Compare a JSON report on standard input with the `// expect:` comments of a source file.
 
-Each comment names the worst verdict among the accesses on its line.
+Each comment names the worst verdict among the accesses on its line; `not-safe` stands for any but the best two.
 """
 
 import json
@@ -17,6 +17,7 @@ LABELS = {
     "may overrun a known size": "may-overrun",
     "unsafe": "unsafe",
 }
+WIDER = {"not-safe": ["no-size", "budget-spent", "may-overrun", "unsafe"]}
 
 
 def main() -> None:
@@ -27,7 +28,7 @@ def main() -> None:
         expected = line.partition("// expect:")[2].strip()
         found = [access.get("reason", access["verdict"]) for access in accesses if access["line"] == number]
         worst = LABELS[max(found, key=list(LABELS).index)] if found else "no access"
-        if expected and worst != expected:
+        if expected and worst not in WIDER.get(expected, [expected]):
             errors.append(f"{source.name}:{number}: {worst}: {line.strip()}")
     sys.exit("\n".join(errors) or None)
 

@@ -5,6 +5,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use super::cells::forward_loads;
 use super::fences::fence;
 use super::judge::Judge;
@@ -20,14 +22,15 @@ const GRAFTS: usize = 6;
 /// The most calls of one routine that are looked at one by one.
 const CALLS: usize = 64;
 
-/// What a pointer is taken from, as far as callers can tell more about it.
+/// What a caller of the outermost routine would have to pass to change a verdict.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Source {
-    /// An object in sight, or something too mixed to say.
-    Here,
-    /// The parameter at an index, or memory that it leads to.
-    Parameter(usize),
-    Elsewhere,
+pub(super) enum Hope {
+    Nothing,
+    /// An object of known size, as the argument at this index.
+    Object(usize),
+    /// An object as any argument, which might show that a write misses a cell.
+    AnyObject,
+    Anything,
 }
 
 /// An access without a final verdict.
@@ -35,24 +38,12 @@ pub(super) enum Source {
 pub(super) struct Open {
     /// The verdict under the calls so far, which stands if more callers say nothing.
     pub finding: Finding,
-    /// Where the outermost routine has its object from, if its size is what is missing or was presumed.
-    pub source: Option<Source>,
+    pub hope: Hope,
     /// The overrun has been shown to follow from the calls.
     pub forced: bool,
 }
 
 impl Open {
-    fn is_final(&self) -> bool {
-        match self.finding.verdict {
-            Verdict::Unreachable => true,
-            Verdict::Safe | Verdict::Unknown(Reason::SizeNotKnown) => {
-                !matches!(self.source, Some(Source::Parameter(_)))
-            }
-            // Callers may show even that an overrun is never reached.
-            Verdict::Unknown(_) | Verdict::Unsafe => false,
-        }
-    }
-
     /// The verdict under one set of calls or another.
     fn join(self, other: Self) -> Self {
         let weight = |open: &Self| (open.finding.verdict, open.forced);
@@ -85,12 +76,13 @@ impl<'a> Contexts<'a> {
         let Checker { program, graph, .. } = self.checker;
         let outermost = self.stack.last().map_or(self.routine, |site| site.caller);
         let (sites, is_closed) = (graph.callers(outermost), graph.is_closed(program, outermost));
-        let mut open: Accesses = accesses.extract_if(.., |_, open| !open.is_final()).collect();
-        if !is_closed {
-            // No verdict can improve, so only an overrun is looked for, and far out only where the size is missing.
-            let is_far = |open: &Open| self.stack.len() > 1 && open.source.is_none();
-            accesses.extend(open.extract_if(.., |_, open| open.finding.verdict == Verdict::Unsafe || is_far(open)));
-        }
+        let is_open = |open: &Open| match open.hope {
+            Hope::Nothing => false,
+            Hope::Object(_) => true,
+            // With callers out of sight no verdict improves, so only a near call that overruns is looked for.
+            _ => is_closed || (open.finding.verdict != Verdict::Unsafe && self.stack.len() < 2),
+        };
+        let open: Accesses = accesses.extract_if(.., |_, open| is_open(open)).collect();
         if open.is_empty() || self.stack.len() == DEPTH || sites.len() > CALLS {
             accesses.extend(open);
             return accesses;
@@ -118,9 +110,13 @@ impl<'a> Contexts<'a> {
     fn under(&mut self, site: CallSite, open: &Accesses) -> Accesses {
         let mut outcomes = open.clone();
         let depth = DEPTH - self.stack.len();
-        let can_learn = |open: &Open| match open.source {
-            Some(Source::Parameter(index)) => self.checker.passes_object(site, index, depth),
-            _ => true,
+        let mut answers = FxHashMap::default();
+        let mut passes =
+            |index| *answers.entry(index).or_insert_with(|| self.checker.passes_object(site, index, depth));
+        let mut can_learn = |open: &Open| match open.hope {
+            Hope::Object(index) => passes(Some(index)),
+            Hope::AnyObject => passes(None),
+            hope => hope == Hope::Anything,
         };
         let asked: Accesses = outcomes.extract_if(.., |_, open| can_learn(open)).collect();
         if !asked.is_empty() {
@@ -149,11 +145,11 @@ impl<'a> Contexts<'a> {
             let Some(before) = outcomes.get_mut(&label) else { continue };
             now.finding.calls = self.stack.iter().map(|site| site.label).collect();
             match (before.finding.verdict, now.finding.verdict) {
+                (Verdict::Unsafe, verdict) if verdict != Verdict::Unreachable => {}
                 // What was presumed of a struct stands until an object contradicts it.
-                (Verdict::Safe | Verdict::Unknown(_), Verdict::Unknown(Reason::SizeNotKnown)) => {
-                    before.source = now.source
-                }
-                (Verdict::Unsafe, now) if now != Verdict::Unreachable => {}
+                (_, Verdict::Unknown(Reason::SizeNotKnown)) => before.hope = now.hope,
+                // A call that adds nothing is not shown.
+                (a, b) if a == b && before.finding.extent == now.finding.extent => before.hope = now.hope,
                 _ => *before = Open { forced: now.forced && is_chain, ..now },
             }
         }

@@ -17,9 +17,15 @@ use crate::{Constraint, RelationKind, Sum, Term};
 /// How many terms are eliminated from a sum, and how many conditions are tried for each.
 const ELIMINATIONS: usize = 6;
 const CONDITIONS: usize = 24;
+/// A bound beyond this comes from the width of a type, and tells a reader nothing.
+const TELLING: i128 = 1 << 24;
 
 impl Judge<'_> {
     pub fn extent(&self, program: &Program, check: &Check, fence: &Fence, is_unsafe: bool, namer: Namer) -> Extent {
+        let object = self.body.labels[fence.anchor];
+        if self.is_blind(fence) {
+            return Extent { object, ..Extent::default() };
+        }
         let expand = |value, reading| self.analysis.expand(value, reading, check.block);
         let (distance, size, length) =
             (expand(fence.distance, Signed), expand(check.size, Unsigned), expand(fence.length, Signed));
@@ -41,7 +47,7 @@ impl Judge<'_> {
             let is_of_size = |value| length.terms().iter().any(|term| is_term_of(term.0, value));
             let symbolic = length.as_constant().is_none().then(|| self.bound(&distance, side, check.block, is_of_size));
             let numeric = if side == Side::Low { distances.lo() } else { distances.hi() };
-            let is_telling = |bytes: &i128| (bytes / unit).abs() < i128::from(i32::MAX) - 1;
+            let is_telling = |bytes: &i128| bytes.abs() <= length.constant.abs().max(unit * TELLING) * 2;
             symbolic
                 .flatten()
                 .and_then(|sum| spell(&sum))
@@ -52,7 +58,7 @@ impl Judge<'_> {
             None => length.clone(),
         };
         Extent {
-            object: self.body.labels[fence.anchor],
+            object,
             in_elements,
             index: spell(&distance),
             min: limit(Side::Low),
@@ -143,7 +149,7 @@ impl Judge<'_> {
         };
         let ends = [(range.lo(), 1), (range.hi(), -1)].into_iter();
         ends.filter_map(move |(end, sign)| {
-            Sum::variable(term).offset(-end.filter(|end| end.abs() < 1 << 24)?)?.scale(sign)
+            Sum::variable(term).offset(-end.filter(|end| end.abs() < TELLING)?)?.scale(sign)
         })
     }
 }

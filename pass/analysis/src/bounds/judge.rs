@@ -2,17 +2,23 @@
 
 use std::cell::RefCell;
 
+use cranelift_entity::SecondaryMap;
 use octalias_domains::{Interval, Lattice};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::fences::{Check, Fence};
+use super::influence::{Influence, influences};
 use super::shapes::Strength;
 use super::{Reason, Verdict};
 use crate::calls::Body;
-use crate::ir::Block;
 use crate::ir::Signedness::{Signed, Unsigned};
+use crate::ir::{Block, Value};
+use crate::ranges::transfer::refine;
 use crate::{Analysis, Answer, Config, Constraint, RelationKind, Sum, Term};
+
+/// How many of the nearest guards are looked at without the solver.
+const GUARDS: usize = 24;
 
 /// An end of a fence.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,28 +43,39 @@ pub(super) struct Judge<'a> {
     pub calls: &'a [(Block, Block)],
     /// In a graft, the block that makes the outermost call, or with many stacks, the entry of the routine.
     pub start: Option<Block>,
+    pub influences: SecondaryMap<Value, Influence>,
     dead: RefCell<FxHashMap<Block, bool>>,
 }
 
 impl<'a> Judge<'a> {
     pub fn new(body: &'a Body, calls: &'a [(Block, Block)], start: Option<Block>, config: Config) -> Self {
-        Self { body, analysis: Analysis::new(&body.ir, config), calls, start, dead: RefCell::default() }
+        let analysis = Analysis::new(&body.ir, config);
+        Self { body, influences: influences(body, &analysis), analysis, calls, start, dead: RefCell::default() }
     }
 
     pub fn judge(&self, check: &Check) -> Judgement {
-        let mut worst = Judgement { verdict: Verdict::Safe, fence: check.fences.last().copied(), forced: false };
-        if self.is_dead(check.block) {
-            return Judgement { verdict: Verdict::Unreachable, ..worst };
+        let questions = self.analysis.statistics().questions;
+        let judgement = self.judge_if_reached(check);
+        // In dead code the solver proves anything, and its verdicts would mislead.
+        let is_doubtful = self.analysis.statistics().questions > questions
+            || judgement.verdict == Verdict::Unknown(Reason::MayOverrun);
+        if self.is_dead(check.block, is_doubtful) {
+            Judgement { verdict: Verdict::Unreachable, ..judgement }
+        } else {
+            judgement
         }
-        let sizes = self.analysis.range(check.size, check.block).range(Unsigned);
-        if sizes.as_point() == Some(0) {
+    }
+
+    fn judge_if_reached(&self, check: &Check) -> Judgement {
+        let mut worst = Judgement { verdict: Verdict::Safe, fence: check.fences.last().copied(), forced: false };
+        if self.body.ir.as_constant(check.size, Unsigned) == Some(0) {
             return worst;
         }
         if check.fences.is_empty() {
             worst.verdict = Verdict::Unknown(Reason::SizeNotKnown);
         }
         for (fence, side) in check.fences.iter().rev().flat_map(|&fence| [(fence, Side::High), (fence, Side::Low)]) {
-            let reason = match (self.keeps_to(check, &fence, side, sizes), fence.strength) {
+            let reason = match (self.keeps_to(check, &fence, side), fence.strength) {
                 (Answer::Proved, _) => continue,
                 (_, Strength::AtLeast) => Reason::SizeNotKnown,
                 (Answer::BudgetSpent, _) => Reason::BudgetSpent,
@@ -76,31 +93,48 @@ impl<'a> Judge<'a> {
         worst
     }
 
-    /// Whether no execution gets to a block. Only a block that a test guards is worth a question of its own.
-    fn is_dead(&self, mut block: Block) -> bool {
-        let cfg = self.analysis.cfg();
-        while let [only] = *cfg.predecessors(block)
-            && cfg.successors(only).len() == 1
-        {
-            block = only;
+    /// Whether no execution gets to a block. Unless much depends on it, the solver is not asked about tests of memory.
+    fn is_dead(&self, block: Block, is_doubtful: bool) -> bool {
+        let (analysis, mut guards) = (&self.analysis, self.analysis.guards.at(block).map(|guard| guard.1).take(GUARDS));
+        let Some(nearest) = guards.clone().next() else { return !analysis.cfg().is_reachable(block) };
+        if is_doubtful || !self.influences[nearest.test.value()].memory {
+            let ask = || analysis.unreachable(nearest.block).is_proved();
+            return *self.dead.borrow_mut().entry(nearest.block).or_insert_with(ask);
         }
-        let ask = || !cfg.is_reachable(block) || self.analysis.unreachable(block).is_proved();
-        *self.dead.borrow_mut().entry(block).or_insert_with(ask)
+        guards.any(|guard| {
+            let found = refine(&self.body.ir, guard.test, |value| analysis.swept(value, guard.block));
+            found.iter().any(|found| found.1.is_bottom()) || self.dead.borrow().get(&guard.block) == Some(&true)
+        })
     }
 
-    fn keeps_to(&self, check: &Check, fence: &Fence, side: Side, sizes: Interval) -> Answer {
-        let range = |value| self.analysis.range(value, check.block).range(Signed);
-        let (distances, lengths) = (range(fence.distance), range(fence.length));
+    /// What an access depends on: its fences, and the guards that speak of them.
+    pub fn influence(&self, check: &Check) -> Influence {
+        let usage = &self.analysis.usage;
+        let values = || check.fences.iter().flat_map(|fence| [fence.distance, fence.length]).chain([check.size]);
+        let footprint = values().fold(0, |footprint, value| footprint | usage.footprint(value));
+        let guards =
+            self.analysis.guards.at(check.block).take(GUARDS).filter(|guard| guard.1.footprint & footprint != 0);
+        let tested = guards.map(|guard| guard.1.test.value());
+        values().chain(tested).fold(Influence::default(), |influence, value| influence | self.influences[value])
+    }
+
+    /// Whether nothing at all is known of the size of a fence, so that no question can pay.
+    pub fn is_blind(&self, fence: &Fence) -> bool {
+        fence.strength == Strength::AtLeast && self.body.ir.as_constant(fence.length, Signed) == Some(0)
+    }
+
+    fn keeps_to(&self, check: &Check, fence: &Fence, side: Side) -> Answer {
+        if self.is_blind(fence) {
+            return Answer::Unknown;
+        }
+        let range = |value, reading| self.analysis.range(value, check.block).range(reading);
+        let (distances, lengths) = (range(fence.distance, Signed), range(fence.length, Signed));
         let room = match side {
             Side::Low => distances,
-            Side::High => lengths - distances - sizes,
+            Side::High => lengths - distances - range(check.size, Unsigned),
         };
         if room.leq(&Interval::at_least(0)) {
             return Answer::Proved;
-        }
-        // Nothing is known of the object, so no question can pay.
-        if fence.strength == Strength::AtLeast && lengths.as_point() == Some(0) {
-            return Answer::Unknown;
         }
         let Some(goal) = room_at(check, fence, side).map(non_negative) else { return Answer::Unknown };
         self.analysis.assuming(&self.allocation_facts(check, fence), |analysis| analysis.proves(check.block, &[goal]))

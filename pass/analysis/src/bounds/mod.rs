@@ -20,6 +20,7 @@ mod fences;
 mod globals;
 mod history;
 mod image;
+mod influence;
 mod judge;
 mod needs;
 mod overrun;
@@ -35,15 +36,16 @@ use std::collections::BTreeMap;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-use self::contexts::{Contexts, Open, Source};
+use self::contexts::{Contexts, Hope, Open};
 use self::effects::Effects;
 use self::fences::Check;
 use self::globals::Memory;
-use self::judge::Judge;
+use self::influence::Influence;
+use self::judge::{Judge, Judgement};
 use self::results::{Summary, apply_summaries};
 use self::shapes::Strength;
 use self::simplify::{prune, simplify};
-use self::sources::Sources;
+use self::sources::{Source, Sources};
 use crate::Config;
 use crate::calls::{Aliases, CallGraph, Event, Label, Program, Routine, inline_small_callees};
 
@@ -72,7 +74,7 @@ pub struct Finding {
 }
 
 /// Where an access falls in an object or array, as source text.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Extent {
     /// The pointer to its start.
     pub object: Option<Label>,
@@ -149,18 +151,26 @@ impl<'a> Checker<'a> {
     fn judge_all(&self, judge: &Judge, checks: &[Check]) -> BTreeMap<Label, Open> {
         let sources = Sources::new(judge.body, judge.analysis.cfg());
         let judged = checks.iter().map(|check| {
-            let judgement = judge.judge(check);
-            let extent = judgement.fence.filter(|_| judgement.verdict != Verdict::Unreachable);
-            let extent = extent.map(|fence| {
-                judge.extent(&self.program, check, &fence, judgement.verdict == Verdict::Unsafe, self.namer)
-            });
-            let lacks_size = check.fences.first().is_none_or(|object| object.strength == Strength::AtLeast)
-                && judgement.verdict <= Verdict::Unknown(Reason::SizeNotKnown);
-            let finding = Finding { verdict: judgement.verdict, extent, calls: Vec::new() };
-            (
-                check.label,
-                Open { finding, source: lacks_size.then(|| sources.of(check.root)), forced: judgement.forced },
-            )
+            let Judgement { verdict, fence, forced } = judge.judge(check);
+            let fence = fence.filter(|_| verdict != Verdict::Unreachable);
+            let extent =
+                fence.map(|fence| judge.extent(&self.program, check, &fence, verdict == Verdict::Unsafe, self.namer));
+            let lacks_size = check.fences.first().is_none_or(|object| object.strength == Strength::AtLeast);
+            let hope = match (verdict, lacks_size.then(|| sources.of(check.root))) {
+                (Verdict::Unreachable, _) => Hope::Nothing,
+                (Verdict::Safe | Verdict::Unknown(Reason::SizeNotKnown), Some(Source::Parameter(index))) => {
+                    Hope::Object(index)
+                }
+                (Verdict::Safe | Verdict::Unknown(Reason::SizeNotKnown), _) => Hope::Nothing,
+                // Callers may show that an overrun is never reached.
+                (Verdict::Unsafe, _) => Hope::Anything,
+                (Verdict::Unknown(_), _) => match judge.influence(check) {
+                    Influence { callers: true, .. } => Hope::Anything,
+                    Influence { memory: true, .. } => Hope::AnyObject,
+                    _ => Hope::Nothing,
+                },
+            };
+            (check.label, Open { finding: Finding { verdict, extent, calls: Vec::new() }, hope, forced })
         });
         judged.collect()
     }

@@ -10,15 +10,13 @@ use super::fences::{Check, Fence};
 use super::judge::{Judge, Side, beyond};
 use crate::cfg::Loop;
 use crate::ir::Signedness::Signed;
-use crate::ir::{Block, Op, Terminator};
+use crate::ir::{Block, Terminator};
 use crate::{Constraint, Sum, Term};
 
 /// The most loops whose iterations a witness picks.
 const NEST: usize = 4;
 /// The most branches that are asked about for one stretch of the way to an access.
 const BRANCHES: usize = 32;
-/// The most values that a test is traced back through.
-const SLICE: usize = 64;
 
 /// What is granted on the way to an access.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -66,7 +64,8 @@ impl Judge<'_> {
         let cfg = self.analysis.cfg();
         let open = nest[depth..].iter().rev().filter(|&&l| !cfg.contains(l, start));
         let picks: Vec<Pick> = open.map(|&l| self.first(l)).chain(picks.drain(picks.len() - depth..)).collect();
-        let given = [Given::Call, Given::Arguments].into_iter().find(|&given| self.must_reach(given, &picks, check.block));
+        let given =
+            [Given::Call, Given::Arguments].into_iter().find(|&given| self.must_reach(given, &picks, check.block));
         given.map(|given| given == Given::Call)
     }
 
@@ -115,7 +114,8 @@ impl Judge<'_> {
         let cfg = self.analysis.cfg();
         let header = |index: usize| picks.get(index).map_or(block, |pick| cfg.header(pick.l));
         let is_chosen = |from: Block| given == Given::Arguments && self.tests_arguments(from);
-        let leads_in = |start| !cfg.dominates(start, header(0)) || self.passes(start, header(0), &[], |from, _| is_chosen(from));
+        let leads_in =
+            |start| !cfg.dominates(start, header(0)) || self.passes(start, header(0), &[], |from, _| is_chosen(from));
         let gets_on = |(index, pick): (usize, &Pick)| {
             let (outer, outermost) = (facts_of(&picks[..index]), picks[0].l);
             let is_entered = |countdown: &Countdown| {
@@ -140,18 +140,7 @@ impl Judge<'_> {
 
     /// Whether the test that ends a block depends on nothing but the parameters of the outermost routine.
     fn tests_arguments(&self, block: Block) -> bool {
-        let (Terminator::Branch(tested, ..) | Terminator::Switch { value: tested, .. }) = self.body.ir.blocks[block].terminator else {
-            return false;
-        };
-        let (mut seen, mut stack) = (FxHashSet::default(), vec![tested]);
-        while let Some(value) = stack.pop() {
-            let op = &self.body.ir.values[value].op;
-            if seen.len() > SLICE || (matches!(op, Op::Opaque(_)) && !self.body.parameters.contains(&Some(value))) {
-                return false;
-            }
-            stack.extend(op.inputs().into_iter().filter(|&input| seen.insert(input)));
-        }
-        true
+        self.body.ir.blocks[block].terminator.tested().is_some_and(|value| !self.influences[value].opaque)
     }
 
     /// Whether nothing but its countdown ends a loop.

@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use super::Checker;
-use super::contexts::Source;
 use super::places::Places;
 use crate::calls::{Body, CallSite, Event, Label, Origin};
 use crate::cfg::Cfg;
@@ -11,6 +10,16 @@ use crate::ir::{Op, Value};
 
 /// How many loads and merges a pointer is followed through.
 const STEPS: usize = 16;
+
+/// What a pointer is taken from, as far as callers can tell more about it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Source {
+    /// An object in sight, or something too mixed to say.
+    Here,
+    /// The parameter at an index, or memory that it leads to.
+    Parameter(usize),
+    Elsewhere,
+}
 
 pub(super) struct Sources<'a> {
     body: &'a Body,
@@ -53,9 +62,10 @@ impl<'a> Sources<'a> {
 }
 
 impl Checker<'_> {
-    /// Whether an argument may be an object that this call, or one of the `depth - 1` before it, has in sight.
-    pub(super) fn passes_object(&self, site: CallSite, index: usize, depth: usize) -> bool {
-        let mut level = vec![(site, index)];
+    /// Whether an argument, or any, may be an object that this call or one of the `depth - 1` before it has in sight.
+    pub(super) fn passes_object(&self, site: CallSite, index: Option<usize>, depth: usize) -> bool {
+        let indices = index.map_or(0..self.arguments.get(&site.label).map_or(0, Vec::len), |index| index..index + 1);
+        let mut level: Vec<_> = indices.map(|index| (site, index)).collect();
         for _ in 0..depth {
             let mut above = Vec::new();
             for (site, index) in level {

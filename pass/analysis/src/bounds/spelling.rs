@@ -27,7 +27,7 @@ impl Speller<'_> {
         let is_alone = matches!(sum.terms(), [(_, 1)]) && sum.constant == 0;
         let name = |term: Term| {
             let factors = self.factors(term)?.1;
-            let needs_brackets = |name: &str| name.contains(' ') && (!is_alone || factors.len() > 1);
+            let needs_brackets = |name: &str| is_compound(name) && (!is_alone || factors.len() > 1);
             let names = factors.iter().map(|&factor| (self.namer)(self.body.labels[factor]?));
             let names =
                 names.map(|name| name.map(|name| if needs_brackets(&name) { format!("({name})") } else { name }));
@@ -61,4 +61,13 @@ impl Speller<'_> {
         }
         Some((constant, factors)).filter(|(_, factors)| !factors.is_empty())
     }
+}
+
+/// Whether an expression has an operator outside all brackets.
+fn is_compound(text: &str) -> bool {
+    let mut depth = 0;
+    text.contains(|c: char| {
+        depth += i32::from("([".contains(c)) - i32::from(")]".contains(c));
+        depth == 0 && c == ' '
+    })
 }

@@ -87,6 +87,7 @@ impl Writer<'_> {
             Labelled::Array { pointer, steps, size } => self.names.array(pointer, steps, size),
             Labelled::Value(pointer) | Labelled::Access { pointer, .. } => self.names.object(pointer),
         });
+        let extent = extent.filter(|extent| *extent != Extent { object: extent.object, ..Extent::default() });
         let extent = extent.map(|Extent { in_elements, index, min, max, length, size, .. }| report::Extent {
             unit: unit(in_elements),
             index,
