@@ -105,6 +105,10 @@ void octalias_copy_blocks(BasicBlock **blocks, size_t count) {
     block = copy;
   }
   remapInstructionsInBlocks(ArrayRef(blocks, count), copies);
+  // A scope that the loop declares speaks of one iteration, so it must not relate one copy's accesses to another's.
+  SmallVector<MDNode *> scopes;
+  identifyNoAliasScopesToClone(ArrayRef(blocks, count), scopes);
+  cloneAndAdaptNoAliasScopes(scopes, ArrayRef(blocks, count), blocks[0]->getContext(), "piece");
 }
 
 BasicBlock *octalias_split_edge(BasicBlock *from, BasicBlock *to) { return SplitBlockPredecessors(to, from, ".leave"); }

@@ -13,6 +13,7 @@ use std::io::Write;
 use octalias_options::Options;
 use octalias_report::{Failure, Note, NoteKind, Report, json};
 
+pub use self::loops::is_private;
 use self::names::place;
 use crate::claim;
 use crate::containment::contain;

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::probes::{Member, Probes, Scope, Shown, place};
+use crate::check::is_private;
 use crate::claim::Verdict;
-use crate::llvm::{Block, Builder, Function, Host, IntPredicate, Module, Reference, Value};
+use crate::llvm::{Block, Builder, Function, Host, IntPredicate, Module, Reference};
 
 pub fn instrument_verdicts(host: Host, module: Module, verdicts: Vec<Verdict>) {
     let mut by_function = FxHashMap::<Function, Vec<Verdict>>::default();
@@ -45,17 +46,9 @@ fn safe(probes: &mut Probes, reference: Reference) -> Option<()> {
 /// Sets every write of a loop against every access of it.
 fn parallel(probes: &mut Probes, header: Block) -> Option<()> {
     let of = probes.loops.headed_by(header)?;
-    let instructions: Vec<Value> = of.blocks().into_iter().flat_map(Block::instructions).collect();
-    // A variable of the body is a new object in each iteration.
-    let births = instructions.iter().filter(|instruction| instruction.intrinsic() == Some("lifetime.start"));
-    let born: Vec<Value> = births.map(|birth| birth.operand(0)).collect();
-    let is_shared = |&reference: &Reference| {
-        probes.extent(reference).is_some_and(|(address, _)| !born.contains(&address.underlying_object()))
-    };
-    let references =
-        instructions.iter().flat_map(|&instruction| [false, true].map(|writes| Reference { instruction, writes }));
+    let references = of.blocks().into_iter().flat_map(Block::instructions).filter_map(Reference::all).flatten();
     let member = |reference: Reference| Member { reference, sides: [reference.writes, true], only_if: None };
-    let members: Vec<Member> = references.filter(is_shared).map(member).collect();
+    let members: Vec<Member> = references.filter(|&reference| !is_private(of, reference)).map(member).collect();
     if members.iter().any(|member| member.reference.writes) {
         let claim = format!("the loop at {} is parallel", place(header.terminator()));
         probes.keep_apart(&members, Scope::Carried(of), &claim);

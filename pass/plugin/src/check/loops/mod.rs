@@ -111,10 +111,7 @@ fn accesses(of: Loop) -> Result<Vec<Reference>, String> {
             _ => {}
         }
     }
-    references.retain(|reference| {
-        let origin = reference.origin();
-        !(origin.is_sole && is_private(of, origin.object))
-    });
+    references.retain(|&reference| !is_private(of, reference));
     match reader {
         Some(reader) if references.iter().any(|reference| reference.writes) => Err(effects_of(reader)),
         _ if references.len() > ACCESSES => Err(format!("it has more than {ACCESSES} accesses")),
@@ -122,14 +119,21 @@ fn accesses(of: Loop) -> Result<Vec<Reference>, String> {
     }
 }
 
-/// Whether the object is a variable of the loop's body: a new one in each iteration, though at the same address.
-fn is_private(of: Loop, object: Value) -> bool {
+/// Whether an access is to a variable of the loop's body: a new one in each iteration, though at the same address.
+pub fn is_private(of: Loop, reference: Reference) -> bool {
+    let (origin, object) = (reference.origin(), reference.origin().object);
     let is_inside = |instruction: Value| of.contains(instruction.block());
     let is_temporary = || of.header().function().declaration().is_some() && object.users().all(is_inside);
-    object.has_opcode(Opcode::LLVMAlloca)
-        && (is_inside(object)
-            || object.users().any(|user| user.intrinsic() == Some("lifetime.start") && is_inside(user))
-            || object.declaring_block().map_or_else(is_temporary, |block| of.contains(block)))
+    if !origin.is_sole || !object.has_opcode(Opcode::LLVMAlloca) {
+        return false;
+    }
+    if is_inside(object) {
+        // A variable-length array ends with its iteration. What `alloca` gives lives on.
+        let mut instructions = of.blocks().into_iter().flat_map(|block| block.instructions());
+        return instructions.any(|instruction| instruction.intrinsic() == Some("stackrestore"));
+    }
+    object.users().any(|user| user.intrinsic() == Some("lifetime.start") && is_inside(user))
+        || object.declaring_block().map_or_else(is_temporary, |block| of.contains(block))
 }
 
 fn effects_of(instruction: Value) -> String {
