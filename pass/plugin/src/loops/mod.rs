@@ -89,8 +89,11 @@ impl Client for Loops {
             }
 
             claim(facts, analysis.cfg(), &body, &mut plan);
-            plan.rewrites.obstacle.inspect(|&pair| remarks::missed(cx.host, lowered, survey.of, pair));
-            budget -= if plan.split.is_some() { survey.size } else { 0 };
+            if plan.split.is_some() {
+                budget -= survey.size;
+            } else if let Some(pair) = plan.rewrites.obstacle {
+                remarks::missed(cx.host, lowered, survey.of, pair);
+            }
             changes.extend(Change::all(survey.of, plan));
         }
         changes

@@ -21,7 +21,9 @@ pub fn passed(host: Host, lowered: &Lowered, of: Loop, action: &Action) {
         Action::Keep(cell) => kept(host, lowered, cell),
         Action::Parallel => say("LoopParallel", &|| "marked the loop parallel: its iterations share no memory".into()),
         Action::Split(split, rewrites) => {
-            say("LoopSplit", &|| describe_split(lowered, split, rewrites.parallel));
+            // In Rust the back edge is inside an iterator, but a check has the line of its index.
+            let at = split.dropped.first().map_or(place(of), |exit| lowered.llvm_block(exit.0).terminator());
+            host.remark(Remark::Passed, "LoopSplit", at, || describe_split(lowered, split, rewrites.parallel));
             rewrites.cells.iter().for_each(|cell| kept(host, lowered, cell));
         }
     }

@@ -84,7 +84,8 @@ fn extreme(test: Value, partial: Value, chain: &FxHashSet<Value>) -> Option<(Val
     }
     let takes = |from, wanted| is_same(outcome.incoming_from(from), wanted, branch, DEPTH);
     let replaces_if_set = takes(from_then, candidate) && takes(from_otherwise, partial);
-    if !replaces_if_set && !(takes(from_then, partial) && takes(from_otherwise, candidate)) {
+    let keeps_if_set = takes(from_then, partial) && takes(from_otherwise, candidate);
+    if replaces_if_set == keeps_if_set {
         return None;
     }
     let is_less = match test.predicate() {
