@@ -16,6 +16,8 @@ class Access:
     object: str
     outcome: str
     """The verdict, or for `unknown` its reason."""
+    constant: bool
+    """Whether the index is a number, as it is for the field of a struct."""
 
     @property
     def proved(self) -> bool:
@@ -29,6 +31,13 @@ def check(*arguments: str | Path, cwd: Path | None = None, under: Command = ()) 
 
 def accesses(report: Finished) -> list[Access]:
     return [
-        Access(it["file"], it["line"], it["function"], it.get("object", ""), it.get("reason", it["verdict"]))
+        Access(
+            it["file"],
+            it["line"],
+            it["function"],
+            it.get("object", ""),
+            it.get("reason", it["verdict"]),
+            it.get("extent", {}).get("index", "").isdigit(),
+        )
         for it in json.loads(report.text)["accesses"]
     ]

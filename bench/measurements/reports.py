@@ -24,15 +24,19 @@ class Checked:
     seconds: float
     compile_seconds: float
 
-    def row(self) -> list[object]:
-        count = Counter(access.outcome for access in self.accesses)
+    def time_row(self) -> list[str]:
         return [
             self.name,
-            *(f"{count[outcome]:,}" for outcome in ("safe", POSSIBLE, SPENT, "unreachable", UNSIZED)),
-            share(count["safe"], count["safe"] + count[POSSIBLE] + count[SPENT]),
+            f"{self.compile_seconds:.2f}",
             f"{self.seconds:.2f}",
             ratio(self.seconds, self.compile_seconds),
         ]
+
+
+def verdict_row(name: str, found: list[Access]) -> list[str]:
+    count = Counter(access.outcome for access in found)
+    counts = (f"{count[outcome]:,}" for outcome in ("safe", POSSIBLE, SPENT, "unreachable", UNSIZED))
+    return [name, *counts, share(count["safe"], count["safe"] + count[POSSIBLE] + count[SPENT])]
 
 
 def check_library(library: Library, scratch: Path, rounds: int) -> Checked:
@@ -73,6 +77,12 @@ def measure(request: Request) -> str:
         sum(result.seconds for result in results),
         sum(result.compile_seconds for result in results),
     )
-    header = ["Library", "Safe", "May overrun", "Budget spent", "Unreachable", "Size not known", "Proved"]
-    summary = table([*header, "Time (s)", "Over `-O2`"], (result.row() for result in (*results, total)))
-    return "\n\n".join([*lists, summary, "No access is called `unsafe`."])
+    results.append(total)
+    header = ["Safe", "May overrun", "Budget spent", "Unreachable", "Size not known", "Proved"]
+    computed = (verdict_row(it.name, [access for access in it.accesses if not access.constant]) for it in results)
+    tables = [
+        table(["All accesses", *header], (verdict_row(it.name, it.accesses) for it in results)),
+        table(["Computed indices only", *header], computed),
+        table(["Time (s)", "`clang -O2`", "`octalias check`", "Ratio"], (it.time_row() for it in results)),
+    ]
+    return "\n\n".join([*lists, *tables, "No access is called `unsafe`."])
