@@ -22,16 +22,9 @@ extern "C" {
 
 void octalias_invalidate(Host *host, Function *function) { host->invalidate(*function, PreservedAnalyses::none()); }
 
-bool octalias_may_alias(Host *host, Instruction *a, bool aWritten, Instruction *b, bool bWritten, bool anyOffset) {
+bool octalias_may_alias(Host *host, Instruction *a, bool aWritten, Instruction *b, bool bWritten) {
   auto first = location(a, aWritten), second = location(b, bWritten);
-  if (!first || !second)
-    return true;
-  BatchAAResults aliases(host->getResult<AAManager>(*a->getFunction()));
-  if (!anyOffset)
-    return !aliases.isNoAlias(*first, *second);
-  aliases.enableCrossIterationMode();
-  auto anywhere = LocationSize::beforeOrAfterPointer();
-  return !aliases.isNoAlias(first->getWithNewSize(anywhere), second->getWithNewSize(anywhere));
+  return !first || !second || !host->getResult<AAManager>(*a->getFunction()).isNoAlias(*first, *second);
 }
 
 DominatorTree *octalias_dominators(Host *host, Function *function) {

@@ -47,6 +47,14 @@ struct Octalias {
   }
 };
 
+// The pass as a compiler adds it to its own pipeline, where `-opt-bisect-limit` may skip it.
+struct Automatic : Octalias {
+  Automatic(bool beforeLink, OptimizationLevel level)
+      : Octalias(octalias_automatic_pass(beforeLink, level.isOptimizingForSize())) {}
+
+  static bool isRequired() { return false; }
+};
+
 void registerNames(PassBuilder &builder) {
   using Inner = ArrayRef<PassBuilder::PipelineElement>;
   builder.registerPipelineParsingCallback([](StringRef name, FunctionPassManager &passes, Inner inner) {
@@ -74,14 +82,13 @@ void registerPlacement(PassBuilder &builder) {
         *beforeLink = phase == ThinOrFullLTOPhase::FullLTOPreLink;
         // This pipeline ends before the vectoriser, and the linker may not load the plugin.
         if (phase == ThinOrFullLTOPhase::ThinLTOPreLink && level != OptimizationLevel::O0)
-          passes.addPass(
-              createModuleToFunctionPassAdaptor(Octalias(octalias_automatic_pass(true, level.isOptimizingForSize()))));
+          passes.addPass(createModuleToFunctionPassAdaptor(Automatic(true, level)));
       });
   builder.registerFullLinkTimeOptimizationEarlyEPCallback(
       [beforeLink](ModulePassManager &, OptimizationLevel) { *beforeLink = false; });
   builder.registerVectorizerStartEPCallback([beforeLink](FunctionPassManager &passes, OptimizationLevel level) {
     if (level != OptimizationLevel::O0)
-      passes.addPass(Octalias(octalias_automatic_pass(*beforeLink, level.isOptimizingForSize())));
+      passes.addPass(Automatic(*beforeLink, level));
   });
 }
 

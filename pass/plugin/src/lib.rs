@@ -4,7 +4,6 @@
 //! All `unsafe` code is in [`llvm`].
 
 #![deny(unsafe_code)]
-#![allow(dead_code, unused_imports)]
 
 mod callers;
 mod check;

@@ -1,24 +1,29 @@
 //! Removes the run-time checks that cannot fail, and folds the other conditions that the analysis decides.
 //!
-//! A *check* is an edge into a failure: a short path to a call that does not return, or to a sanitiser's report, whatever its name.
-//! Checks are worth the decision procedure. Other conditions are only looked up in the invariants, and only in functions
-//! that have a check.
+//! A *check* is an edge into a failure: a short path to a call that does not return or to a sanitiser's report,
+//! whatever its name. Checks are worth the decision procedure. Short of `effort=high`, other conditions are only looked
+//! up in the invariants, and only in functions that have a check.
 
 mod conditions;
 mod explain;
 mod plan;
 mod survey;
 
+use octalias_options::Effort;
 use rustc_hash::FxHashSet;
 
 use crate::driver::{Client, Context, Facts};
-use crate::llvm::{Block, Builder, Function, Opcode, Remark, Value, time_span};
+use crate::llvm::{Block, Builder, Function, Loop, Opcode, Remark, Value, time_span};
 use crate::lower::Lowered;
 
 /// With its early exits gone, a loop can be rotated and counted and its loads hoisted. No pass between here and the
 /// vectoriser would do that.
 const LOOP_CLEAN_UP: &str = "simplifycfg,loop-mssa(loop-rotate,licm),instcombine<no-verify-fixpoint>,\
     loop(loop-idiom,indvars,loop-deletion),early-cse<memssa>,instcombine<no-verify-fixpoint>";
+
+/// Those passes take more than linear time, so they skip a function with more loops, or a deeper nest, than this.
+const CLEAN_UP_LOOPS: usize = 100;
+const CLEAN_UP_DEPTH: usize = 6;
 
 pub struct Checks {
     open: Vec<Edge>,
@@ -58,7 +63,7 @@ impl Client for Checks {
     fn survey(cx: &Context) -> Option<Self> {
         let checks = survey::checks(cx.function);
         let explains = !checks.hopeless.is_empty() && cx.host.wants_remarks(cx.function, Remark::Missed);
-        (explains || !checks.open.is_empty()).then_some(checks)
+        (explains || checks.are_worth_asking(cx)).then_some(checks)
     }
 
     fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Change> {
@@ -66,16 +71,15 @@ impl Client for Checks {
     }
 
     fn apply(&self, cx: &Context, _: &Lowered, changes: Vec<Change>) {
-        let frees_a_loop = self.frees_a_loop(cx, &changes);
+        let frees_a_loop = self.frees_a_loop(cx, &changes) && has_few_loops(cx);
         let bit = |is: bool| cx.function.module().int_type(1).constant(is.into());
-        let remark = |name, at, message: &str| cx.host.remark(Remark::Passed, name, at, || message.into());
+        let wants_remarks = cx.host.wants_remarks(cx.function, Remark::Passed);
         for change in changes {
+            if wants_remarks {
+                explain::announce(cx, &change);
+            }
             match change {
-                Change::Cut { edge, is_check } => {
-                    match is_check {
-                        true => remark("CheckRemoved", edge.site(), "removed a check that cannot fail"),
-                        false => remark("CaseRemoved", edge.from.terminator(), "removed a case that cannot occur"),
-                    }
+                Change::Cut { edge, .. } => {
                     // Only the branch changes: elsewhere its condition may go either way.
                     match edge.taken_on() {
                         Some(taken_on) => edge.from.terminator().set_operand(0, bit(!taken_on)),
@@ -87,14 +91,10 @@ impl Client for Checks {
                     }
                 }
                 Change::Narrow { edge, fails_on, keep } => {
-                    remark("CheckNarrowed", edge.site(), "removed the part of a check that cannot fail");
                     let branch = edge.from.terminator();
                     branch.set_operand(0, conditions::join(&Builder::before(branch), &keep, bit(fails_on)));
                 }
-                Change::Fold { bit: decided, is } => {
-                    remark("ConditionFolded", decided, &format!("folded a condition that is always {is}"));
-                    decided.replace_uses_with(bit(is));
-                }
+                Change::Fold { bit: decided, is } => decided.replace_uses_with(bit(is)),
             }
         }
         if frees_a_loop {
@@ -103,7 +103,16 @@ impl Client for Checks {
     }
 }
 
+/// Whether every comparison goes to the decision procedure.
+fn is_thorough(cx: &Context) -> bool {
+    cx.options.effort == Effort::High
+}
+
 impl Checks {
+    fn are_worth_asking(&self, cx: &Context) -> bool {
+        !self.open.is_empty() || is_thorough(cx)
+    }
+
     /// Whether the changes leave an innermost loop that had checks with none.
     fn frees_a_loop(&self, cx: &Context, changes: &[Change]) -> bool {
         let cut = |change: &Change| if let Change::Cut { edge, is_check: true } = *change { Some(edge) } else { None };
@@ -116,17 +125,16 @@ impl Checks {
     }
 }
 
+fn has_few_loops(cx: &Context) -> bool {
+    let loops = cx.host.loops(cx.function);
+    let is_deep = |of: Loop| std::iter::successors(Some(of), |of| of.parent()).nth(CLEAN_UP_DEPTH).is_some();
+    let mut all = cx.function.blocks().filter_map(|block| loops.headed_by(block)).enumerate();
+    all.all(|(count, of)| count < CLEAN_UP_LOOPS && !is_deep(of))
+}
+
 impl Edge {
     /// The value of the condition that takes this edge, if it is a branch's.
     fn taken_on(self) -> Option<bool> {
         self.from.terminator().has_opcode(Opcode::LLVMBr).then(|| self.from.successors().next() == Some(self.to))
-    }
-
-    /// The instruction that a remark points at: the first of the branch, its condition and the failure to have a line.
-    fn site(self) -> Value {
-        let branch = self.from.terminator();
-        let condition = branch.condition().filter(|condition| condition.is_instruction());
-        let mut candidates = [branch].into_iter().chain(condition).chain(self.to.instructions());
-        candidates.find(|candidate| candidate.location().is_some_and(|at| at.line != 0)).unwrap_or(branch)
     }
 }

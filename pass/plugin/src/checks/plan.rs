@@ -6,7 +6,7 @@ use octalias_domains::Lattice;
 use rustc_hash::FxHashSet;
 
 use super::explain::explain;
-use super::{Change, Checks, Edge, conditions};
+use super::{Change, Checks, Edge, conditions, is_thorough};
 use crate::callers::with_callers;
 use crate::claim::Claim;
 use crate::driver::{Context, Facts, config};
@@ -19,7 +19,7 @@ const SLICE: usize = 48;
 pub fn changes(cx: &Context, facts: &Facts, checks: &Checks) -> Vec<Change> {
     let reachable = |block: Block| facts.analysis.cfg().is_reachable(facts.lowered.first_block(block));
     // A function that is here only for its remarks must come out as it would without them.
-    let blocks = || cx.function.blocks().filter(|&block| !checks.open.is_empty() && reachable(block));
+    let blocks = || cx.function.blocks().filter(|&block| checks.are_worth_asking(cx) && reachable(block));
     let all = || checks.open.iter().chain(&checks.hopeless).copied();
 
     let is_check: FxHashSet<Edge> = all().collect();
@@ -49,7 +49,7 @@ pub fn changes(cx: &Context, facts: &Facts, checks: &Checks) -> Vec<Change> {
 
     let asked: FxHashSet<Value> = all().filter_map(|edge| edge.from.terminator().condition()).collect();
     let others = blocks().flat_map(Block::instructions).filter(|bit| !asked.contains(bit));
-    changes.extend(others.filter_map(|bit| fold(facts, bit)));
+    changes.extend(others.filter_map(|bit| fold(cx, facts, bit)));
     changes
 }
 
@@ -122,7 +122,7 @@ fn dead_cases(facts: &Facts, block: Block) -> Vec<Edge> {
         return Vec::new();
     };
     let range = facts.analysis.range(*value, from);
-    let possible = cases.iter().filter(|case| Word::constant(range.width(), case.0).leq(&range));
+    let possible = cases.iter().filter(|case| !Word::constant(range.width(), case.0).meet(&range).is_bottom());
     let mut settled: FxHashSet<_> = possible.map(|case| case.1).chain([*default]).collect();
     let dead = cases.iter().map(|case| case.1).filter(|&to| settled.insert(to));
     dead.inspect(|&to| facts.claim(Claim::NeverTaken { from, to }))
@@ -130,13 +130,14 @@ fn dead_cases(facts: &Facts, block: Block) -> Vec<Edge> {
         .collect()
 }
 
-fn fold(facts: &Facts, instruction: Value) -> Option<Change> {
+fn fold(cx: &Context, facts: &Facts, instruction: Value) -> Option<Change> {
     matches!(instruction.opcode()?, Opcode::LLVMICmp | Opcode::LLVMExtractValue).then_some(())?;
     let bit = facts.lowered.value(instruction).filter(|&bit| facts.lowered.ir.values[bit].width == 1)?;
     let at = facts.lowered.block_of(instruction);
     // An assumption would prove its own condition, and LLVM would then drop it.
     instruction.users().all(|user| user.intrinsic() != Some("assume")).then_some(())?;
-    let is = facts.analysis.decide(bit, at)?;
+    let always = |&is: &bool| is_thorough(cx) && facts.analysis.always(bit, is, at).is_proved();
+    let is = facts.analysis.decide(bit, at).or_else(|| [true, false].into_iter().find(always))?;
     facts.claim(Claim::Bit { bit, at, is });
     Some(Change::Fold { bit: instruction, is })
 }

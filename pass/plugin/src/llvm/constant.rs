@@ -18,11 +18,6 @@ impl Type {
         // SAFETY: it is an integer type, and the bits fit.
         Value::from_raw(unsafe { LLVMConstInt(self.raw(), bits, (width > 64).into()) })
     }
-
-    pub fn poison(self) -> Value {
-        // SAFETY: the type is live.
-        Value::from_raw(unsafe { LLVMGetPoison(self.raw()) })
-    }
 }
 
 impl Value {

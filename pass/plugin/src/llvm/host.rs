@@ -21,7 +21,7 @@ pub struct Reference {
 unsafe extern "C" {
     fn octalias_invalidate(host: Host, function: Function);
     fn octalias_run_passes(host: Host, function: Function, pipeline: Text) -> bool;
-    fn octalias_may_alias(host: Host, a: Value, a_writes: bool, b: Value, b_writes: bool, any_offset: bool) -> bool;
+    fn octalias_may_alias(host: Host, a: Value, a_writes: bool, b: Value, b_writes: bool) -> bool;
     fn octalias_dominators(host: Host, function: Function) -> Dominators;
     fn octalias_dominates(tree: Dominators, a: Block, b: Block) -> bool;
     fn octalias_is_well_defined(host: Host, value: Value, at: Value) -> bool;
@@ -46,18 +46,9 @@ impl Host {
 
     /// Whether LLVM thinks that two references may overlap, when the values in them are the same in both.
     pub fn may_alias(self, a: Reference, b: Reference) -> bool {
-        self.ask_alias(a, b, false)
-    }
-
-    /// Whether LLVM thinks that they may overlap at any offsets and in any two iterations.
-    pub fn may_ever_alias(self, a: Reference, b: Reference) -> bool {
-        self.ask_alias(a, b, true)
-    }
-
-    fn ask_alias(self, a: Reference, b: Reference, any_offset: bool) -> bool {
         assert!(a.instruction.block().function() == b.instruction.block().function());
         // SAFETY: both are instructions of one function.
-        unsafe { octalias_may_alias(self, a.instruction, a.writes, b.instruction, b.writes, any_offset) }
+        unsafe { octalias_may_alias(self, a.instruction, a.writes, b.instruction, b.writes) }
     }
 
     pub fn dominators(self, function: Function) -> Dominators {

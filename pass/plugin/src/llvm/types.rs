@@ -64,16 +64,6 @@ impl Module {
         // SAFETY: the context is live.
         Type(unsafe { LLVMIntTypeInContext(self.context(), width) })
     }
-
-    pub fn pointer_type(self) -> Type {
-        // SAFETY: the context is live.
-        Type(unsafe { LLVMPointerTypeInContext(self.context(), 0) })
-    }
-
-    pub fn void_type(self) -> Type {
-        // SAFETY: the context is live.
-        Type(unsafe { LLVMVoidTypeInContext(self.context()) })
-    }
 }
 
 impl DataLayout {
