@@ -219,6 +219,25 @@ impl Function {
 }
 
 impl Builder {
+    /// An instruction like `model`, flags included, with other operands of the same types.
+    pub fn repeat(&self, model: Value, operands: &[Value]) -> Value {
+        // SAFETY: it is an instruction, and its new copy is in no block yet.
+        let copy = Value::from_raw(unsafe { LLVMInstructionClone(model.instruction().raw()) });
+        // SAFETY: the same.
+        unsafe { LLVMInsertIntoBuilder(self.raw(), copy.raw()) };
+        operands.iter().zip(0..).for_each(|(&operand, index)| copy.set_operand(index, operand));
+        copy
+    }
+
+    /// The address `index` elements past `base`.
+    pub fn offset(&self, element: Type, base: Value, index: Value) -> Value {
+        assert!(base.ty().is_pointer() && index.ty().int_width().is_some());
+        // SAFETY: a pointer, and an array of one integer.
+        Value::from_raw(unsafe {
+            LLVMBuildGEP2(self.raw(), element.raw(), base.raw(), &mut index.raw(), 1, c"".as_ptr())
+        })
+    }
+
     pub fn alloca(&self, of: Type) -> Value {
         // SAFETY: the type is live.
         Value::from_raw(unsafe { LLVMBuildAlloca(self.raw(), of.raw(), c"".as_ptr()) })

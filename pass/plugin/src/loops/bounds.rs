@@ -57,12 +57,7 @@ impl Arithmetic<'_> {
         self.leaves.int.constant(number)
     }
 
-    /// An iteration that never comes.
-    pub fn never(&self) -> Value {
-        self.number(i64::MAX)
-    }
-
-    pub fn min(&self, a: Value, b: Value) -> Value {
+    fn min(&self, a: Value, b: Value) -> Value {
         self.builder.select(self.builder.compare(LLVMIntSLT, a, b), a, b)
     }
 
@@ -93,20 +88,20 @@ impl Arithmetic<'_> {
         self.builder.binary(LLVMAnd, bit, self.builder.compare(LLVMIntULE, shifted, self.number(limit + shift)))
     }
 
-    pub fn interval(&self, range: &Range) -> Interval {
+    /// The iterations of a range that come before `length`.
+    pub fn interval(&self, range: &Range, length: Value) -> Interval {
         let start = range.starts.iter().map(|start| self.quotient(start)).reduce(|a, b| self.max(a, b));
-        let end = range.ends.iter().map(|end| self.quotient(end)).reduce(|a, b| self.min(a, b));
+        let end = range.ends.iter().fold(length, |end, other| self.min(end, self.quotient(other)));
         let guarded = |end, guard| {
             self.builder.select(self.builder.compare(LLVMIntSGE, self.sum(guard), self.number(0)), end, self.number(0))
         };
-        // One short of `never`, so that an end can be stepped past.
-        let end = range.guards.iter().fold(end.unwrap_or(self.number(i64::MAX - 1)), guarded);
-        Interval { start: start.unwrap_or(self.number(0)), end }
+        Interval { start: start.unwrap_or(self.number(0)), end: range.guards.iter().fold(end, guarded) }
     }
 
-    /// One more than the end of a range that starts with the loop.
-    pub fn past(&self, range: &Range) -> Value {
-        self.builder.binary(LLVMAdd, self.interval(range).end, self.number(1))
+    /// How many iterations the copies may run: those that are known to go on at the latch, and one more.
+    pub fn length(&self, continues: Option<&Range>) -> Value {
+        let most = self.number(i64::MAX - 1);
+        continues.map_or(most, |range| self.builder.binary(LLVMAdd, self.interval(range, most).end, self.number(1)))
     }
 
     /// Where the piece that holds iteration `now` ends; at most `now` if there is none.
@@ -116,14 +111,14 @@ impl Arithmetic<'_> {
             false => self.builder.select(self.builder.compare(LLVMIntSGE, now, side.start), side.end, self.number(0)),
         };
         let ends = obstacles.iter().filter_map(|sides| sides.iter().map(reach).reduce(|a, b| self.max(a, b)));
-        ends.fold(length, |a, b| self.min(a, b))
+        ends.reduce(|a, b| self.min(a, b)).unwrap_or(length)
     }
 
-    /// An iteration before which no piece starts: `now`, or later if some obstacle has no side that holds `now`.
-    pub fn next_start(&self, obstacles: &[Vec<Interval>], now: Value) -> Value {
+    /// An iteration before which no piece starts. It is later than `now` unless a piece holds that or it is `length`.
+    pub fn next_start(&self, obstacles: &[Vec<Interval>], now: Value, length: Value) -> Value {
         let start = |side: &Interval| {
             let is_ahead = self.builder.compare(LLVMIntSGT, side.end, self.max(now, side.start));
-            self.builder.select(is_ahead, side.start, self.never())
+            self.builder.select(is_ahead, side.start, length)
         };
         let starts = obstacles.iter().filter_map(|sides| sides.iter().map(start).reduce(|a, b| self.min(a, b)));
         starts.fold(now, |a, b| self.max(a, b))

@@ -6,6 +6,7 @@ mod bounds;
 mod change;
 mod forward;
 mod inputs;
+mod last;
 mod region;
 mod register;
 mod remarks;

@@ -22,6 +22,10 @@ impl Region {
         self.header().predecessors().find(|&block| block != self.latch).expect("a loop is entered")
     }
 
+    pub fn defines(&self, value: Value) -> bool {
+        value.is_instruction() && self.blocks.contains(&value.block())
+    }
+
     pub fn instructions(&self) -> impl Iterator<Item = Value> {
         self.blocks.iter().flat_map(|block| block.instructions())
     }

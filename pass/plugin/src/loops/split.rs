@@ -15,6 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::annotate;
 use super::bounds::Leaves;
+use super::last::Last;
 use super::region::Region;
 use crate::llvm::IntPredicate::{LLVMIntEQ, LLVMIntSGE, LLVMIntSGT, LLVMIntSLT};
 use crate::llvm::Opcode::{LLVMAdd, LLVMSub};
@@ -64,14 +65,14 @@ pub fn split(region: &Region, split: &Split, leaves: &Leaves, dropped: &[Block])
     preheader.terminator().erase();
     let at = leaves.at_end(preheader);
     let shortest = at.number(Split::SHORTEST as i64);
-    let length = split.continues.as_ref().map_or(at.never(), |range| at.past(range));
+    let length = at.length(split.continues.as_ref());
     let is_long = at.builder.compare(LLVMIntSGE, length, shortest);
     at.builder.branch(split.windows.iter().fold(is_long, |bit, window| at.and_inside(bit, window)), bounds, rest.block);
     rest.arrive(preheader, &start);
 
     let at = leaves.at_end(bounds);
     let obstacles: Vec<Vec<_>> =
-        split.obstacles.iter().map(|sides| sides.iter().map(|side| at.interval(side)).collect()).collect();
+        split.obstacles.iter().map(|sides| sides.iter().map(|side| at.interval(side, length)).collect()).collect();
     at.builder.jump(dispatch.block);
     dispatch.arrive(bounds, &start);
 
@@ -84,7 +85,7 @@ pub fn split(region: &Region, split: &Split, leaves: &Leaves, dropped: &[Block])
         let wait = function.append_block();
         at.builder.branch(at.builder.compare(LLVMIntSGT, end, now), enter_fast, wait);
         let at = leaves.at_end(wait);
-        let next = at.next_start(&obstacles, now);
+        let next = at.next_start(&obstacles, now, length);
         let (enter_plain, plain) = stretch.run(next, &[], &dispatch);
         annotate::keep_small(&plain.region);
         at.builder.branch(at.builder.compare(LLVMIntSLT, next, length), enter_plain, rest.block);
@@ -128,23 +129,25 @@ impl Stretch<'_> {
         let builder = Builder::at_end(enter);
         let count = builder.binary(LLVMSub, end, state[state.len() - 1]);
         builder.jump(header);
-        let reached: Vec<Value> = header.phis().map(|phi| phi.incoming_from(latch)).chain([end]).collect();
         header.phis().zip(state).for_each(|(phi, &value)| phi.redirect_incoming(preheader, enter, value));
+        let mut last = Last::new(&copy.region, after, count);
+        let reached: Vec<Value> = header.phis().map(|phi| last.of(phi.incoming_from(latch))).chain([end]).collect();
 
         for (from, to) in region.exits() {
             if dropped.contains(&from) {
                 let test = block_for(from).terminator();
                 Builder::before(test).jump(block_for(from.successors().find(|&next| next != to).expect("a way on")));
                 test.erase();
+            } else if from == region.latch {
+                to.phis().for_each(|phi| phi.add_incoming(after, last.of(copy.of(phi.incoming_from(from)))));
             } else {
-                let leaves_from = if from == region.latch { after } else { block_for(from) };
-                to.phis().for_each(|phi| phi.add_incoming(leaves_from, copy.of(phi.incoming_from(from))));
+                to.phis().for_each(|phi| phi.add_incoming(block_for(from), copy.of(phi.incoming_from(from))));
             }
         }
 
         let test = latch.terminator();
         let targets: Vec<Block> = latch.successors().map(|to| if to == header { then.block } else { to }).collect();
-        match test.condition() {
+        match test.condition().map(|bit| last.of(bit)) {
             Some(bit) => Builder::at_end(after).branch(bit, targets[0], targets[1]),
             None => Builder::at_end(after).jump(then.block),
         };
