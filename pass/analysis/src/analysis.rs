@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::ops::AddAssign;
 
+use octalias_domains::Interval;
 use rustc_hash::FxHashMap;
 
 use crate::cfg::{Cfg, Loop};
@@ -28,6 +29,7 @@ pub struct Analysis<'f> {
     /// Each with the depth to which it was computed.
     pub(crate) ranges: RefCell<FxHashMap<(Value, Block), (u8, Word)>>,
     pub(crate) progressions: RefCell<FxHashMap<(Value, bool), Option<Progression>>>,
+    pub(crate) strides: RefCell<FxHashMap<Value, Option<Interval>>>,
     pub(crate) packs: Packs,
     pub(crate) memory: Memory,
     statistics: Cell<Statistics>,
@@ -49,6 +51,7 @@ impl<'f> Analysis<'f> {
             sweep,
             ranges: RefCell::default(),
             progressions: RefCell::default(),
+            strides: RefCell::default(),
             packs: Packs::default(),
             memory: Memory::default(),
             statistics: Cell::default(),

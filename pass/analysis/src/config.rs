@@ -52,7 +52,7 @@ impl Default for Families {
 pub(crate) struct Limits {
     /// Variables in one pack.
     pub pack_size: usize,
-    /// Passes over a loop in the fixpoint of one pack. Thresholds serve in the first half of them.
+    /// Passes over a loop in the fixpoint of one pack. Thresholds serve in the first third of them.
     pub fixpoint_passes: usize,
     /// Steps of the decision procedure for one question: terms defined, cases opened, rows pivoted.
     pub solver_steps: usize,
@@ -67,9 +67,9 @@ pub(crate) struct Limits {
 impl Effort {
     pub(crate) fn limits(self) -> Limits {
         let (pack_size, fixpoint_passes, solver_steps, split_depth, conditions, induction_depth) = match self {
-            Self::Low => (6, 12, 2_000, 24, 10, 0),
-            Self::Normal => (8, 24, 20_000, 48, 20, 2),
-            Self::High => (12, 60, 400_000, 63, 48, 3),
+            Self::Low => (6, 12, 1_000, 24, 10, 0),
+            Self::Normal => (8, 24, 4_000, 48, 20, 2),
+            Self::High => (12, 60, 100_000, 63, 48, 3),
         };
         Limits { pack_size, fixpoint_passes, solver_steps, split_depth, conditions, induction_depth }
     }

@@ -25,6 +25,8 @@ struct Use {
     steers: bool,
     /// A block that is undefined if it runs while the value is poison.
     needed_in: PackedOption<Block>,
+    /// The position of the last block that tests it or merges it, or does so with something computed from it.
+    last_use: usize,
 }
 
 pub(crate) struct Usage {
@@ -56,6 +58,10 @@ impl Usage {
 
     pub fn reach(&self, value: Value) -> Footprint {
         self.uses[value].reach
+    }
+
+    pub fn last_use(&self, value: Value) -> usize {
+        self.uses[value].last_use
     }
 
     pub fn steers(&self, value: Value) -> bool {
@@ -136,6 +142,7 @@ impl Usage {
             };
             for value in data.assumptions.iter().copied().chain(tested) {
                 self.note(cfg, value, 0, true, Some(block));
+                self.used_at(value, cfg.position(block));
             }
         }
         for access in function.accesses.values().filter(|access| cfg.is_reachable(access.block)) {
@@ -150,8 +157,16 @@ impl Usage {
         // The second round follows what the first has sent along back edges.
         for index in (0..self.schedule.len()).rev().chain((0..self.schedule.len()).rev()) {
             let value = self.schedule[index];
-            let Use { votes, steers, needed_in, .. } = self.uses[value];
+            let Use { votes, steers, needed_in, last_use, .. } = self.uses[value];
             let (op, needed_in) = (&function.values[value].op, needed_in.expand());
+            match op {
+                Op::Phi(inputs) => inputs.iter().for_each(|&(from, input)| self.used_at(input, cfg.position(from))),
+                _ => {
+                    let is_select = matches!(op, Op::Select(..));
+                    let last_use = if is_select { cfg.position(function.values[value].block) } else { last_use };
+                    op.operands().into_iter().for_each(|operand| self.used_at(operand, last_use));
+                }
+            }
             let votes = match *op {
                 Op::Phi(ref inputs) => {
                     inputs.iter().for_each(|input| self.note(cfg, input.1, votes.signum(), steers, None));
@@ -178,6 +193,10 @@ impl Usage {
             };
             op.operands().into_iter().for_each(|operand| self.note(cfg, operand, votes, steers, needed_in));
         }
+    }
+
+    fn used_at(&mut self, value: Value, position: usize) {
+        self.uses[value].last_use = self.uses[value].last_use.max(position);
     }
 
     fn note(&mut self, cfg: &Cfg, value: Value, votes: i16, steers: bool, needed_in: Option<Block>) {

@@ -115,6 +115,16 @@ impl Cfg {
         self.predecessors(self.header(l)).iter().copied().filter(move |&block| !self.contains(l, block))
     }
 
+    /// The block from which a loop's header is entered, if there is just one.
+    pub fn only_entry(&self, l: Loop) -> Option<Block> {
+        only(self.entries(l))
+    }
+
+    /// The source of a loop's back edge, if there is just one.
+    pub fn only_latch(&self, l: Loop) -> Option<Block> {
+        only(self.latches(l))
+    }
+
     /// The smallest loop around a block.
     pub fn innermost(&self, block: Block) -> Option<Loop> {
         self.forest.innermost[block].expand()
@@ -133,6 +143,10 @@ impl Cfg {
     pub(crate) fn natural_loop_at(&self, block: Block) -> Option<Loop> {
         self.headed_by(block).filter(|&l| self.is_natural(l))
     }
+}
+
+fn only(mut blocks: impl Iterator<Item = Block>) -> Option<Block> {
+    blocks.next().filter(|_| blocks.next().is_none())
 }
 
 /// A depth-first search from the entry.

@@ -20,12 +20,14 @@ use crate::ir::BinaryOp;
 const MAX_PATHS: usize = 4;
 
 /// The bounds of the loops' phis in the least solution, less those that are known without it.
+///
+/// Each variable must be the dimension of the same number.
 pub(super) fn least_bounds(cfg: &Cfg, l: Loop, transfer: &Transfer, budget: usize) -> Vec<i128> {
     let mut builder = Builder::new(transfer);
     builder.walk(cfg, l);
     let Some(solution) = builder.system.solve(budget) else { return Vec::new() };
-    let phis = transfer.phis.iter().filter(|phi| cfg.headed_by(phi.1).is_some());
-    let bounds = phis.flat_map(|&(x, _)| {
+    let phis = transfer.phis.iter().filter(|phis| cfg.headed_by(*phis.0).is_some()).flat_map(|phis| phis.1);
+    let bounds = phis.flat_map(|&x| {
         let (least, known) = (solution.interval(builder.defined[x]), transfer.limits[x]);
         [least.lo().filter(|_| least.lo() != known.lo()), least.hi().filter(|_| least.hi() != known.hi())]
     });

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::accelerate::least_bounds;
 use super::formula::{Formula, Translator};
-use super::packing::{Layout, value_of};
+use super::layout::{Layout, Variable};
 use super::transfer::{Condition, Step, Transfer, assume};
 use crate::guards::Test;
 use crate::ir::{Block, Op, Terminator, Value};
@@ -15,6 +15,8 @@ use crate::{Analysis, Constraint, Sum, Term};
 /// How many of the guards above a loop are searched for facts about a pack, and how many are used.
 const SEARCHED: usize = 48;
 const USED: usize = 8;
+/// The most variables whose affine equalities are tracked.
+const LATTICE: usize = 14;
 /// Where a bound stops on its way to infinity when no test suggests a place.
 const LADDER: [i128; 2] = [255, 65_535];
 
@@ -22,43 +24,61 @@ pub(super) fn compile(analysis: &Analysis, layout: &Layout) -> Transfer {
     let mut compiler = Compiler { translator: Translator::new(analysis, layout), constants: vec![0] };
     let (cfg, l) = (&analysis.cfg, layout.of);
     let home = |value: Value| analysis.function.values[value].block;
-    let values = layout.variables.iter().enumerate().filter_map(|(x, sum)| Some((x, value_of(analysis, sum, l)?)));
-    let (phis, computed) = values.partition::<Vec<_>, _>(|x| matches!(analysis.function.values[x.1].op, Op::Phi(_)));
+    let values = layout.variables.iter().enumerate().filter_map(|(x, variable)| Some((x, variable.value?)));
+    let is_phi = |x: &(usize, Value)| matches!(analysis.function.values[x.1].op, Op::Phi(_));
+    let (mut defined, mut assigned) = (FxHashMap::<Block, Vec<_>>::default(), FxHashMap::<Block, Vec<_>>::default());
+    for (x, value) in values.clone() {
+        defined.entry(home(value)).or_default().push((x, value));
+        for inner in cfg.enclosing(home(value)).take_while(|&inner| inner != l) {
+            assigned.entry(cfg.header(inner)).or_default().push(layout.variables[x].dimension);
+        }
+    }
 
-    let (mut edges, mut blocks) = (FxHashMap::default(), FxHashMap::default());
+    let (mut edges, mut blocks, mut phis) = (FxHashMap::default(), FxHashMap::default(), FxHashMap::default());
     for &block in cfg.blocks(l) {
-        let own = phis.iter().copied().filter(|phi| home(phi.1) == block);
+        let (own, computed) = defined.remove(&block).unwrap_or_default().into_iter().partition::<Vec<_>, _>(is_phi);
         for &from in cfg.predecessors(block) {
-            edges.extend(compiler.edge(from, block, own.clone()).map(|step| ((from, block), step)));
+            edges.extend(compiler.edge(from, block, &own).map(|step| ((from, block), step)));
         }
         let choices = compiler.block(block, &computed);
         blocks.extend((!choices.is_empty()).then_some((block, choices)));
+        phis.extend((!own.is_empty()).then(|| (block, own.iter().map(|phi| phi.0).collect())));
     }
 
     // Closed forms relate plain counters for free, and a quotient would end an affine equality at once.
-    let counters = phis.iter().filter(|phi| cfg.headed_by(home(phi.1)).is_some());
+    let counters = values.filter(|x| is_phi(x) && cfg.headed_by(home(x.1)).is_some());
     let irregular = counters.clone().any(|phi| analysis.find_progression(phi.1, false, Some(l)).is_none());
     let mut steps = edges.values().chain(blocks.values().flatten().flatten());
     let affine = steps.all(|step: &Step| step.assignments.iter().all(|assignment| assignment.1.is_affine()));
     let families = analysis.config.families;
+    // A small pack gets the costly families, and one with too much alive at once gets no matrix.
+    let (size, is_small) = (layout.dimensions, layout.variables.len() == layout.dimensions);
+    let octagon = families.octagons && size <= 2 * analysis.limits.pack_size;
     let components = Components {
-        octagon: families.octagons,
-        disequalities: families.octagons && families.disequalities,
+        octagon,
+        disequalities: octagon && families.disequalities,
         congruences: families.congruences,
-        lattice: families.trapezoids && irregular && affine && counters.count() > 1,
+        lattice: families.trapezoids
+            && irregular
+            && affine
+            && counters.count() > 1
+            && layout.variables.len() <= LATTICE,
     };
 
     let entry = cfg.idom(cfg.header(l)).expect("no edge leads to the entry");
-    let limit =
-        |sum: &Sum<Term>| compiler.translator.scalar(sum, value_of(analysis, sum, l).map_or(entry, home)).interval();
+    // The header of a natural loop also knows the test on the way in.
+let inside = if cfg.is_natural(l) { cfg.header(l) } else { entry };
+let limit = |x: &Variable| compiler.translator.scalar(&x.sum, x.value.map_or(inside, home)).interval();
     let limits = layout.variables.iter().map(limit).collect();
-    let start = compiler.start(entry, components);
+    let dimensions: Vec<_> = layout.variables.iter().map(|variable| variable.dimension).collect();
+    let start = compiler.start(entry, inside, components);
     let ladder = LADDER.into_iter().filter(|_| irregular).flat_map(|rung| [rung, -rung]);
     let near = compiler.constants.iter().flat_map(|&c| [c.saturating_sub(1), c, c.saturating_add(1)]);
-    let phis = phis.iter().map(|&(x, phi)| (x, home(phi))).collect();
-    let mut transfer = Transfer { start, limits, edges, blocks, phis, thresholds: Thresholds::NONE };
-    // Narrowing finds the bounds of plain counters, and with no test of a single value there are none to find.
-    let accelerates = families.acceleration && irregular && compiler.constants.len() > 1;
+    // Narrowing finds the bounds of plain counters, and with no test of the loop's own values there are none to find.
+    let accelerates =
+        families.acceleration && irregular && is_small && dimensions.is_sorted() && compiler.constants.len() > 1;
+    let mut transfer =
+        Transfer { start, limits, dimensions, edges, blocks, phis, assigned, thresholds: Thresholds::NONE };
     let least = accelerates.then(|| least_bounds(cfg, l, &transfer, analysis.limits.solver_steps));
     transfer.thresholds = near.chain(ladder).chain(least.into_iter().flatten()).collect();
     transfer
@@ -66,7 +86,7 @@ pub(super) fn compile(analysis: &Analysis, layout: &Layout) -> Transfer {
 
 struct Compiler<'a, 'f> {
     translator: Translator<'a, 'f>,
-    /// What the loop compares single values with.
+    /// What the loop compares its own values with.
     constants: Vec<i128>,
 }
 
@@ -81,10 +101,10 @@ impl Compiler<'_, '_> {
     fn condition(&mut self, constraint: &Constraint, at: Block, defined: bool) -> Option<Condition> {
         let Translator { analysis, layout, .. } = self.translator;
         let formula = Some(self.translator.formula(&constraint.sum, at, defined)).filter(|f| !f.is_constant())?;
-        if let [(term, c)] = *constraint.sum.terms()
-            && !analysis.is_invariant(term, layout.of)
-        {
-            self.constants.push(constraint.sum.constant.saturating_neg() / i128::from(c));
+        if constraint.sum.terms().iter().all(|term| !analysis.is_invariant(term.0, layout.of)) {
+            let limits =
+                constraint.sum.terms().iter().map(|term| constraint.sum.constant.saturating_neg() / i128::from(term.1));
+            self.constants.extend(limits);
         }
         Some((formula, constraint.kind))
     }
@@ -95,7 +115,7 @@ impl Compiler<'_, '_> {
         self.translator.formula(&form.sum, at, defined)
     }
 
-    fn edge(&mut self, from: Block, to: Block, phis: impl Iterator<Item = (usize, Value)>) -> Option<Step> {
+    fn edge(&mut self, from: Block, to: Block, phis: &[(usize, Value)]) -> Option<Step> {
         let analysis = self.translator.analysis;
         let conditions = match analysis.function.blocks[from].terminator {
             Terminator::Branch(value, ..) | Terminator::Switch { value, .. } if self.translator.is_relevant(value) => {
@@ -106,18 +126,18 @@ impl Compiler<'_, '_> {
             }
             _ => Vec::new(),
         };
-        let assign = |(x, phi): (usize, Value)| match analysis.input(phi, from) {
+        let assign = |&(x, phi): &(usize, Value)| match analysis.input(phi, from) {
             Some(input) => (x, self.copy(phi, input, from, analysis.is_defined(phi, to))),
             None => (x, Scalar::TOP.into()),
         };
-        let step = Step { conditions, assignments: phis.map(assign).collect() };
+        let step = Step { conditions, assignments: phis.iter().map(assign).collect() };
         (!step.conditions.is_empty() || !step.assignments.is_empty()).then_some(step)
     }
 
     fn block(&mut self, block: Block, computed: &[(usize, Value)]) -> Vec<Vec<Step>> {
         let analysis = self.translator.analysis;
         let mut choices = Vec::new();
-        if computed.iter().any(|x| analysis.function.values[x.1].block == block) {
+        if !computed.is_empty() {
             let in_order = analysis.usage.values(block).iter().filter_map(|&v| computed.iter().find(|x| x.1 == v));
             choices.extend(in_order.map(|&(x, value)| self.definition(x, value, block)));
         }
@@ -135,10 +155,14 @@ impl Compiler<'_, '_> {
         let (reading, defined) = (analysis.reading(value), analysis.is_defined(value, at));
         let step = |conditions, formula| Step { conditions, assignments: vec![(x, formula)] };
         match self.translator.lineariser(at).shape(value, reading, defined) {
-            Shape::Choice(bit, [Arm::Value(a), Arm::Value(b)]) => [(a, true), (b, false)]
+            Shape::Choice(bit, [a, b]) => [(a, true), (b, false)]
                 .map(|(arm, holds)| {
                     let tests = analysis.guards.conjuncts(analysis.function, &analysis.cfg, bit, holds);
-                    step(self.conditions(&tests, at, defined), self.copy(value, arm, at, defined))
+                    let formula = match arm {
+                        Arm::Value(input) => self.copy(value, input, at, defined),
+                        Arm::Constant(constant) => Scalar::point(constant).into(),
+                    };
+                    step(self.conditions(&tests, at, defined), formula)
                 })
                 .into(),
             Shape::Extreme { of: [a, b], greater } => [(&a.sum, &b.sum), (&b.sum, &a.sum)]
@@ -153,13 +177,13 @@ impl Compiler<'_, '_> {
         }
     }
 
-    /// What holds at the end of `entry` of the variables that come from before the loop.
-    fn start(&mut self, entry: Block, components: Components) -> Pack {
+    /// What holds at the end of `entry` of the variables that come from before the loop, if `inside` follows.
+    fn start(&mut self, entry: Block, inside: Block, components: Components) -> Pack {
         let Translator { analysis, layout, .. } = self.translator;
-        let mut state = Pack::top(layout.variables.len(), components);
+        let mut state = Pack::top(layout.dimensions, components);
         let before: Vec<_> =
-            layout.variables.iter().enumerate().filter(|x| value_of(analysis, x.1, layout.of).is_none()).collect();
-        let constant = |sum: &Sum<Term>| Affine::constant(self.translator.scalar(sum, entry));
+            layout.variables.iter().filter(|x| x.value.is_none()).map(|x| (x.dimension, &x.sum)).collect();
+        let constant = |sum: &Sum<Term>| Affine::constant(self.translator.scalar(sum, inside));
         state.assign(&before.iter().map(|&(x, sum)| (x, constant(sum))).collect::<Vec<_>>());
 
         // Two sums with a term in common, such as `base` and `base + width`, are related by what is left.
@@ -175,9 +199,8 @@ impl Compiler<'_, '_> {
 
         let mut conditions = Vec::new();
         for &(term, _) in before.iter().flat_map(|variable| variable.1.terms()) {
-            let home = analysis.home(term);
-            if let (Some(phi), Some(l)) = (analysis.as_phi_of(term, home), analysis.cfg.headed_by(home)) {
-                let relations = analysis.invariant_relations(phi, l);
+            if let Some(phi) = analysis.as_phi_of(term, analysis.home(term)) {
+                let relations = analysis.invariant_relations(phi);
                 conditions.extend(relations.iter().filter_map(|relation| self.condition(relation, entry, false)));
             }
         }

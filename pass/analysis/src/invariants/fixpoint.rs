@@ -28,15 +28,17 @@ pub(super) trait Flow {
 
 type Shared<S> = Option<Rc<S>>;
 
-/// The state at the header of `l`, or `None` if it is never reached or does not settle within `passes`.
-pub(super) fn solve<F: Flow>(cfg: &Cfg, l: Loop, flow: &F, passes: usize) -> Shared<F::State> {
+/// The state on entry to each block of `l` that is reached, or `None` if they do not settle within `passes`.
+pub(super) fn solve<F: Flow>(cfg: &Cfg, l: Loop, flow: &F, passes: usize) -> Option<Vec<Shared<F::State>>> {
     let size = cfg.blocks(l).len();
     let start = Rc::new(flow.start());
-    let mut iteration = Iteration { cfg, l, flow, start, heads: vec![None; size], outputs: vec![None; size] };
+    let [heads, inputs, outputs] = [(); 3].map(|()| vec![None; size]);
+    let mut iteration = Iteration { cfg, l, flow, start, heads, inputs, outputs };
     let none = Thresholds::NONE;
     (0..passes)
-        .find(|&pass| !iteration.ascend(if pass < passes / 2 { flow.thresholds() } else { &none }, pass == 1))?;
-    iteration.descend()
+        .find(|&pass| !iteration.ascend(if pass < passes / 3 { flow.thresholds() } else { &none }, pass == 1))?;
+    iteration.descend();
+    Some(iteration.inputs)
 }
 
 struct Iteration<'a, F: Flow> {
@@ -46,6 +48,7 @@ struct Iteration<'a, F: Flow> {
     start: Rc<F::State>,
     /// At each header the widened state, which is never reduced, lest the widening not end.
     heads: Vec<Shared<F::State>>,
+    inputs: Vec<Shared<F::State>>,
     outputs: Vec<Shared<F::State>>,
 }
 
@@ -73,31 +76,33 @@ impl<F: Flow> Iteration<'_, F> {
             };
             // Until some header grows, each block would only repeat the previous pass.
             if grew {
-                self.outputs[index] = state.map(|state| self.flow.through(block, state));
+                self.run(index, block, state);
             }
         }
         grew
     }
 
     /// Applies the equations again to a state that holds, which gives another one that holds.
-    fn descend(&mut self) -> Shared<F::State> {
-        let header = self.cfg.header(self.l);
-        let mut state = self.restore(0, header, self.heads[0].as_ref()?);
+    fn descend(&mut self) {
         for round in 1..=DESCENTS {
-            let next = self.arriving(header, true)?;
+            let (Some(state), Some(next)) = (&self.inputs[0], self.arriving(self.cfg.header(self.l), true)) else {
+                return;
+            };
             if state.leq(&next) {
-                break;
+                return;
             }
-            state = Rc::new(state.meet(&next));
-            if round < DESCENTS {
-                self.outputs[0] = Some(self.flow.through(header, state.clone()));
-                for (index, &block) in self.cfg.blocks(self.l).iter().enumerate().skip(1) {
-                    let state = self.arriving(block, self.widens_at(block));
-                    self.outputs[index] = state.map(|state| self.flow.through(block, state));
-                }
+            self.inputs[0] = Some(Rc::new(state.meet(&next)));
+            for (index, &block) in self.cfg.blocks(self.l).iter().enumerate().filter(|_| round < DESCENTS) {
+                let state =
+                    if index == 0 { self.inputs[0].clone() } else { self.arriving(block, self.widens_at(block)) };
+                self.run(index, block, state);
             }
         }
-        Some(state)
+    }
+
+    fn run(&mut self, index: usize, block: Block, state: Shared<F::State>) {
+        self.outputs[index] = state.clone().map(|state| self.flow.through(block, state));
+        self.inputs[index] = state;
     }
 
     fn widens_at(&self, block: Block) -> bool {

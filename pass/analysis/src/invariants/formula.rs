@@ -5,7 +5,8 @@
 
 use octalias_domains::{Affine, Interval, Lattice, Pack, Scalar};
 
-use super::packing::{DEPTH, Layout};
+use super::layout::Layout;
+use super::packing::DEPTH;
 use crate::ir::{BinaryOp, Block, Op, Signedness, Value, Word};
 use crate::linear::{Lineariser, Shape, window};
 use crate::usage::Footprint;
@@ -97,7 +98,7 @@ pub(super) struct Translator<'a, 'f> {
 
 impl<'a, 'f> Translator<'a, 'f> {
     pub fn new(analysis: &'a Analysis<'f>, layout: &'a Layout) -> Self {
-        let terms = layout.variables.iter().flat_map(Sum::terms);
+        let terms = layout.variables.iter().flat_map(|variable| variable.sum.terms());
         let footprint = terms.fold(0, |all, term| match term.0 {
             Term::Value(value, _) => all | analysis.usage.footprint(value),
             Term::Iteration(_) => all,
@@ -138,7 +139,7 @@ impl<'a, 'f> Translator<'a, 'f> {
     }
 
     fn formula_to_depth(&self, sum: &Sum<Term>, at: Block, defined: bool, depth: u32) -> Formula {
-        let (affine, mut rest) = self.match_variables(sum);
+        let (affine, mut rest) = self.match_variables(sum, at);
         let mut parts = Vec::new();
         for &(term, factor) in rest.clone().terms() {
             if let Some(part) = depth.checked_sub(1).and_then(|depth| self.part(term, at, defined, depth)) {
@@ -150,15 +151,17 @@ impl<'a, 'f> Translator<'a, 'f> {
     }
 
     /// Takes multiples of variables out of a sum: long ones first, and once rather than several times.
-    fn match_variables(&self, sum: &Sum<Term>) -> (Affine, Sum<Term>) {
+    fn match_variables(&self, sum: &Sum<Term>, at: Block) -> (Affine, Sum<Term>) {
         let (mut affine, mut rest) = (Affine::constant(Scalar::point(0)), sum.clone());
         loop {
-            let matches = self.layout.variables.iter().enumerate().filter_map(|(x, variable)| {
-                let (first, c) = variable.terms()[0];
-                let factor = rest.coefficient(first) / c;
-                let matched = |&(term, c): &(Term, i64)| c.checked_mul(factor) == Some(rest.coefficient(term));
-                (factor != 0 && variable.terms().iter().all(matched)).then_some((x, variable, i128::from(factor)))
-            });
+            let matches = self.layout.alive(self.analysis, at).map(|alive| (alive.dimension, &alive.sum)).filter_map(
+                |(x, variable)| {
+                    let (first, c) = variable.terms()[0];
+                    let factor = rest.coefficient(first) / c;
+                    let matched = |&(term, c): &(Term, i64)| c.checked_mul(factor) == Some(rest.coefficient(term));
+                    (factor != 0 && variable.terms().iter().all(matched)).then_some((x, variable, i128::from(factor)))
+                },
+            );
             let best =
                 matches.min_by_key(|&(_, variable, factor)| (std::cmp::Reverse(variable.terms().len()), factor.abs()));
             let Some((x, variable, factor)) = best else { return (affine, rest) };

@@ -1,7 +1,7 @@
 //! Loop invariants, by abstract interpretation of small packs of related values.
 //!
-//! In SSA form everything but the phis of loop headers follows from definitions and guards, so only those phis need
-//! invariants. Each belongs to one pack of its loop (`packing`). The loop's effect on the pack is compiled once
+//! In SSA form everything but phis follows from definitions and guards, so only phis need invariants. Each phi of a
+//! header belongs to one pack of its loop (`packing`, `layout`). The loop's effect on the pack is compiled once
 //! (`compile`, `formula`) and iterated (`transfer`, `fixpoint`), apart from all other packs and only when a question
 //! needs it. Outer loops are not iterated: their invariants describe the state in which the pack's loop starts.
 
@@ -9,6 +9,7 @@ mod accelerate;
 mod compile;
 mod fixpoint;
 mod formula;
+mod layout;
 mod packing;
 mod transfer;
 
@@ -18,7 +19,7 @@ use std::rc::Rc;
 use octalias_domains::{Lattice, Pack};
 use rustc_hash::FxHashMap;
 
-use self::packing::Layout;
+use self::layout::{Layout, Variable};
 use crate::cfg::Loop;
 use crate::ir::{Block, Value, Word};
 use crate::{Analysis, Constraint, RelationKind, Statistics, Sum, Term};
@@ -26,35 +27,39 @@ use crate::{Analysis, Constraint, RelationKind, Statistics, Sum, Term};
 /// How many fixpoints may wait on one another: a loop starts from the invariants of the loops before it.
 const MAX_NESTING: u32 = 8;
 
-/// What holds of a pack each time its loop's header is entered.
-#[derive(Default)]
+/// The state of a pack each time a block with some of its phis is entered.
 struct Invariant {
-    words: Vec<(Value, Word)>,
-    relations: Vec<Constraint>,
+    state: Rc<Pack>,
+    relations: OnceCell<Vec<Constraint>>,
 }
 
 struct Slot {
     layout: Layout,
     started: Cell<bool>,
-    invariant: OnceCell<Invariant>,
+    invariants: OnceCell<FxHashMap<Block, Invariant>>,
+}
+
+/// The packs of one loop.
+struct Slots {
+    slots: Vec<Slot>,
+    /// The pack that speaks for each phi, and the phi's dimension there.
+    by_phi: FxHashMap<Value, (usize, usize)>,
 }
 
 #[derive(Default)]
 pub(crate) struct Packs {
     /// `None` while the loop is being packed.
-    by_loop: RefCell<FxHashMap<Loop, Option<Rc<[Slot]>>>>,
+    by_loop: RefCell<FxHashMap<Loop, Option<Rc<Slots>>>>,
     nesting: Cell<u32>,
 }
 
 impl Analysis<'_> {
-    /// What holds of the phis of a loop's header, flags aside, each time it is entered. Other blocks have none.
+    /// What holds of the phis of a block in a loop, flags aside, each time it is entered.
     pub fn invariants(&self, block: Block) -> Vec<Constraint> {
-        let Some(l) = self.cfg.headed_by(block) else { return Vec::new() };
         let mut all = Vec::new();
         for phi in self.phis(block) {
-            let relations = self.invariant_relations(phi, l);
-            let bounds = self.invariant_range(phi, l).map(|word| bounds(self.term(phi), word));
-            for constraint in bounds.into_iter().flatten().chain(relations) {
+            let bounds = self.invariant_range(phi).map(|word| bounds(self.term(phi), word));
+            for constraint in bounds.into_iter().flatten().chain(self.invariant_relations(phi)) {
                 if !all.contains(&constraint) {
                     all.push(constraint);
                 }
@@ -65,42 +70,56 @@ impl Analysis<'_> {
 
     /// The variables of each pack of a loop. One that is a sum does not change while the loop runs.
     pub fn packs(&self, l: Loop) -> Vec<Vec<Sum<Term>>> {
-        self.slots(l).iter().flat_map(|slots| slots.iter()).map(|slot| slot.layout.variables.clone()).collect()
+        let sums = |slot: &Slot| slot.layout.variables.iter().map(|variable| variable.sum.clone()).collect();
+        self.slots(l).iter().flat_map(|all| &all.slots).map(sums).collect()
     }
 
-    pub(crate) fn invariant_range(&self, phi: Value, l: Loop) -> Option<Word> {
-        self.with_invariant(phi, l, |found| found.words.iter().find(|word| word.0 == phi).map(|word| word.1))?
+    pub(crate) fn invariant_range(&self, phi: Value) -> Option<Word> {
+        let any = Word::top(self.function.values[phi].width);
+        self.with_invariant(phi, |_, found, dimension| any.within(self.reading(phi), found.state.scalar(dimension)))
     }
 
-    /// The relations between a phi of a header and other values.
-    pub(crate) fn invariant_relations(&self, phi: Value, l: Loop) -> Vec<Constraint> {
-        let mentions = |relation: &&Constraint| relation.sum.coefficient(self.term(phi)) != 0;
-        self.with_invariant(phi, l, |found| found.relations.iter().filter(mentions).cloned().collect())
-            .unwrap_or_default()
+    /// The relations between a phi and other values.
+    pub(crate) fn invariant_relations(&self, phi: Value) -> Vec<Constraint> {
+        let read = |layout: &Layout, found: &Invariant, _| {
+            let all =
+                found.relations.get_or_init(|| self.read_out(layout, self.function.values[phi].block, &found.state));
+            all.iter().filter(|relation| relation.sum.coefficient(self.term(phi)) != 0).cloned().collect()
+        };
+        self.with_invariant(phi, read).unwrap_or_default()
     }
 
-    fn with_invariant<R>(&self, phi: Value, l: Loop, read: impl FnOnce(&Invariant) -> R) -> Option<R> {
-        let slots = self.slots(l)?;
-        let slot = slots.iter().find(|slot| slot.layout.owned.contains(&phi))?;
+    fn with_invariant<R>(&self, phi: Value, read: impl FnOnce(&Layout, &Invariant, usize) -> R) -> Option<R> {
+        let block = self.function.values[phi].block;
+        let all = self.slots(self.cfg.innermost(block).filter(|_| self.usage.steers(phi))?)?;
+        let &(index, dimension) = all.by_phi.get(&phi)?;
+        let slot = &all.slots[index];
         if !slot.started.get() {
             self.nested(|| {
                 slot.started.set(true);
-                let _ = slot.invariant.set(self.solve(&slot.layout));
+                let _ = slot.invariants.set(self.solve(&slot.layout));
             });
         }
-        slot.invariant.get().map(read)
+        Some(read(&slot.layout, slot.invariants.get()?.get(&block)?, dimension))
     }
 
-    fn slots(&self, l: Loop) -> Option<Rc<[Slot]>> {
+    fn slots(&self, l: Loop) -> Option<Rc<Slots>> {
         if let Some(known) = self.packs.by_loop.borrow().get(&l) {
             return known.clone();
         }
         self.nested(|| {
             self.packs.by_loop.borrow_mut().insert(l, None);
-            let slot = |layout| Slot { layout, started: Cell::new(false), invariant: OnceCell::new() };
-            let slots: Rc<[Slot]> = packing::pack(self, l).into_iter().map(slot).collect();
-            self.packs.by_loop.borrow_mut().insert(l, Some(slots.clone()));
-            slots
+            let mut all = Slots { slots: Vec::new(), by_phi: FxHashMap::default() };
+            for (index, layout) in packing::pack(self, l).into_iter().enumerate() {
+                for &Variable { value, dimension, .. } in &layout.variables {
+                    let Some(value) = value else { continue };
+                    if layout.owned.contains(&value) || self.function.values[value].block != self.cfg.header(l) {
+                        all.by_phi.entry(value).or_insert((index, dimension));
+                    }
+                }
+                all.slots.push(Slot { layout, started: Cell::new(false), invariants: OnceCell::new() });
+            }
+            self.packs.by_loop.borrow_mut().entry(l).or_default().insert(Rc::new(all)).clone()
         })
     }
 
@@ -114,10 +133,10 @@ impl Analysis<'_> {
         })
     }
 
-    fn solve(&self, layout: &Layout) -> Invariant {
+    fn solve(&self, layout: &Layout) -> FxHashMap<Block, Invariant> {
         let transfer = compile::compile(self, layout);
-        let state = fixpoint::solve(&self.cfg, layout.of, &transfer, self.limits.fixpoint_passes);
-        let (size, budgets_spent) = (layout.variables.len(), usize::from(state.is_none()));
+        let states = fixpoint::solve(&self.cfg, layout.of, &transfer, self.limits.fixpoint_passes);
+        let (size, budgets_spent) = (layout.dimensions, usize::from(states.is_none()));
         self.count(Statistics {
             packs: 1,
             pack_variables: size,
@@ -125,27 +144,32 @@ impl Analysis<'_> {
             budgets_spent,
             ..Default::default()
         });
-        state.filter(|state| !state.is_bottom()).map(|state| self.read_out(layout, &state)).unwrap_or_default()
+        let blocks = self.cfg.blocks(layout.of).iter().copied().zip(states.unwrap_or_default());
+        let kept = blocks.filter_map(|(block, state)| {
+            let state = state.filter(|state| transfer.phis.contains_key(&block) && !state.is_bottom())?;
+            Some((block, Invariant { state, relations: OnceCell::new() }))
+        });
+        kept.collect()
     }
 
-    /// Keeps what the state says of the header's phis and of values from before the loop. The pack's other variables
-    /// are left over from the previous iteration.
-    fn read_out(&self, layout: &Layout, state: &Pack) -> Invariant {
-        let header = self.cfg.header(layout.of);
-        let phi = |x: usize| self.as_phi_of(layout.variables[x].terms()[0].0, header);
-        let in_scope = |x: usize| phi(x).is_some() || self.is_invariant(layout.variables[x].terms()[0].0, layout.of);
-        let words = (0..layout.variables.len()).filter_map(|x| {
-            let phi = phi(x)?;
-            Some((phi, Word::top(self.function.values[phi].width).within(self.reading(phi), state.scalar(x))))
-        });
+    /// Keeps what a state says of the block's phis and of the values in scope. The pack's other variables are left
+    /// over from other paths or iterations.
+    fn read_out(&self, layout: &Layout, block: Block, state: &Pack) -> Vec<Constraint> {
+        let mut held = vec![None; layout.dimensions];
+        for variable in layout.alive(self, block) {
+            let term = variable.sum.terms()[0].0;
+            let is_phi = self.as_phi_of(term, block).is_some();
+            if is_phi || (self.home(term) != block && self.cfg.dominates(self.home(term), block)) {
+                held[variable.dimension] = Some((&variable.sum, is_phi));
+            }
+        }
         let relations = state.relations().into_iter().filter_map(|relation| {
-            let variables = || relation.terms.iter().map(|term| term.0);
-            (variables().all(in_scope) && variables().any(|x| phi(x).is_some())).then_some(())?;
-            let add = |sum: Sum<Term>, &(x, c): &(usize, i128)| sum.add_scaled(&layout.variables[x], c);
+            relation.terms.iter().any(|term| held[term.0].is_some_and(|(_, is_phi)| is_phi)).then_some(())?;
+            let add = |sum: Sum<Term>, &(x, c): &(usize, i128)| sum.add_scaled(held[x]?.0, c);
             let sum = relation.terms.iter().try_fold(Sum::constant(relation.constant), add)?;
             Some(Constraint { sum, kind: relation.kind })
         });
-        Invariant { words: words.collect(), relations: relations.collect() }
+        relations.collect()
     }
 }
 

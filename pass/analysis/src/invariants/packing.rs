@@ -10,37 +10,21 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::layout::{Layout, value_of};
 use crate::cfg::Loop;
 use crate::guards::{Test, Tests};
 use crate::ir::{BinaryOp, Block, Op, Value};
-use crate::linear::{Arm, Shape};
+use crate::linear::Shape;
 use crate::{Analysis, Sum, Term};
 
-/// How many times the size of a pack the variables of one recurrence may take. Without all of them a phi has no
-/// invariant at all.
-const OVERSIZE: usize = 2;
+/// How many variables a pack has in all, for each that it holds through the whole loop.
+const PASSING: usize = 32;
 /// How many wraps and divisions a variable is looked for behind.
 pub(super) const DEPTH: u32 = 3;
 /// How many of a loop's tests one variable draws companions from.
 const TESTS: usize = 6;
 /// How many packs a loop has. Each costs a walk over all its blocks.
 const MAX_PACKS: usize = 16;
-
-pub(super) struct Layout {
-    pub of: Loop,
-    /// Each is one value of the loop under its own reading, or a sum of values from before the loop.
-    pub variables: Vec<Sum<Term>>,
-    /// The phis of the header whose invariants come from this pack.
-    pub owned: Vec<Value>,
-}
-
-/// The value of the loop that a variable is, unless it comes from before the loop.
-pub(super) fn value_of(analysis: &Analysis, variable: &Sum<Term>, l: Loop) -> Option<Value> {
-    match variable.terms()[0].0 {
-        term @ Term::Value(value, _) if !analysis.is_invariant(term, l) => Some(value),
-        _ => None,
-    }
-}
 
 /// The packs of a loop. Phis that steer nothing, such as accumulators, get none.
 pub(super) fn pack(analysis: &Analysis, l: Loop) -> Vec<Layout> {
@@ -64,7 +48,7 @@ pub(super) fn pack(analysis: &Analysis, l: Loop) -> Vec<Layout> {
         if layouts.len() < MAX_PACKS && !taken(&phi) {
             let (variables, complete) = packer.grow(phi);
             let owned = complete.into_iter().filter(|phi| !taken(phi)).collect();
-            layouts.push(Layout { of: l, variables, owned });
+            layouts.push(Layout::new(analysis, l, variables, owned));
         }
     }
     layouts
@@ -91,10 +75,10 @@ impl Packer<'_, '_> {
     fn grow(&self, phi: Value) -> (Vec<Sum<Term>>, Vec<Value>) {
         let size = self.analysis.limits.pack_size;
         let (mut variables, mut wishes) = (Vec::new(), Wishes::default());
-        let (mut web, inputs) = self.web(Sum::variable(self.analysis.term(phi)), &[], size * OVERSIZE);
-        web.truncate(size * OVERSIZE);
+        let (mut web, inputs) = self.web(Sum::variable(self.analysis.term(phi)), &[], size * PASSING);
+        web.truncate(size * PASSING);
         self.admit(web, inputs, &mut variables, &mut wishes);
-        let room = (2 * size).max(variables.len() + size / 2);
+
         let mut complete = self.header_phis(&variables);
         let mut crowded = false;
         loop {
@@ -104,7 +88,7 @@ impl Packer<'_, '_> {
             }
             // Values that merge within an iteration only pass through, and do not count against a companion.
             let lasting = variables.iter().filter(|variable| self.is_lasting(variable)).count();
-            let room = if companion.is_some() && lasting < size { room } else { size };
+            let room = if companion.is_some() && lasting < size { size * PASSING } else { size };
             let Some(wish) = companion.or_else(|| wishes.siblings.pop_front()) else { return (variables, complete) };
             if !variables.contains(&wish) {
                 match self.web(wish, &variables, room.saturating_sub(variables.len())) {
@@ -116,8 +100,8 @@ impl Packer<'_, '_> {
     }
 
     fn is_lasting(&self, variable: &Sum<Term>) -> bool {
-        let home = self.analysis.home(variable.terms()[0].0);
-        self.as_merge(variable).is_none() || self.analysis.cfg.headed_by(home).is_some()
+        let (term, header) = (variable.terms()[0].0, self.analysis.cfg.header(self.l));
+        self.analysis.is_invariant(term, self.l) || self.analysis.as_phi_of(term, header).is_some()
     }
 
     fn admit(&self, web: Vec<Sum<Term>>, inputs: Vec<Sum<Term>>, variables: &mut Vec<Sum<Term>>, wishes: &mut Wishes) {
@@ -190,7 +174,11 @@ impl Packer<'_, '_> {
             Op::Select(bit, ..) => analysis.guards.conjuncts(analysis.function, &analysis.cfg, bit, true),
             _ => Tests::new(),
         };
-        let near = self.tests.iter().copied().filter(|test| analysis.usage.footprint(test.0.value()) & footprint != 0);
+        let near = self.tests.iter().copied().filter(|&(test, at)| {
+            analysis.usage.footprint(test.value()) & footprint != 0
+                && analysis.cfg.position(at) <= analysis.usage.last_use(value)
+                && analysis.cfg.position(at) >= analysis.cfg.position(data.block)
+        });
         for (test, at) in near.take(TESTS).chain(own.iter().map(|&test| (test, data.block))) {
             let mut members = Vec::new();
             for constraint in analysis.lineariser_within(Some(self.l), at).constraints(test, true) {
@@ -220,9 +208,7 @@ impl Packer<'_, '_> {
             let Term::Value(value, reading) = term else { continue };
             match analysis.lineariser_within(Some(self.l), at).shape(value, reading, true) {
                 Shape::Wrapped(x) | Shape::Floors { x, .. } if depth > 0 => self.members(&x.sum, at, depth - 1, found),
-                Shape::Wrapped(_)
-                | Shape::Floors { .. }
-                | Shape::Choice(_, [Arm::Constant(_), _] | [_, Arm::Constant(_)]) => {}
+                Shape::Wrapped(_) | Shape::Floors { .. } => {}
                 _ => found.push(Sum::variable(term)),
             }
         }

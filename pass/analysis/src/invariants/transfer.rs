@@ -12,7 +12,7 @@ use crate::ir::Block;
 
 pub(super) type Condition = (Formula, RelationKind);
 
-/// Conditions to assume, then a parallel assignment.
+/// Conditions to assume, then a parallel assignment to variables.
 #[derive(Default)]
 pub(super) struct Step {
     pub conditions: Vec<Condition>,
@@ -23,11 +23,15 @@ pub(super) struct Transfer {
     pub start: Pack,
     /// What the width and the sweep say of each variable.
     pub limits: Vec<Interval>,
+    /// The dimension that holds each variable.
+    pub dimensions: Vec<usize>,
     pub edges: FxHashMap<(Block, Block), Step>,
     /// For each block, a sequence of choices between steps.
     pub blocks: FxHashMap<Block, Vec<Vec<Step>>>,
-    /// The variables that are phis, with their blocks.
-    pub phis: Vec<(usize, Block)>,
+    /// The variables that are phis, by block.
+    pub phis: FxHashMap<Block, Vec<usize>>,
+    /// For the header of each loop inside, the dimensions that the loop assigns.
+    pub assigned: FxHashMap<Block, Vec<usize>>,
     pub thresholds: Thresholds,
 }
 
@@ -35,16 +39,17 @@ impl Transfer {
     fn apply(&self, step: &Step, mut state: Pack) -> Pack {
         assume(&mut state, &step.conditions);
         if !step.assignments.is_empty() && !state.is_bottom() {
-            let forms: Vec<_> = step.assignments.iter().map(|(x, formula)| (*x, formula.evaluate(&state))).collect();
+            let forms: Vec<_> =
+                step.assignments.iter().map(|(x, formula)| (self.dimensions[*x], formula.evaluate(&state))).collect();
             state.assign(&forms);
-            forms.iter().for_each(|form| self.confine(&mut state, form.0));
+            step.assignments.iter().for_each(|assignment| self.confine(&mut state, assignment.0));
         }
         state
     }
 
     fn confine(&self, state: &mut Pack, x: usize) {
-        if !state.scalar(x).interval().leq(&self.limits[x]) {
-            state.assume_in(&Affine::variable(x), self.limits[x]);
+        if !state.scalar(self.dimensions[x]).interval().leq(&self.limits[x]) {
+            state.assume_in(&Affine::variable(self.dimensions[x]), self.limits[x]);
         }
     }
 }
@@ -75,20 +80,19 @@ impl Flow for Transfer {
     }
 
     fn carries(&self, header: Block) -> bool {
-        self.phis.iter().any(|phi| phi.1 == header)
+        self.phis.contains_key(&header)
     }
 
     fn restore(&self, header: Block, widened: &Pack, entering: Option<&Pack>) -> Pack {
-        let phis = self.phis.iter().filter(|phi| phi.1 == header).map(|phi| phi.0);
         let mut state = widened.clone();
         if let Some(entering) = entering {
-            // In SSA form a loop changes nothing that is in scope at its header but the header's phis.
+            // What the loop does not assign is as it was on the way in, however far the widening went.
             let mut unchanged = entering.clone();
-            phis.clone().for_each(|x| unchanged.forget(x));
+            self.assigned.get(&header).into_iter().flatten().for_each(|&dimension| unchanged.forget(dimension));
             state = state.meet(&unchanged);
         }
         state.reduce();
-        phis.for_each(|x| self.confine(&mut state, x));
+        self.phis.get(&header).into_iter().flatten().for_each(|&x| self.confine(&mut state, x));
         state
     }
 }

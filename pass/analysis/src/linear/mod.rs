@@ -9,6 +9,7 @@ mod form;
 mod recurrence;
 mod relation;
 mod shape;
+mod stride;
 
 use octalias_domains::{Interval, Lattice};
 

@@ -42,8 +42,7 @@ impl Analysis<'_> {
     pub(crate) fn find_progression(&self, phi: Value, defined: bool, open: Option<Loop>) -> Option<Progression> {
         let data = &self.function.values[phi];
         let l = self.cfg.natural_loop_at(data.block)?;
-        let mut entries = self.cfg.entries(l);
-        let start = self.input(phi, entries.next().filter(|_| entries.next().is_none())?)?;
+        let start = self.input(phi, self.cfg.only_entry(l)?)?;
         let reading = self.reading(phi);
         let step_from = |latch: Block| {
             let mut lineariser = self.lineariser_within(open, latch);

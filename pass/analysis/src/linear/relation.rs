@@ -64,10 +64,24 @@ impl Lineariser<'_, '_> {
         };
         let [x, y] = [a, b].map(|operand| self.modular(operand, reading, defined));
         let settled = |reading| self.settle(b, &y, reading).sum.minus(&self.settle(a, &x, reading).sum);
+        // Where the forms may meet in several ways, the side that was computed last, and so may be a loop's counter,
+        // decides how the other one is read.
+        let latest = |form: &Form| {
+            form.sum.terms().iter().map(|term| (self.analysis.cfg.position(self.analysis.home(term.0)), term.0)).max()
+        };
+        let ((leading, leader), (led, follower)) =
+            if latest(&x) >= latest(&y) { ((&x, a), (&y, b)) } else { ((&y, b), (&x, a)) };
+        let lead = match latest(leading) {
+            Some((_, Term::Value(_, reading))) => reading,
+            _ => self.analysis.reading(leader),
+        };
         let (sum, kind) = match predicate {
-            Predicate::Eq => (difference(&y, &x, width).or_else(|| settled(reading))?, RelationKind::Zero),
-            // Equal sums would give equal bits, however they wrap.
-            Predicate::Ne => (difference(&y, &x, width).or_else(|| y.sum.minus(&x.sum))?, RelationKind::NonZero),
+            Predicate::Eq => (difference(&y, &x, width).or_else(|| settled(lead))?, RelationKind::Zero),
+            Predicate::Ne => {
+                // Equal sums would give equal bits, however they wrap.
+                let apart = || leading.sum.minus(&self.settle(follower, led, lead).sum);
+                (difference(&y, &x, width).or_else(apart)?, RelationKind::NonZero)
+            }
             Predicate::Lt(_) | Predicate::Le(_) => {
                 // Values of one sign compare alike under both readings.
                 let fits = |reading| x.fit(reading, width).is_some() && y.fit(reading, width).is_some();

@@ -3,6 +3,8 @@
 //! Entering a header by a back edge opens a frame for the previous iteration. That one step back is what brings the
 //! test at the bottom of a rotated loop to bear on its top.
 
+use std::ops::RangeInclusive;
+
 use octalias_domains::Interval;
 
 use super::context::{Atom, Context, Frame, Site};
@@ -45,12 +47,12 @@ impl Context<'_, '_> {
         let cfg = &self.analysis.cfg;
         let site = Site { frame: atom.frame, block: self.analysis.function.values[phi].block };
         let cycle = cfg.headed_by(site.block);
+        self.assume_invariants(atom, phi);
         if let Some(l) = cycle {
-            self.assume_invariants(atom, phi, l);
             if !cfg.is_natural(l) {
                 return;
             }
-            self.assume_closed_form(atom, phi);
+            self.assume_closed_form(atom, phi, l);
             let lemmas = self.analysis.memory.lemmas.borrow();
             // A lemma waits with the first of its phis to be reached.
             for lemma in lemmas.of(l).filter(|lemma| lemma.sum.coefficient(atom.term) != 0) {
@@ -72,8 +74,8 @@ impl Context<'_, '_> {
         }
     }
 
-    /// The open arrival of greatest interest, if that is at least `least`.
-    pub fn open_arrival(&self, least: Interest) -> Option<usize> {
+    /// The open arrival of the greatest of these interests.
+    pub fn open_arrival(&self, wanted: RangeInclusive<Interest>) -> Option<usize> {
         let (analysis, cfg) = (self.analysis, &self.analysis.cfg);
         let bears = |from: Block, to: Block| {
             let tested = match analysis.function.blocks[from].terminator {
@@ -85,7 +87,7 @@ impl Context<'_, '_> {
         };
         let open = self.arrivals.iter().enumerate().filter(|(_, arrival)| {
             let (block, edges) = (arrival.site.block, cfg.predecessors(arrival.site.block));
-            (arrival.from.is_none() && arrival.interest <= least && edges.len() <= MAX_EDGES)
+            (arrival.from.is_none() && wanted.contains(&arrival.interest) && edges.len() <= MAX_EDGES)
                 && (arrival.interest != Interest::Path || edges.iter().all(|&from| bears(from, block)))
         });
         open.min_by_key(|(_, arrival)| arrival.interest).map(|(index, _)| index)
@@ -145,8 +147,8 @@ impl Context<'_, '_> {
         self.reasons = reasons;
     }
 
-    fn assume_invariants(&mut self, atom: Atom, phi: Value, l: Loop) {
-        for relation in self.analysis.invariant_relations(phi, l) {
+    fn assume_invariants(&mut self, atom: Atom, phi: Value) {
+        for relation in self.analysis.invariant_relations(phi) {
             let sum = self.import(&relation.sum, atom.site, false);
             match relation.kind {
                 RelationKind::NonNegative => self.defer(sum, Interval::at_least(0)),
@@ -155,16 +157,34 @@ impl Context<'_, '_> {
         }
     }
 
-    fn assume_closed_form(&mut self, atom: Atom, phi: Value) -> Option<()> {
-        let Progression { recurrence, exact } = self.analysis.progression(phi, atom.defined)?;
-        let (reading, width) = (self.analysis.reading(phi), self.analysis.function.values[phi].width);
-        let own = Sum::variable(atom.var);
-        let start = self.read(recurrence.start, reading, atom.site, atom.defined);
-        // In the first iteration the step has not been added yet, and may be poison although the phi is not.
-        let step = self.import(&recurrence.step, atom.site, false);
-        let iteration = self.counter(recurrence.of, atom.frame);
-        let closed = start.plus(&self.multiply(&step, &iteration)?)?;
-        self.wrap(&own, &closed, if exact { reading.range(width) } else { Interval::TOP }, reading, width);
+    /// Ties a phi to its start and to the number of iterations, if its step is invariant or at least bounded.
+    fn assume_closed_form(&mut self, atom: Atom, phi: Value, l: Loop) -> Option<()> {
+        let analysis = self.analysis;
+        let (reading, width) = (analysis.reading(phi), analysis.function.values[phi].width);
+        let start = analysis.input(phi, analysis.cfg.only_entry(l)?)?;
+        let (travelled, exact, defined) = match analysis.progression(phi, atom.defined) {
+            Some(Progression { recurrence, exact }) => {
+                // In the first iteration the step has not been added yet, and may be poison although the phi is not.
+                let step = self.import(&recurrence.step, atom.site, false);
+                let iteration = self.counter(l, atom.frame);
+                (self.multiply(&step, &iteration)?, exact, atom.defined)
+            }
+            None => {
+                let stride = analysis.stride(phi, l)?;
+                let (iteration, travelled) = (self.counter(l, atom.frame), Sum::variable(self.simplex.variable()));
+                self.relate(&travelled, &iteration.scale(stride.lo()?)?, Interval::at_least(0));
+                self.relate(&travelled, &iteration.scale(stride.hi()?)?, Interval::at_most(0));
+                (travelled, false, false)
+            }
+        };
+        let closed = self.read(start, reading, atom.site, defined).plus(&travelled)?;
+        self.wrap(
+            &Sum::variable(atom.var),
+            &closed,
+            if exact { reading.range(width) } else { Interval::TOP },
+            reading,
+            width,
+        );
         Some(())
     }
 

@@ -133,14 +133,15 @@ impl Analysis<'_> {
                     inputs.iter().filter(|i| self.cfg.is_reachable(i.0) && !self.cfg.dominates(data.block, i.0));
                 forward.take(PHIS).map(|&(from, input)| form(input, from)).collect()
             }
+            // An amount that is chosen anew in each iteration may well be nothing.
+            (Shape::Free, _) if self.range(value, at).range(reading).lo() == Some(0) => vec![Sum::constant(0)],
             _ => Vec::new(),
         }
     }
 
     /// That a phi, or the sum or difference of two, stays on one side of where it started.
     fn drifts(&self, l: Loop, phis: &[Value]) -> Vec<Sum<Term>> {
-        let mut entries = self.cfg.entries(l);
-        let (Some(entry), None) = (entries.next(), entries.next()) else { return Vec::new() };
+        let Some(entry) = self.cfg.only_entry(l) else { return Vec::new() };
         let drift = |phi: Value| {
             let start = self.expand(self.input(phi, entry)?, self.reading(phi), entry);
             Sum::variable(self.term(phi)).minus(&start).filter(|drift| self.is_candidate(drift, l))

@@ -27,12 +27,14 @@ use self::context::{Context, Site};
 use self::induction::Lemmas;
 pub use self::overlap::When;
 use crate::guards::Test;
-use crate::ir::{Block, Table, Value};
-use crate::ranges::transfer::refine;
+use crate::ir::{Block, Op, Predicate, Table, Value};
+use crate::ranges::transfer::{oriented, refine};
 use crate::{Analysis, Constraint, RelationKind, Statistics, Sum, Term};
 
 /// How many of the nearest guards are suspected of making a block unreachable.
 const SUSPECTS: usize = 3;
+/// How many guards a value may have passed and still count as fresh.
+const FRESH: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -129,6 +131,11 @@ impl Analysis<'_> {
         if !self.cfg.is_reachable(at) {
             return true;
         }
+        if let [test] = *tests
+            && self.is_unconstrained(test, at)
+        {
+            return false;
+        }
         let empty =
             |&test: &Test| refine(self.function, test, |v| self.range(v, at)).iter().any(|word| word.1.is_bottom());
         if tests.iter().any(empty) {
@@ -139,6 +146,30 @@ impl Analysis<'_> {
         self.refutes_at(budget, at, &hints, |context, site| {
             tests.iter().for_each(|&t| context.assume_test(t, site, true))
         })
+    }
+
+    /// Whether a comparison is with a fresh value that nothing speaks of, and that is free to make it come out so.
+    /// That is the commonest reason for a check to stay, and needs no invariant to see.
+    fn is_unconstrained(&self, test: Test, at: Block) -> bool {
+        let (Test::Bit(_, holds), &Op::Compare(predicate, _, a, b)) = (test, &self.function.values[test.value()].op)
+        else {
+            return false;
+        };
+        let (predicate, a, b) = oriented(predicate, a, b, holds);
+        let is_fresh = |value: Value, other: Value| {
+            let (data, footprint) = (&self.function.values[value], self.usage.footprint(value));
+            let mut guards = self.guards.at(at).take_while(|guard| self.cfg.dominates(data.block, guard.1.block));
+            matches!(data.op, Op::Opaque(_))
+                && self.cfg.position(self.function.values[other].block) <= self.cfg.position(data.block)
+                && self.usage.footprint(other) & footprint == 0
+                && guards.by_ref().take(FRESH).all(|guard| self.usage.reach(guard.1.test.value()) & footprint == 0)
+                && guards.next().is_none()
+                && self.cfg.predecessors(at).len() < 2
+        };
+        let Predicate::Le(reading) = predicate else { return false };
+        let [low, high] = [a, b].map(|value| self.swept(value, at).range(reading));
+        self.memory.assumed.borrow().is_empty()
+            && ((low.lo() <= high.lo() && is_fresh(a, b)) || (low.hi() <= high.hi() && is_fresh(b, a)))
     }
 
     fn refutes_at(&self, budget: &Budget, at: Block, hints: &[Sum<Term>], state: impl Fn(&mut Context, Site)) -> bool {

@@ -92,7 +92,7 @@ impl Analysis<'_> {
             context.overlap([a, b], sites, overlapping);
             let gap = context.counter(l, sites[1].frame).minus(&context.counter(l, sites[0].frame))?;
             distance.inspect(|&distance| context.constrain(&gap, Interval::point(distance.into())));
-            if let (Some(1), Some(latch)) = (distance, self.only_latch(l)) {
+            if let (Some(1), Some(latch)) = (distance, self.cfg.only_latch(l)) {
                 context.settle_arrival(Site { block: cfg.header(l), ..sites[1] }, Site { block: latch, ..sites[0] });
             }
             context.counterexample().map(|example| example.simplex.estimate(&gap) / UNIT)
@@ -111,11 +111,6 @@ impl Analysis<'_> {
     fn is_twin(&self, a: Access, b: Access) -> bool {
         let [a, b] = [a, b].map(|access| &self.function.accesses[access]);
         (a.block, a.address, a.size, a.object) == (b.block, b.address, b.size, b.object)
-    }
-
-    fn only_latch(&self, l: Loop) -> Option<Block> {
-        let mut latches = self.cfg.latches(l);
-        latches.next().filter(|_| latches.next().is_none())
     }
 }
 
@@ -142,7 +137,7 @@ impl Context<'_, '_> {
         if let Some(l) = placement.carried {
             let [earlier, later] = iterations.map(|frame| self.counter(l, frame));
             self.relate(&later, &earlier, Interval::at_least(1));
-            if let Some(latch) = analysis.only_latch(l) {
+            if let Some(latch) = analysis.cfg.only_latch(l) {
                 self.traverse(Site { frame: iterations[0], block: latch }, cfg.header(l));
             }
         }
@@ -210,6 +205,7 @@ impl Context<'_, '_> {
             let Some(sign) = analysis.direction(self.budget, phi, l, defined) else { continue };
             // The value that the earlier iteration hands on is the closest to the later one's.
             let (bound, block) = analysis
+                .cfg
                 .only_latch(l)
                 .and_then(|latch| Some((analysis.input(phi, latch)?, latch)))
                 .unwrap_or((phi, header));

@@ -16,6 +16,7 @@ use crate::linear::Arm;
 
 /// How many splits of each kind that could go on for ever lie on one path.
 const MAX_PRODUCT_LEMMAS: u8 = 20;
+const MAX_MERGES: u8 = 12;
 const MAX_ROUNDINGS: u8 = 8;
 const MAX_STEPS_BACK: u8 = 3;
 
@@ -51,6 +52,7 @@ enum Split {
 #[derive(Clone, Copy, Default)]
 struct Path {
     depth: u32,
+    merges: u8,
     product_lemmas: u8,
     roundings: u8,
     steps_back: u8,
@@ -160,7 +162,8 @@ impl Context<'_, '_> {
         if let Some(index) = self.cases.iter().position(|cases| self.breaks(cases)) {
             return Some(Split::Cases(self.cases.remove(index)));
         }
-        if !self.choices.is_empty() {
+        if !self.choices.is_empty() && path.merges < MAX_MERGES {
+            path.merges += 1;
             return Some(Split::Choice(self.choices.remove(0)));
         }
         let rounding = || {
@@ -168,14 +171,18 @@ impl Context<'_, '_> {
             let cases = [Interval::at_most(0), Interval::at_least(1)].map(|side| smallvec![(sum.clone(), side)]);
             Some(Split::Cases(Cases { cases: cases.into(), reasons: 0, forced: false }))
         };
-        (self.open_arrival(Interest::Merge).map(Split::Arrival))
-            .or_else(|| {
-                counted(&mut path.product_lemmas, MAX_PRODUCT_LEMMAS, &|| self.broken_product_lemma().map(Split::Cases))
+        counted(&mut path.merges, MAX_MERGES, &|| {
+            self.open_arrival(Interest::Merge..=Interest::Merge).map(Split::Arrival)
+        })
+        .or_else(|| {
+            counted(&mut path.product_lemmas, MAX_PRODUCT_LEMMAS, &|| self.broken_product_lemma().map(Split::Cases))
+        })
+        .or_else(|| counted(&mut path.roundings, MAX_ROUNDINGS, &rounding))
+        .or_else(|| {
+            counted(&mut path.steps_back, MAX_STEPS_BACK, &|| {
+                self.open_arrival(Interest::Header..=Interest::Path).map(Split::Arrival)
             })
-            .or_else(|| counted(&mut path.roundings, MAX_ROUNDINGS, &rounding))
-            .or_else(|| {
-                counted(&mut path.steps_back, MAX_STEPS_BACK, &|| self.open_arrival(Interest::Path).map(Split::Arrival))
-            })
+        })
     }
 
     fn enter(&mut self, split: &Split, index: usize) {

@@ -17,6 +17,8 @@ const DEPTH: u8 = 6;
 const GUARDS: usize = 12;
 /// The most inputs of a phi that are looked at one by one.
 const INPUTS: usize = 4;
+/// The most blocks in a loop whose invariants are computed just to decide a comparison.
+const SMALL_LOOP: usize = 24;
 
 impl Analysis<'_> {
     /// A set, never empty, that holds the bits of `value` whenever `at` runs.
@@ -26,7 +28,10 @@ impl Analysis<'_> {
 
     /// Whether `bit` is set whenever `at` runs, or clear, as far as ranges tell.
     pub fn decide(&self, bit: Value, at: Block) -> Option<bool> {
-        self.range(bit, at).range(Unsigned).as_point().map(|bits| bits != 0)
+        // The invariants of a large loop cost more than a comparison that nobody has singled out is worth.
+        let is_cheap = self.cfg.enclosing(at).all(|l| self.cfg.blocks(l).len() <= SMALL_LOOP);
+        let word = if is_cheap { self.range(bit, at) } else { self.swept(bit, at) };
+        word.range(Unsigned).as_point().map(|bits| bits != 0)
     }
 
     /// As [`Self::range`], without the invariants of loops.
@@ -43,8 +48,8 @@ impl Analysis<'_> {
             return word;
         }
         let computed = match &data.op {
-            Op::Phi(_) if let Some(l) = self.cfg.headed_by(data.block) => self.invariant_range(value, l),
-            Op::Phi(inputs) if inputs.len() <= INPUTS => {
+            Op::Phi(_) if let Some(word) = self.invariant_range(value) => Some(word),
+            Op::Phi(inputs) if inputs.len() <= INPUTS && self.cfg.headed_by(data.block).is_none() => {
                 let live = inputs.iter().filter(|input| self.cfg.is_reachable(input.0));
                 live.map(|&(from, input)| self.range_to_depth(input, from, depth - 1)).reduce(|a, b| a.join(&b))
             }

@@ -11,7 +11,7 @@ use fastrand::Rng;
 use octalias_analysis::cfg::{Cfg, Loop};
 use octalias_analysis::ir::Signedness::{Signed, Unsigned};
 use octalias_analysis::ir::{Access, Block, Function, Op, Value};
-use octalias_analysis::{Analysis, Config, Constraint, RelationKind, Sum, Term, When};
+use octalias_analysis::{Analysis, Config, Constraint, Effort, RelationKind, Sum, Term, When};
 
 use crate::interpret::Visit;
 
@@ -33,7 +33,9 @@ fn no_answer_contradicts_a_run() {
         let rng = &mut Rng::with_seed(seed);
         let program = generate::program(rng);
         let (function, runs) = (&program.function, (0..RUNS).map(|_| interpret::run(&program, rng)).collect());
-        let case = Case { seed, function, analysis: Analysis::new(function, Config::default()), runs };
+        // Low effort has small packs, whose variables must share dimensions.
+let config = Config { effort: if seed % 3 == 0 { Effort::Low } else { Effort::Normal }, ..Config::default() };
+let case = Case { seed, function, analysis: Analysis::new(function, config), runs };
         for &block in case.analysis.cfg().order() {
             case.check_values(block);
             case.check_edges(block);

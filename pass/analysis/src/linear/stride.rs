@@ -1,0 +1,59 @@
+//! Phis that advance by a bounded amount in each iteration, such as a cursor that takes one or two steps.
+
+use octalias_domains::{Interval, Lattice};
+
+use crate::cfg::Loop;
+use crate::ir::{Block, Op, Value};
+use crate::{Analysis, Term};
+
+/// How many merges lie between a phi and its next value, at most.
+const FUEL: u32 = 12;
+/// The greatest stride that is of use. It becomes a coefficient.
+const MAX_STRIDE: i128 = 1 << 20;
+
+impl Analysis<'_> {
+    /// Bounds on what each iteration adds to a phi of the header of `l`, modulo 2^width.
+    pub(crate) fn stride(&self, phi: Value, l: Loop) -> Option<Interval> {
+        let find = || {
+            let mut fuel = FUEL;
+            let mut strides =
+                self.cfg.latches(l).map(|latch| self.excess(self.input(phi, latch)?, latch, (phi, l), &mut fuel));
+            let stride = strides.try_fold(Interval::BOTTOM, |all, one| Some(all.join(&one?)))?;
+            stride.leq(&Interval::new(-MAX_STRIDE, MAX_STRIDE)).then_some(stride)
+        };
+        let known = self.strides.borrow().get(&phi).copied();
+        known.unwrap_or_else(|| {
+            let found = find();
+            self.strides.borrow_mut().insert(phi, found);
+            found
+        })
+    }
+
+    /// Bounds on `value - phi` when `at` runs.
+    fn excess(&self, value: Value, at: Block, (phi, l): (Value, Loop), fuel: &mut u32) -> Option<Interval> {
+        *fuel = fuel.checked_sub(1)?;
+        let width = self.function.values[phi].width;
+        let sum = self.lineariser(at).modular(value, self.reading(phi), false).sum;
+        let (mut total, mut carrier) = (Interval::point(sum.constant), None);
+        for &(term, c) in sum.terms() {
+            let Term::Value(x, reading) = term else { return None };
+            let data = &self.function.values[x];
+            let inputs = match data.op {
+                _ if c != 1 || data.width < width || carrier.is_some() || !self.cfg.contains(l, data.block) => None,
+                _ if x == phi => Some(Vec::new()),
+                Op::Phi(ref inputs) if self.cfg.headed_by(data.block).is_none() => Some(inputs.clone()),
+                Op::Select(_, a, b) => Some(vec![(data.block, a), (data.block, b)]),
+                _ => None,
+            };
+            // One term carries the phi along; the others are the amount.
+            let carried = inputs.and_then(|inputs| {
+                let mut live = inputs.into_iter().filter(|input| self.cfg.is_reachable(input.0));
+                let none = if x == phi { Interval::ZERO } else { Interval::BOTTOM };
+                live.try_fold(none, |all, (from, input)| Some(all.join(&self.excess(input, from, (phi, l), fuel)?)))
+            });
+            carrier = carrier.or(carried);
+            total = total + carried.unwrap_or_else(|| self.range(x, at).range(reading) * Interval::point(c.into()));
+        }
+        carrier.map(|_| total)
+    }
+}
