@@ -67,8 +67,8 @@ pub(super) fn compile(analysis: &Analysis, layout: &Layout) -> Transfer {
 
     let entry = cfg.idom(cfg.header(l)).expect("no edge leads to the entry");
     // The header of a natural loop also knows the test on the way in.
-let inside = if cfg.is_natural(l) { cfg.header(l) } else { entry };
-let limit = |x: &Variable| compiler.translator.scalar(&x.sum, x.value.map_or(inside, home)).interval();
+    let inside = if cfg.is_natural(l) { cfg.header(l) } else { entry };
+    let limit = |x: &Variable| compiler.translator.scalar(&x.sum, x.value.map_or(inside, home)).interval();
     let limits = layout.variables.iter().map(limit).collect();
     let dimensions: Vec<_> = layout.variables.iter().map(|variable| variable.dimension).collect();
     let start = compiler.start(entry, inside, components);

@@ -13,7 +13,7 @@ use crate::linear::window;
 /// Up to how many amounts of wrapping each get a case.
 const WINDOWS: i128 = 3;
 /// Up to which width a value that may wrap any number of times keeps its congruence.
-const NARROW: u8 = 16;
+const NARROW: u8 = 32;
 
 /// What a variable that is no atom stands for.
 #[derive(Clone, PartialEq)]
@@ -35,10 +35,10 @@ impl Context<'_, '_> {
                 self.either(shifts.map(|shift| smallvec![(gap.clone(), shift)]));
             }
             _ => {
-                if width <= NARROW {
-                    self.constrain_residue(&gap, 1 << width, Interval::ZERO);
-                }
-                let wrapped = beyond(reading.range(width)).map(|side| smallvec![(sum.clone(), side)]);
+                let turns = (width <= NARROW).then(|| Sum::variable(self.simplex.variable()));
+                let congruent = turns.and_then(|turns| Some((gap.add_scaled(&turns, -1 << width)?, Interval::ZERO)));
+                let wrapped = beyond(reading.range(width))
+                    .map(|side| [(sum.clone(), side)].into_iter().chain(congruent.clone()).collect());
                 self.either([smallvec![(gap, Interval::ZERO)]].into_iter().chain(wrapped));
             }
         }

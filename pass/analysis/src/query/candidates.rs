@@ -39,7 +39,7 @@ impl Context<'_, '_> {
         let all =
             (loops.iter().flat_map(|&(l, _)| of(l, analysis.exit_bounds(l))))
                 .chain(loops.iter().flat_map(|&(l, _)| {
-                    of(l, hints.0.iter().flat_map(|goal| analysis.trace(goal, hints.1, l)).collect())
+                    of(l, analysis.goal_shapes(hints, l))
                 }))
                 .chain(loops.iter().flat_map(|(l, phis)| of(*l, analysis.drifts(*l, phis))));
         let mut found = Vec::new();
@@ -86,15 +86,20 @@ impl Analysis<'_> {
                     _ => matches!(test, Test::Differs(..)),
                 };
                 let gaps = differs.then(|| self.lineariser(from).constraints(test, true)).into_iter().flatten();
-                let gaps = gaps.map(|gap| self.unwrapped(&gap.sum, from)).filter(|gap| self.is_candidate(gap, l));
+                let gaps = gaps.flat_map(|gap| self.trace(&gap.sum, from, l));
                 found.extend(gaps.flat_map(|gap| [gap.scale(-1), Some(gap)]).flatten());
             }
         }
         found
     }
 
-    /// The goal itself, and one weaker, with each value replaced by those that it comes from until it speaks of the
-    /// header of `l`.
+    /// Each goal itself, and one weaker.
+    fn goal_shapes(&self, (goals, at): Hints, l: Loop) -> Vec<Sum<Term>> {
+        let shapes = goals.iter().flat_map(|goal| self.trace(goal, at, l));
+        shapes.flat_map(|shape| [shape.offset(0), shape.offset(1)]).flatten().collect()
+    }
+
+    /// A sum with each value replaced by those that it comes from, until it speaks of the header of `l`.
     fn trace(&self, goal: &Sum<Term>, at: Block, l: Loop) -> Vec<Sum<Term>> {
         let (mut work, mut found) = (vec![goal.clone()], Vec::new());
         for _ in 0..TRACE_STEPS {
@@ -104,9 +109,7 @@ impl Analysis<'_> {
                     let sources = self.sources(term, at, l).into_iter();
                     work.extend(sources.filter_map(|source| sum.without(term).add_scaled(&source, c.into())));
                 }
-                None if self.is_candidate(&sum, l) => {
-                    found.extend([sum.offset(1), Some(sum)].into_iter().rev().flatten())
-                }
+                None if self.is_candidate(&sum, l) => found.push(sum),
                 None => {}
             }
         }

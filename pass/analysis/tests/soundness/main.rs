@@ -34,8 +34,8 @@ fn no_answer_contradicts_a_run() {
         let program = generate::program(rng);
         let (function, runs) = (&program.function, (0..RUNS).map(|_| interpret::run(&program, rng)).collect());
         // Low effort has small packs, whose variables must share dimensions.
-let config = Config { effort: if seed % 3 == 0 { Effort::Low } else { Effort::Normal }, ..Config::default() };
-let case = Case { seed, function, analysis: Analysis::new(function, config), runs };
+        let config = Config { effort: if seed % 3 == 0 { Effort::Low } else { Effort::Normal }, ..Config::default() };
+        let case = Case { seed, function, analysis: Analysis::new(function, config), runs };
         for &block in case.analysis.cfg().order() {
             case.check_values(block);
             case.check_edges(block);
