@@ -36,12 +36,9 @@ impl Context<'_, '_> {
         loops.truncate(LOOPS);
 
         let of = |l: Loop, sums: Vec<Sum<Term>>| sums.into_iter().map(move |sum| (l, sum));
-        let all =
-            (loops.iter().flat_map(|&(l, _)| of(l, analysis.exit_bounds(l))))
-                .chain(loops.iter().flat_map(|&(l, _)| {
-                    of(l, analysis.goal_shapes(hints, l))
-                }))
-                .chain(loops.iter().flat_map(|(l, phis)| of(*l, analysis.drifts(*l, phis))));
+        let all = (loops.iter().flat_map(|&(l, _)| of(l, analysis.exit_bounds(l))))
+            .chain(loops.iter().flat_map(|&(l, _)| of(l, analysis.goal_shapes(hints, l))))
+            .chain(loops.iter().flat_map(|(l, phis)| of(*l, analysis.drifts(*l, phis))));
         let mut found = Vec::new();
         for candidate in all.filter_map(|(l, sum)| self.excluding(l, sum)).filter(is_new).take(CANDIDATES) {
             if !found.contains(&candidate) {
