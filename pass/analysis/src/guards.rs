@@ -5,9 +5,10 @@ use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use smallvec::{SmallVec, smallvec};
 
 use crate::cfg::Cfg;
+use crate::footprint::Footprint;
 use crate::ir::Signedness::Unsigned;
 use crate::ir::{BinaryOp, Block, Function, Op, Terminator, Value};
-use crate::usage::{Footprint, Usage};
+use crate::usage::Usage;
 
 /// How many tests one condition is taken apart into, and how many cases a default excludes.
 const MAX_TESTS: usize = 16;

@@ -17,6 +17,7 @@ pub mod calls;
 pub mod cfg;
 mod config;
 mod constraint;
+mod footprint;
 mod guards;
 mod invariants;
 pub mod ir;

@@ -7,12 +7,9 @@ use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
 
 use crate::cfg::Cfg;
+use crate::footprint::Footprint;
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::{BinaryOp, Block, Cast, Flags, Function, Op, Predicate, Signedness, Terminator, Value};
-
-/// A hash set, of 128 buckets, of the phis and opaque values that something is computed from. Things whose
-/// footprints do not meet have nothing to say about each other.
-pub(crate) type Footprint = u128;
 
 #[derive(Clone, Default)]
 struct Use {
@@ -111,14 +108,15 @@ impl Usage {
     }
 
     fn trace_footprints(&mut self, function: &Function) {
-        let mut bucket: Footprint = 1;
+        let mut sources = 0;
         for &value in &self.schedule {
             let op = &function.values[value].op;
             let both = |value: Value| (self.uses[value].footprint, self.uses[value].reach);
             (self.uses[value].footprint, self.uses[value].reach) = match op {
                 Op::Phi(inputs) if inputs.len() == 1 => both(inputs[0].1),
                 Op::Phi(_) | Op::Opaque(_) => {
-                    bucket = bucket.rotate_left(1);
+                    sources += 1;
+                    let own = Footprint::of_source(sources);
                     let inputs = if let Op::Phi(inputs) = op
                         && inputs.len() <= 3
                     {
@@ -126,9 +124,13 @@ impl Usage {
                     } else {
                         &[]
                     };
-                    (bucket, inputs.iter().fold(bucket, |all, input| all | both(input.1).0))
+                    (own, inputs.iter().fold(own, |all, input| all | both(input.1).0))
                 }
-                _ => op.operands().into_iter().map(both).fold((0, 0), |all, one| (all.0 | one.0, all.1 | one.1)),
+                _ => op
+                    .operands()
+                    .into_iter()
+                    .map(both)
+                    .fold(Default::default(), |all: (Footprint, Footprint), one| (all.0 | one.0, all.1 | one.1)),
             };
         }
     }

@@ -12,6 +12,7 @@ use super::influence::{Influence, influences};
 use super::shapes::Strength;
 use super::{Reason, Verdict};
 use crate::calls::Body;
+use crate::footprint::Footprint;
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::{Block, Value};
 use crate::ranges::transfer::refine;
@@ -111,9 +112,9 @@ impl<'a> Judge<'a> {
     pub fn influence(&self, check: &Check) -> Influence {
         let usage = &self.analysis.usage;
         let values = || check.fences.iter().flat_map(|fence| [fence.distance, fence.length]).chain([check.size]);
-        let footprint = values().fold(0, |footprint, value| footprint | usage.footprint(value));
+        let footprint = values().fold(Footprint::EMPTY, |footprint, value| footprint | usage.footprint(value));
         let guards =
-            self.analysis.guards.at(check.block).take(GUARDS).filter(|guard| guard.1.footprint & footprint != 0);
+            self.analysis.guards.at(check.block).take(GUARDS).filter(|guard| guard.1.footprint.meets(footprint));
         let tested = guards.map(|guard| guard.1.test.value());
         values().chain(tested).fold(Influence::default(), |influence, value| influence | self.influences[value])
     }

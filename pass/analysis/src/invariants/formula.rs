@@ -7,9 +7,9 @@ use octalias_domains::{Affine, Interval, Lattice, Pack, Scalar};
 
 use super::layout::Layout;
 use super::packing::DEPTH;
+use crate::footprint::Footprint;
 use crate::ir::{BinaryOp, Block, Op, Signedness, Value, Word};
 use crate::linear::{Lineariser, Shape, window};
-use crate::usage::Footprint;
 use crate::{Analysis, Sum, Term};
 
 /// An affine part, plus multiples of parts that are not affine.
@@ -99,7 +99,7 @@ pub(super) struct Translator<'a, 'f> {
 impl<'a, 'f> Translator<'a, 'f> {
     pub fn new(analysis: &'a Analysis<'f>, layout: &'a Layout) -> Self {
         let terms = layout.variables.iter().flat_map(|variable| variable.sum.terms());
-        let footprint = terms.fold(0, |all, term| match term.0 {
+        let footprint = terms.fold(Footprint::EMPTY, |all, term| match term.0 {
             Term::Value(value, _) => all | analysis.usage.footprint(value),
             Term::Iteration(_) => all,
         });
@@ -112,7 +112,7 @@ impl<'a, 'f> Translator<'a, 'f> {
 
     /// Whether a value may have to do with the pack.
     pub fn is_relevant(&self, value: Value) -> bool {
-        self.analysis.usage.footprint(value) & self.footprint != 0
+        self.analysis.usage.footprint(value).meets(self.footprint)
     }
 
     /// A formula for a sum as it is when `at` runs. `defined` says that its terms are not poison.

@@ -175,7 +175,7 @@ impl Packer<'_, '_> {
             _ => Tests::new(),
         };
         let near = self.tests.iter().copied().filter(|&(test, at)| {
-            analysis.usage.footprint(test.value()) & footprint != 0
+            analysis.usage.footprint(test.value()).meets(footprint)
                 && analysis.cfg.position(at) <= analysis.usage.last_use(value)
                 && analysis.cfg.position(at) >= analysis.cfg.position(data.block)
         });

@@ -10,6 +10,7 @@ use octalias_domains::Interval;
 use super::context::{Atom, Context, Frame, Site};
 use super::simplex::{Reasons, Var};
 use crate::cfg::Loop;
+use crate::footprint::Footprint;
 use crate::ir::{Block, Terminator, Value};
 use crate::linear::Progression;
 use crate::{RelationKind, Sum, Term};
@@ -80,10 +81,10 @@ impl Context<'_, '_> {
         let bears = |from: Block, to: Block| {
             let tested = match analysis.function.blocks[from].terminator {
                 Terminator::Branch(value, ..) | Terminator::Switch { value, .. } => analysis.usage.footprint(value),
-                Terminator::Goto(_) => 0,
+                Terminator::Goto(_) => Footprint::EMPTY,
             };
             let passed = analysis.guards.at(from).take_while(|guard| !cfg.dominates(guard.1.block, to)).take(4);
-            passed.fold(tested, |all, guard| all | guard.1.footprint) & self.footprint != 0
+            passed.fold(tested, |all, guard| all | guard.1.footprint).meets(self.footprint)
         };
         let open = self.arrivals.iter().enumerate().filter(|(_, arrival)| {
             let (block, edges) = (arrival.site.block, cfg.predecessors(arrival.site.block));

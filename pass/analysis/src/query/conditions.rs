@@ -5,9 +5,9 @@ use smallvec::smallvec;
 
 use super::context::{Context, Site};
 use super::simplex::{Reasons, Var};
+use crate::footprint::Footprint;
 use crate::guards::{GuardData, Test};
 use crate::ir::{Block, Value};
-use crate::usage::Footprint;
 use crate::{Constraint, RelationKind, Sum};
 
 /// How far up the dominator tree guards are looked for.
@@ -32,7 +32,12 @@ pub(super) struct Point {
 impl Context<'_, '_> {
     /// States that `site` runs.
     pub fn visit(&mut self, site: Site) {
-        self.points.push(Point { site, reasons: self.reasons, exhausted: 0, left: self.analysis.limits.conditions });
+        self.points.push(Point {
+            site,
+            reasons: self.reasons,
+            exhausted: Footprint::EMPTY,
+            left: self.analysis.limits.conditions,
+        });
     }
 
     /// States that `site` runs, and is one that the question is about.
@@ -97,9 +102,9 @@ impl Context<'_, '_> {
     pub fn draw_guards(&mut self) -> bool {
         let footprint = self.footprint;
         let usage = &self.analysis.usage;
-        let inside = |_, guard: &GuardData| guard.footprint & !footprint == 0;
+        let inside = |_, guard: &GuardData| guard.footprint.is_within(footprint);
         let touching = |rank: usize, guard: &GuardData| {
-            footprint & if rank < NEAR { usage.reach(guard.test.value()) } else { guard.footprint } != 0
+            footprint.meets(if rank < NEAR { usage.reach(guard.test.value()) } else { guard.footprint })
         };
         let open = |context: &Self, index: usize| context.points[index].exhausted != footprint;
         let mut found = false;

@@ -19,10 +19,10 @@ use super::products::Product;
 use super::search::{Cases, Choice, Row};
 use super::simplex::{Reasons, Simplex, Var};
 use crate::cfg::Loop;
+use crate::footprint::Footprint;
 use crate::guards::Guard;
 use crate::ir::{Block, Op, Signedness, Table, Value};
 use crate::linear::Lineariser;
-use crate::usage::Footprint;
 use crate::{Analysis, Sum, Term};
 
 /// How many atoms get a definition. Those nearest to the question come first.
@@ -102,7 +102,7 @@ impl<'a, 'f> Context<'a, 'f> {
             atoms: Vec::new(),
             pending: Vec::new(),
             next_pending: 0,
-            footprint: 0,
+            footprint: Footprint::EMPTY,
             points: Vec::new(),
             guards: Vec::new(),
             deferred: Vec::new(),

@@ -161,8 +161,8 @@ impl Analysis<'_> {
             let mut guards = self.guards.at(at).take_while(|guard| self.cfg.dominates(data.block, guard.1.block));
             matches!(data.op, Op::Opaque(_))
                 && self.cfg.position(self.function.values[other].block) <= self.cfg.position(data.block)
-                && self.usage.footprint(other) & footprint == 0
-                && guards.by_ref().take(FRESH).all(|guard| self.usage.reach(guard.1.test.value()) & footprint == 0)
+                && !self.usage.footprint(other).meets(footprint)
+                && guards.by_ref().take(FRESH).all(|guard| !self.usage.reach(guard.1.test.value()).meets(footprint))
                 && guards.next().is_none()
                 && self.cfg.predecessors(at).len() < 2
         };
