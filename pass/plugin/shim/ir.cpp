@@ -112,6 +112,11 @@ bool octalias_may_read(Instruction *instruction) { return instruction->mayReadFr
 
 bool octalias_may_write(Instruction *instruction) { return instruction->mayWriteToMemory(); }
 
+bool octalias_is_private_object(Value *value) {
+  auto *argument = dyn_cast<Argument>(value);
+  return argument ? argument->hasNoAliasAttr() : isa<AllocaInst>(value);
+}
+
 Value *octalias_underlying_object(Value *pointer) { return getUnderlyingObject(pointer); }
 
 Constant *octalias_constant_initialiser(Value *value) {
@@ -148,6 +153,11 @@ bool octalias_is_made_by(Module *module, Text name) {
   return makers && any_of(makers->operands(), [&](MDNode *maker) {
            return cast<MDString>(maker->getOperand(0))->getString().starts_with(name);
          });
+}
+
+// The assembly of a naked function uses its parameters unseen.
+bool octalias_has_exact_body(Function *function) {
+  return function->hasExactDefinition() && !function->hasFnAttribute(Attribute::Naked);
 }
 
 bool octalias_has_attribute(Function *function, Text name) {

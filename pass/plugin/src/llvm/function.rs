@@ -15,6 +15,7 @@ handle!(Block(LLVMBasicBlockRef));
 unsafe extern "C" {
     fn octalias_has_attribute(function: Function, name: Text) -> bool;
     fn octalias_is_made_by(module: Module, name: Text) -> bool;
+    fn octalias_has_exact_body(function: Function) -> bool;
     fn octalias_redirect(from: Block, old: Block, fresh: Block);
 }
 
@@ -65,6 +66,12 @@ impl Function {
     pub fn has_attribute(self, name: &str) -> bool {
         // SAFETY: the function is live.
         unsafe { octalias_has_attribute(self, name.into()) }
+    }
+
+    /// Whether its instructions are all that a call of it runs: the linker cannot choose another copy.
+    pub fn has_exact_body(self) -> bool {
+        // SAFETY: the function is live.
+        unsafe { octalias_has_exact_body(self) }
     }
 
     /// Whether no other module can name it.

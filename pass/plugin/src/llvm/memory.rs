@@ -34,10 +34,10 @@ impl Host {
 }
 
 impl Memory {
-    /// The state that a load reads.
-    pub fn before(self, load: Value) -> MemoryState {
+    /// The state in which an instruction that touches memory starts.
+    pub fn before(self, instruction: Value) -> MemoryState {
         // SAFETY: it is an instruction.
-        unsafe { octalias_state_before(self, load.instruction()) }
+        unsafe { octalias_state_before(self, instruction.instruction()) }
     }
 
     /// The latest state, `state` or one before it, that may have changed the bytes that `load` reads.

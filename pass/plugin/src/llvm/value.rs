@@ -17,6 +17,7 @@ handle! {
 unsafe extern "C" {
     fn octalias_promised_range(value: Value, first: &mut u64, last: &mut u64) -> bool;
     fn octalias_promised_nonnull(value: Value) -> bool;
+    fn octalias_is_private_object(value: Value) -> bool;
     fn octalias_underlying_object(pointer: Value) -> Value;
 }
 
@@ -108,6 +109,12 @@ impl Value {
     pub fn promised_nonnull(self) -> bool {
         // SAFETY: the value is live.
         unsafe { octalias_promised_nonnull(self) }
+    }
+
+    /// An `alloca` or a `noalias` parameter: what is read through it is written only through pointers made from it.
+    pub fn is_private_object(self) -> bool {
+        // SAFETY: the value is live.
+        unsafe { octalias_is_private_object(self) }
     }
 
     /// The pointer with a few levels of offsets and casts taken off.

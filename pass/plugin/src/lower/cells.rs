@@ -7,12 +7,17 @@
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use octalias_analysis::ir::{Block, Op, Value};
+use octalias_domains::Interval;
 use rustc_hash::FxHashMap;
 
 use super::Purpose;
 use super::address::Place;
 use super::builder::{Lowerer, Promise, promise, promised_word};
+use super::writes::Writes;
 use crate::llvm::{self, Memory, MemoryState};
+
+/// How many calls in a row a load looks past.
+const CALLS: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Cell(u32);
@@ -36,11 +41,11 @@ pub struct CellData {
 /// may use only the promises that all of them make.
 #[derive(Clone, Copy)]
 pub struct Probe {
-    pub load: llvm::Value,
+    load: llvm::Value,
     /// The base pointer, and whether the address is `inbounds` of it.
     derivation: (llvm::Value, bool),
     pub same_derivation: bool,
-    pub same_tags: bool,
+    same_tags: bool,
 }
 
 #[derive(Default)]
@@ -49,6 +54,7 @@ pub struct Cells {
     /// The opaque contents that loads have found.
     pub loaded: Vec<(Reading, MemoryState)>,
     memory: Option<Memory>,
+    writes: Writes,
     numbers: FxHashMap<(Place, u8), Cell>,
     stores: FxHashMap<llvm::Value, (Cell, Value)>,
     contents: FxHashMap<(Reading, MemoryState), Value>,
@@ -96,12 +102,31 @@ impl Lowerer<'_> {
         probe.same_derivation &= probe.derivation == derivation;
         probe.same_tags &= probe.load.has_tags_of(load);
 
-        let memory = self.memory();
-        let state = memory.last_change(memory.before(load), load, true);
+        let before = self.memory().before(load);
+        let state = self.last_change(reading.0, first, before);
         self.cells.content(reading, state).or_else(|| {
             self.cells.loaded.push((reading, state));
             Some(self.new_content(reading, state))
         })
+    }
+
+    /// The latest state, `state` or one before it, that may have changed a cell.
+    pub fn last_change(&mut self, cell: Cell, probe: Probe, state: MemoryState) -> MemoryState {
+        let (memory, (object, in_bounds)) = (self.memory(), probe.derivation);
+        let mut state = memory.last_change(state, probe.load, probe.same_tags);
+        let CellData { ref place, width, .. } = self.cells.cells[cell];
+        // A negative offset reads as a huge one.
+        if !in_bounds || !place.indices.is_empty() || place.offset > i32::MAX as u64 {
+            return state;
+        }
+        let bytes = Interval::new(place.offset.into(), i128::from(place.offset) + i128::from(width - 1) / 8);
+        for _ in 0..CALLS {
+            match state.writer().filter(|&call| self.cells.writes.spares(self.layout, call, object, bytes)) {
+                Some(call) => state = memory.last_change(memory.before(call), probe.load, probe.same_tags),
+                None => break,
+            }
+        }
+        state
     }
 
     pub fn state_block(&self, state: MemoryState) -> Block {

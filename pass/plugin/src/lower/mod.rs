@@ -16,6 +16,7 @@ mod intrinsic;
 mod names;
 mod tables;
 mod trace;
+mod writes;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use octalias_analysis::Config;

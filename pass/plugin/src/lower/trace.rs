@@ -77,22 +77,23 @@ impl Lowerer<'_> {
     }
 
     fn step(&mut self, cell: Cell, probe: Probe, state: MemoryState) -> Option<Step> {
-        let memory = self.memory();
-        let last_change = |state| memory.last_change(state, probe.load, probe.same_tags);
         let Some(writer) = state.writer() else {
             let incoming: Vec<_> = state.incoming().take(STEPS + 1).collect();
             // The place must be the same on every path.
             let is_fixed = self.cells.cells[cell].home < self.state_block(state);
             let edges =
                 (is_fixed && (1..=STEPS).contains(&incoming.len())).then(|| self.edges(incoming.into_iter()))?;
-            return Some(Step::Merge(edges.into_iter().map(|(from, state)| (from, last_change(state))).collect()));
+            return Some(Step::Merge(
+                edges.into_iter().map(|(from, state)| (from, self.last_change(cell, probe, state))).collect(),
+            ));
         };
         let (pointer, stored) = writer.accessed().filter(|_| writer.is_simple_access())?;
         self.block = self.state_block(state);
         let (place, size) = (self.place(pointer)?.0, self.layout.store_size(stored)?);
         let field = &self.cells.cells[cell].place;
         let is_beside = field.indices.is_empty() && field.base == place.base && !place.indices.is_empty();
-        is_beside.then(|| Step::Bypass { place, size, before: last_change(memory.before(writer)) })
+        let before = is_beside.then(|| self.memory().before(writer))?;
+        Some(Step::Bypass { place, size, before: self.last_change(cell, probe, before) })
     }
 
     /// The bit that says whether `size` bytes at a place overlap a cell that has the same base and no index. Modulo the
