@@ -1,12 +1,10 @@
-//! Obstacles that are pairs of accesses: two streams of addresses are apart until they cross, and again afterwards.
+//! Two streams of addresses that move at different speeds are apart until they cross, and again afterwards.
 
-use super::forms::{Form, Forms};
-use super::prover::Prover;
 use super::range::Range;
-use super::rewrites::{Rewrites, may_reorder};
 use super::sides::Search;
-use super::{Body, Fact, Kinship, Pair};
-use crate::ir::{Access, Signedness};
+use super::streams::Stream;
+use super::{Fact, Pair};
+use crate::cfg::Loop;
 use crate::{Sum, Term, When};
 
 /// How many crossing points one loop may have.
@@ -20,42 +18,20 @@ pub(super) struct Crossing {
     conditions: Vec<Sum<Term>>,
 }
 
-/// The crossings among the pairs that keep the loop from being parallel, unless it would stay scalar without them.
-pub(super) fn crossings(forms: Forms, body: &Body, whole: &Rewrites, prover: &mut Prover) -> Option<Vec<Crossing>> {
-    let Forms { shape, .. } = forms;
-    let iteration = Term::Iteration(shape.id);
-    let stream = |access: Access| {
-        let data = &shape.function.accesses[access];
-        Some((forms.address(data.address)?, shape.function.as_constant(data.size, Signedness::Unsigned)?))
-    };
-    let mut crossings: Vec<Crossing> = Vec::new();
-    let mut adjacent = Vec::new();
-    for &pair in body.pairs.iter().filter(|pair| !whole.removes(**pair)) {
-        let (Some((a, a_size)), Some((b, b_size))) = (stream(pair.first), stream(pair.second)) else {
-            // The vectoriser cannot check such an access at run time either.
-            if pair.kinship == Kinship::Strangers || !may_reorder(shape, pair, prover) { return None } else { continue }
-        };
-        let speeds = (a.sum.coefficient(iteration), b.sum.coefficient(iteration));
-        if pair.kinship == Kinship::Adjacent && speeds.0 != 0 {
-            adjacent.push(pair);
-        }
-        // The vectoriser's own run-time checks serve strangers and streams of one speed as well as a cut would.
-        let known = crossings.iter().any(|crossing| prover.sites(crossing.pair) == prover.sites(pair));
-        if pair.kinship != Kinship::Related || speeds.0 == speeds.1 || known || may_reorder(shape, pair, prover) {
-            continue;
-        }
+impl Crossing {
+    pub fn new(pair: Pair, a: &Stream, b: &Stream, id: Loop) -> Option<Self> {
         // Streams that move the same way stay apart only until the one behind reaches the other's start.
-        let direction = if speeds.0.signum() == speeds.1.signum() { speeds.0.signum() } else { 0 };
-        let gap = |lower: &Form, size: i128, upper: &Form| {
-            let top = if direction < 0 { lower.sum.without(iteration) } else { lower.sum.clone() };
-            let bottom = if direction > 0 { upper.sum.without(iteration) } else { upper.sum.clone() };
-            bottom.minus(&top)?.offset(-size)
+        let direction = if a.speed.signum() == b.speed.signum() { a.speed.signum() } else { 0 };
+        let at = |stream: &Stream, start: bool| match start {
+            true => stream.form.sum.without(Term::Iteration(id)),
+            false => stream.form.sum.clone(),
         };
-        let gaps = [gap(&a, a_size, &b)?, gap(&b, b_size, &a)?];
-        crossings.push(Crossing { pair, gaps, conditions: [a.conditions, b.conditions].concat() });
+        let gap = |lower: &Stream, upper: &Stream| {
+            at(upper, direction > 0).minus(&at(lower, direction < 0))?.offset(-lower.size)
+        };
+        let conditions = [&a.form.conditions[..], &b.form.conditions].concat();
+        Some(Self { pair, gaps: [gap(a, b)?, gap(b, a)?], conditions })
     }
-    let pays = !crossings.is_empty() && adjacent.iter().all(|&pair| prover.disjoint(pair, When::Carried(shape.id)));
-    pays.then_some(crossings)
 }
 
 /// One order of the streams at a crossing point.

@@ -12,6 +12,7 @@ mod rewrites;
 mod shape;
 mod sides;
 mod split;
+mod streams;
 mod verdict;
 
 pub use prover::{Claim, Fact};

@@ -1,6 +1,6 @@
 //! The questions about one loop. Each is asked once.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Pair;
 use crate::cfg::Loop;
@@ -29,14 +29,12 @@ pub(super) struct Prover<'a> {
     pub analysis: &'a Analysis<'a>,
     id: Loop,
     answers: FxHashMap<(Site, Site), Vec<(When, bool)>>,
-    /// Sites that never overlap in one run of the copy of a split loop.
-    separated: FxHashSet<(Site, Site)>,
     pub claims: Vec<Claim>,
 }
 
 impl<'a> Prover<'a> {
     pub fn new(analysis: &'a Analysis<'a>, id: Loop) -> Self {
-        Self { analysis, id, answers: FxHashMap::default(), separated: FxHashSet::default(), claims: vec![] }
+        Self { analysis, id, answers: FxHashMap::default(), claims: vec![] }
     }
 
     pub fn sites(&self, pair: Pair) -> (Site, Site) {
@@ -50,9 +48,6 @@ impl<'a> Prover<'a> {
 
     pub fn disjoint(&mut self, pair: Pair, when: When) -> bool {
         let sites = self.sites(pair);
-        if self.separated.contains(&sites) && !matches!(when, When::Call(_)) {
-            return true;
-        }
         let known = self.answers.entry(sites).or_default();
         if let Some(answer) = known.iter().find(|answer| answer.0 == when) {
             return answer.1;
@@ -71,8 +66,8 @@ impl<'a> Prover<'a> {
         self.disjoint(pair, When::Carried(self.id)) && self.disjoint(pair, When::Iteration(self.id))
     }
 
-    /// From here on, questions are about the copy of a split loop, in one run of which the pair never overlaps.
-    pub fn separate(&mut self, pair: Pair) {
-        self.separated.insert(self.sites(pair));
+    /// From here on, questions are about the copy of a split loop, for which this one was proved.
+    pub fn grant(&mut self, pair: Pair, when: When) {
+        self.answers.entry(self.sites(pair)).or_default().insert(0, (when, true));
     }
 }

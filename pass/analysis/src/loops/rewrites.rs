@@ -75,14 +75,18 @@ impl Cell {
 }
 
 /// Whether parallel metadata is right for a pair in program order.
-///
-/// It lets the vectoriser move loads up and stores down within one iteration too, so there a store may overlap only a
-/// load before it. Not even that if an exit parts the two: rotating the loop would put them in different iterations.
 pub(super) fn may_reorder(shape: &Shape, pair: Pair, prover: &mut Prover) -> bool {
-    let (first, second) = (&shape.function.accesses[pair.first], &shape.function.accesses[pair.second]);
     prover.disjoint(pair, When::Carried(shape.id))
-        && (pair.first == pair.second
-            || (!first.writes && !shape.has_exit_between(first.block, second.block))
-            || !shape.leads(first.block, second.block)
-            || prover.disjoint(pair, When::Iteration(shape.id)))
+        && (!order_matters(shape, pair) || prover.disjoint(pair, When::Iteration(shape.id)))
+}
+
+/// Whether the vectoriser could swap a pair that overlaps within one iteration.
+///
+/// Parallel metadata lets it move loads up and stores down there too, so a store may overlap only a load before it.
+/// Not even that if an exit parts the two: rotating the loop would put them in different iterations.
+pub(super) fn order_matters(shape: &Shape, pair: Pair) -> bool {
+    let (first, second) = (&shape.function.accesses[pair.first], &shape.function.accesses[pair.second]);
+    pair.first != pair.second
+        && (first.writes || shape.has_exit_between(first.block, second.block))
+        && shape.leads(first.block, second.block)
 }

@@ -3,10 +3,13 @@
 use super::forms::Forms;
 use super::range::{MAGNITUDE, Range, Window};
 use super::{Claim, Fact, Split};
+use crate::ir::{BinaryOp, Op, Signedness};
 use crate::{Constraint, RelationKind, Sum, Term};
 
 /// A bound on the iteration, for proofs that need one to rule out wrapping.
 const ITERATIONS: i128 = 1 << 40;
+/// A bound on each factor of a 64-bit product, which leaves room for the size of an element.
+const FACTOR: u64 = 1 << 28;
 
 pub(super) struct Search<'a> {
     pub forms: Forms<'a>,
@@ -24,27 +27,73 @@ impl Search<'_> {
         conditions: &[Sum<Term>],
         from_start: bool,
     ) -> Option<Vec<Sum<Term>>> {
-        let iteration = Term::Iteration(self.forms.shape.id);
         let mut sums = vec![gap.clone()];
         self.range_of(&sums)?;
+        let slope = self.slope(gap);
         if !self.follows(fact, sums.iter().cloned()) {
-            // The windows see to a condition with a larger constant.
-            sums.extend(conditions.iter().filter(|condition| condition.constant <= MAGNITUDE).cloned());
-            sums.push(Sum::from_terms([(iteration, -1)], ITERATIONS)?);
-            let windows: Vec<Window> = sums.iter().flat_map(|sum| self.windows_around(sum)).collect();
-            let bounds = windows.iter().flat_map(|window| window.sums());
-            if !self.follows(fact, sums.iter().cloned().chain(bounds)) {
-                return None;
-            }
-            self.windows.extend(windows);
+            let windows = self.windows_around(gap);
+            sums = self.without_wrapping(fact, sums, conditions, windows)?;
         }
-        // What grows, and is non-negative at first, stays so.
-        for (index, sum) in sums.iter_mut().enumerate() {
-            if (from_start || (index > 0 && gap.coefficient(iteration) <= 0)) && sum.coefficient(iteration) > 0 {
-                *sum = sum.without(iteration);
-            }
+        if from_start || slope <= 0 {
+            self.start_with_loop(&mut sums);
         }
         Some(sums)
+    }
+
+    /// Sums whose being non-negative proves the fact about two addresses at this distance, if it fails only because
+    /// something may wrap. With `alone`, the number of iterations is suspected even where no input is.
+    pub fn while_modest(
+        &mut self,
+        fact: &Fact,
+        distance: &Sum<Term>,
+        conditions: &[Sum<Term>],
+        alone: bool,
+    ) -> Option<Vec<Sum<Term>>> {
+        let Forms { shape, analysis, available } = self.forms;
+        let mut windows = self.windows_around(distance);
+        let factors = |window: &Window| match shape.function.values[window.value].op {
+            Op::Binary(BinaryOp::Mul, flags, a, b) if available(a) && available(b) => {
+                let reading = if flags.signed { Signedness::Signed } else { Signedness::Unsigned };
+                Some([a, b].map(|value| Window { value, reading, limit: FACTOR }))
+            }
+            _ => None,
+        };
+        let factors: Vec<Window> = windows.iter().filter_map(factors).flatten().collect();
+        windows.extend(factors.into_iter().filter(|window| !window.is_implied(analysis, shape.header)));
+        (alone || !windows.is_empty() || !conditions.is_empty()).then_some(())?;
+        let mut sums = self.without_wrapping(fact, Vec::new(), conditions, windows)?;
+        self.start_with_loop(&mut sums);
+        Some(sums)
+    }
+
+    /// Adds the conditions to `sums`, if together and inside the windows they prove the fact.
+    fn without_wrapping(
+        &mut self,
+        fact: &Fact,
+        mut sums: Vec<Sum<Term>>,
+        conditions: &[Sum<Term>],
+        mut windows: Vec<Window>,
+    ) -> Option<Vec<Sum<Term>>> {
+        // The windows see to a condition with a larger constant.
+        sums.extend(conditions.iter().filter(|condition| condition.constant <= MAGNITUDE).cloned());
+        sums.push(Sum::from_terms([(Term::Iteration(self.forms.shape.id), -1)], ITERATIONS)?);
+        windows.extend(sums.iter().flat_map(|sum| self.windows_around(sum)));
+        windows.sort_unstable();
+        windows.dedup_by_key(|window| (window.value, window.reading));
+        self.follows(fact, sums.iter().cloned().chain(windows.iter().flat_map(|window| window.sums()))).then_some(())?;
+        self.windows.extend(windows);
+        Some(sums)
+    }
+
+    fn slope(&self, sum: &Sum<Term>) -> i64 {
+        sum.coefficient(Term::Iteration(self.forms.shape.id))
+    }
+
+    /// Asks of each sum that grows that it be non-negative from the first iteration on.
+    fn start_with_loop(&self, sums: &mut [Sum<Term>]) {
+        for sum in sums.iter_mut().filter(|sum| self.slope(sum) > 0) {
+            *sum = sum.without(Term::Iteration(self.forms.shape.id));
+        }
     }
 
     fn follows(&mut self, fact: &Fact, given: impl Iterator<Item = Sum<Term>>) -> bool {

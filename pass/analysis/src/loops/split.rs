@@ -10,13 +10,13 @@
 
 use std::collections::BTreeSet;
 
-use super::crossing::crossings;
 use super::forms::Forms;
 use super::prover::Prover;
 use super::range::{Range, Window};
 use super::rewrites::Rewrites;
 use super::shape::Shape;
 use super::sides::Search;
+use super::streams::Parting;
 use super::{Body, Pair};
 use crate::ir::{Block, Signedness, Value};
 use crate::{Sum, Term};
@@ -34,8 +34,8 @@ pub struct Split {
     pub obstacles: Vec<Vec<Range>>,
     /// Exits that the copy never takes.
     pub dropped: Vec<(Block, Block)>,
-    /// Pairs that never overlap in one run of the copy.
-    pub separated: Vec<Pair>,
+    /// Pairs that overlap in the loop, but never in one run of the copy.
+    pub crossing: Vec<Pair>,
 }
 
 impl Split {
@@ -65,11 +65,14 @@ impl Split {
         available: &dyn Fn(Value) -> bool,
     ) -> Option<Self> {
         let forms = Forms { shape, analysis: prover.analysis, available };
-        let crossings = if whole.obstacle.is_some() { crossings(forms, body, whole, prover) } else { None };
-        if (crossings.is_none() && body.checks.is_empty()) || shape.exits.len() > EXITS {
-            return None;
-        }
         let mut search = Search { forms, windows: Vec::new(), claims: Vec::new() };
+        (shape.exits.len() <= EXITS).then_some(())?;
+        let mut parting = whole.obstacle.and_then(|_| search.part(body, whole, prover));
+        if parting.is_none() {
+            body.checks.first()?;
+            search = Search { forms, windows: Vec::new(), claims: Vec::new() };
+        }
+
         let (mut split, mut prefix) = (Self::default(), Vec::new());
         for &exit in &shape.exits {
             match search.stay(exit) {
@@ -87,15 +90,13 @@ impl Split {
         }
 
         let kept = shape.exits.len() - split.dropped.len() - usize::from(split.continues.is_some());
-        if let Some(crossings) = crossings.filter(|_| kept == 0)
-            && let Some(cuts) = search.cuts(&crossings)
-        {
-            split.obstacles.extend(cuts);
-            split.separated = crossings.iter().map(|crossing| crossing.pair).collect();
-        }
+        parting.take_if(|_| kept > 0);
         let is_gone = |check: &&Block| split.dropped.iter().any(|exit| exit.0 == **check);
-        let checks = body.checks.iter().filter(is_gone).count();
-        if split.separated.is_empty() && checks <= kept {
+        if let Some(Parting { obstacles, crossing, answers }) = parting {
+            split.obstacles.extend(obstacles);
+            split.crossing = crossing;
+            answers.into_iter().for_each(|(pair, when)| prover.grant(pair, when));
+        } else if body.checks.iter().filter(is_gone).count() <= kept {
             return None;
         }
 
@@ -103,7 +104,6 @@ impl Split {
         prover.claims.extend(claims);
         windows.sort_unstable();
         windows.dedup_by_key(|window| (window.value, window.reading));
-        split.separated.iter().for_each(|&pair| prover.separate(pair));
         Some(Self { windows, ..split })
     }
 }

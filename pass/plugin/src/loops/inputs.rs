@@ -27,6 +27,7 @@ impl Inputs {
             } else {
                 let input: &mut Option<Value> = inputs.entry(small).or_insert(Some(value));
                 *input = input.filter(|&other| are_alike(value, other));
+                open.extend(value.operands().filter(|_| value.has_opcode(Opcode::LLVMMul)));
             }
         }
         Self(inputs)

@@ -48,15 +48,19 @@ fn kept(host: Host, lowered: &Lowered, cell: &Cell) {
 }
 
 fn describe_split(lowered: &Lowered, split: &Split, parallel: bool) -> String {
-    let exits = count(split.dropped.len(), "check");
-    let Some(pair) = split.separated.first() else {
-        return format!("split the loop: the iterations known to pass {exits} run without testing");
+    let mut message = match split.crossing.first() {
+        Some(pair) => {
+            let [first, second] = [pair.first, pair.second].map(|access| describe(lowered, access));
+            format!("split the loop where {first} and {second} meet")
+        }
+        None if split.dropped.is_empty() => "split the loop where an index could wrap around".into(),
+        None => "split the loop".into(),
     };
-    let [first, second] = [pair.first, pair.second].map(|access| describe(lowered, access));
-    let parallel = if parallel { "; each piece is parallel" } else { "" };
-    let checks = if split.dropped.is_empty() { String::new() } else { format!(" and runs without {exits}") };
-    let pieces = if parallel.is_empty() && !checks.is_empty() { "; each piece keeps them apart" } else { parallel };
-    format!("split the loop where {first} and {second} meet{pieces}{checks}")
+    if !split.dropped.is_empty() {
+        message +=
+            &format!(": the iterations known to pass {} run without testing", count(split.dropped.len(), "check"));
+    }
+    message + if parallel { "; each piece is parallel" } else { "" }
 }
 
 /// Such as "the store at 12:7".
