@@ -75,7 +75,7 @@ def run(
     if code not in allowed:
         ending = f"exited with {code}" if code >= 0 else f"was stopped ({signal.strsignal(-code)})"
         place = f" in {cwd}" if cwd else ""
-        raise Failure(f"`{shlex.join(words)}`{place} {ending}\n{finished.stderr[-3000:]}".rstrip())
+        raise Failure(f"`{shlex.join(words)}`{place} {ending}\n{finished.stderr[-1500:]}".rstrip())
     return finished
 
 

@@ -15,7 +15,8 @@ from ..sources import locked
 from ..toolchain import CACHE, HARDENING, OPT, OPTIMISED, PLAIN, PLUGIN
 
 SIZE, QUICK_SIZE = 300, 60
-ROUNDS = 3
+# A program is run this often, or until it has had this much time.
+ROUNDS, ENOUGH_SECONDS = 7, 3
 CAPS = ["prlimit", "--cpu=60", f"--as={4 << 30}"]
 # The form in which the pass meets loops. The full pipeline is itself far from linear on these programs.
 PREPARATION = "sroa,early-cse,simplifycfg,instcombine<no-verify-fixpoint>,loop(loop-rotate),simplifycfg"
@@ -76,7 +77,9 @@ def pairs(size: int) -> list[Pair]:
 def tabulate(heading: str, proofs: str, tool: Callable[[Path], Outcome], request: Request) -> str:
     @cache
     def best(program: str) -> Outcome:
-        outcomes = [tool(prepare(program)) for _ in range(1 if request.quick else ROUNDS)]
+        outcomes = [tool(prepare(program))]
+        while not request.quick and len(outcomes) < ROUNDS and sum(it.cost.seconds for it in outcomes) < ENOUGH_SECONDS:
+            outcomes.append(tool(prepare(program)))
         return Outcome(Cost.least([outcome.cost for outcome in outcomes]), outcomes[0].proofs)
 
     def net(program: str) -> Cost:
