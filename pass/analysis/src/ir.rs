@@ -187,6 +187,8 @@ pub struct AccessData {
     pub address: Value,
     /// The number of bytes, unsigned.
     pub size: Value,
+    /// A power of two that divides the address.
+    pub alignment: u32,
     pub writes: bool,
     /// A number for the object behind the address: two accesses whose numbers differ never overlap.
     pub object: Option<Value>,

@@ -80,7 +80,7 @@ impl Function {
         let width = self.values[value].width;
         let (base, size) = (self.opaque(block, width), self.constant(width, 1));
         let address = self.define(block, width, Op::Offset(Flags::NSW, base, value));
-        self.accesses.push(AccessData { block, address, size, writes: false, object: None });
+        self.accesses.push(AccessData { block, address, size, alignment: 1, writes: false, object: None });
     }
 
     /// Tells the phis that edges now leave from other blocks.

@@ -1,4 +1,4 @@
-//! Phis: the facts about those of a loop's header, and the split on the edge by which a block was entered.
+//! The split on the edge by which a block was entered, which gives its phis their values.
 //!
 //! Entering a header by a back edge opens a frame for the previous iteration. That one step back is what brings the
 //! test at the bottom of a rotated loop to bear on its top.
@@ -12,8 +12,7 @@ use super::simplex::{Reasons, Var};
 use crate::cfg::Loop;
 use crate::footprint::Footprint;
 use crate::ir::{Block, Terminator, Value};
-use crate::linear::Progression;
-use crate::{RelationKind, Sum, Term};
+use crate::{Sum, Term};
 
 /// The most edges into a block that are split on.
 const MAX_EDGES: usize = 8;
@@ -110,6 +109,13 @@ impl Context<'_, '_> {
             }
         }
         self.traverse(source, block);
+        // Two merges that follow one condition go the same way, so that condition matters from the second on.
+        let cfg = &self.analysis.cfg;
+        let nearest = self.analysis.guards.at(from).next().filter(|guard| !cfg.dominates(guard.1.block, block));
+        if let Some((_, guard)) = nearest.filter(|_| cfg.headed_by(block).is_none()) {
+            let seen = if guard.footprint.meets(self.branched) { &mut self.footprint } else { &mut self.branched };
+            *seen |= guard.footprint;
+        }
         self.settle_arrival(Site { frame, block }, source);
     }
 
@@ -146,65 +152,5 @@ impl Context<'_, '_> {
         let reasons = std::mem::replace(&mut self.reasons, arrival.reasons | atom.reasons);
         self.analysis.input(phi, from.block).inspect(|&input| self.bind(atom, input, from));
         self.reasons = reasons;
-    }
-
-    fn assume_invariants(&mut self, atom: Atom, phi: Value) {
-        for relation in self.analysis.invariant_relations(phi) {
-            let sum = self.import(&relation.sum, atom.site, false);
-            match relation.kind {
-                RelationKind::NonNegative => self.defer(sum, Interval::at_least(0)),
-                kind => self.assume(sum, kind),
-            }
-        }
-    }
-
-    /// Ties a phi to its start and to the number of iterations, if its step is invariant or at least bounded.
-    fn assume_closed_form(&mut self, atom: Atom, phi: Value, l: Loop) -> Option<()> {
-        let analysis = self.analysis;
-        let (reading, width) = (analysis.reading(phi), analysis.function.values[phi].width);
-        let start = analysis.input(phi, analysis.cfg.only_entry(l)?)?;
-        let (travelled, exact, defined) = match analysis.progression(phi, atom.defined) {
-            Some(Progression { recurrence, exact }) => {
-                // In the first iteration the step has not been added yet, and may be poison although the phi is not.
-                let step = self.import(&recurrence.step, atom.site, false);
-                let iteration = self.counter(l, atom.frame);
-                (self.multiply(&step, &iteration)?, exact, atom.defined)
-            }
-            None => {
-                let stride = analysis.stride(phi, l)?;
-                let (iteration, travelled) = (self.counter(l, atom.frame), Sum::variable(self.simplex.variable()));
-                self.relate(&travelled, &iteration.scale(stride.lo()?)?, Interval::at_least(0));
-                self.relate(&travelled, &iteration.scale(stride.hi()?)?, Interval::at_most(0));
-                (travelled, false, false)
-            }
-        };
-        let closed = self.read(start, reading, atom.site, defined).plus(&travelled)?;
-        self.wrap(
-            &Sum::variable(atom.var),
-            &closed,
-            if exact { reading.range(width) } else { Interval::TOP },
-            reading,
-            width,
-        );
-        Some(())
-    }
-
-    /// Adds the waiting lemmas whose proviso is now known to hold. Says whether there were any.
-    pub fn apply_lemmas(&mut self) -> bool {
-        let mut applied = false;
-        for (lemma, atom) in std::mem::take(&mut self.lemmas) {
-            let covered = |term: &Term| lemma.strict || !self.analysis.is_invariant(*term, lemma.of);
-            let mut terms = lemma.sum.terms().iter().map(|term| term.0).filter(covered);
-            match terms.try_fold(atom.reasons, |all, term| Some(all | self.reasons_defined(term, atom.site)?)) {
-                Some(reasons) => {
-                    self.reasons = reasons;
-                    let sum = self.import(&lemma.sum, atom.site, false);
-                    self.constrain(&sum, Interval::at_least(0));
-                    applied = true;
-                }
-                None => self.lemmas.push((lemma, atom)),
-            }
-        }
-        applied
     }
 }

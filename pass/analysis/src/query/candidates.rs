@@ -120,7 +120,7 @@ impl Analysis<'_> {
         let at = if self.is_available(value, at) { at } else { data.block };
         let form = |input: Value, at: Block| self.lineariser(at).modular(input, reading, true).sum;
         match (self.lineariser(at).shape(value, reading, true), &data.op) {
-            (Shape::Wrapped(inner), _) => vec![inner.sum],
+            (Shape::Wrapped(inner) | Shape::Floors { x: inner, whole: 1, .. }, _) => vec![inner.sum],
             (Shape::Extreme { of, .. }, _) => of.map(|form| form.sum).into(),
             (Shape::Choice(_, arms), _) => arms
                 .map(|arm| match arm {

@@ -76,6 +76,8 @@ pub(super) struct Context<'a, 'f> {
     next_pending: usize,
     /// Of all the atoms together.
     pub footprint: Footprint,
+    /// Of the conditions that have chosen the way into a merge.
+    pub branched: Footprint,
     pub points: Vec<Point>,
     pub guards: Vec<(Guard, Frame)>,
     /// Constraints that enter the simplex only once a solution breaks them.
@@ -103,6 +105,7 @@ impl<'a, 'f> Context<'a, 'f> {
             pending: Vec::new(),
             next_pending: 0,
             footprint: Footprint::EMPTY,
+            branched: Footprint::EMPTY,
             points: Vec::new(),
             guards: Vec::new(),
             deferred: Vec::new(),

@@ -13,6 +13,7 @@ mod context;
 mod definitions;
 mod induction;
 mod overlap;
+mod phis;
 mod products;
 mod search;
 mod simplex;

@@ -107,6 +107,23 @@ impl Analysis<'_> {
         distances.find(|&d| search(Some(d), true).is_some() && !budget.is_spent() && search(Some(d), false).is_none())
     }
 
+    /// The alignment of an access, if its address is a pointer moved by whole multiples of it, or else 1. Programs that
+    /// break their word here do exist, and work on most machines.
+    fn alignment(&self, access: Access) -> i128 {
+        let data = &self.function.accesses[access];
+        let unit = i128::from(data.alignment);
+        let is_whole = |sum: &Sum<Term>| sum.constant % unit == 0 && i128::from(sum.content()) % unit == 0;
+        let address = self.lineariser(data.block).modular(data.address, Unsigned, true).sum;
+        let Some(&(base @ Term::Value(pointer, _), _)) = address.terms().iter().find(|term| term.1 == 1) else {
+            return 1;
+        };
+        let steps_whole = match self.function.values[pointer].op {
+            Op::Opaque(_) => true,
+            _ => self.recurrence(pointer).is_some_and(|recurrence| is_whole(&recurrence.step)),
+        };
+        if steps_whole && is_whole(&address.without(base)) { unit } else { 1 }
+    }
+
     /// Whether two accesses touch the same bytes in the same block.
     fn is_twin(&self, a: Access, b: Access) -> bool {
         let [a, b] = [a, b].map(|access| &self.function.accesses[access]);
@@ -129,7 +146,12 @@ impl Context<'_, '_> {
             let frame = self.iteration_of(own, iterations[i]);
             if cfg.is_natural(own) {
                 let [last, this] = [iterations[i], frame].map(|frame| self.counter(own, frame));
-                self.relate(&last, &this, Interval::at_least(0));
+                // Where every exit comes ahead of the access, the iteration that leaves is a later one.
+                let leaves = |&from: &Block| cfg.successors(from).iter().any(|&to| !cfg.contains(own, to));
+                let is_ahead =
+                    |from: Block| cfg.innermost(from) == Some(own) && cfg.position(from) < cfg.position(block);
+                let goes_round = cfg.blocks(own).iter().copied().filter(leaves).all(is_ahead);
+                self.relate(&last, &this, Interval::at_least(goes_round.into()));
             }
             Site { frame, block }
         });
@@ -151,7 +173,17 @@ impl Context<'_, '_> {
         // An access of no bytes overlaps nothing; any other has an address that is not poison.
         let defined = overlapping || sizes.iter().all(|size| size.as_constant().is_some_and(|size| size > 0));
         let distance = self.distance(accesses, sites, defined)?;
-        let gaps = [distance.plus(&sizes[0])?, sizes[1].minus(&distance)?];
+        // Aligned addresses are a multiple of the alignment apart, so they overlap by a whole one.
+        let unit = if overlapping {
+            self.analysis.alignment(accesses[0]).min(self.analysis.alignment(accesses[1]))
+        } else {
+            1
+        };
+        let slack = |size: &Sum<Var>| size.as_constant().map_or(0, |size| (size - 1).rem_euclid(unit));
+        let gaps = [
+            distance.plus(&sizes[0])?.offset(-slack(&sizes[0]))?,
+            sizes[1].minus(&distance)?.offset(-slack(&sizes[1]))?,
+        ];
         let rows = gaps.into_iter().chain(sizes);
         if !overlapping {
             self.either(rows.map(|sum| [(sum, Interval::at_most(0))].into()));

@@ -75,18 +75,17 @@ impl Context<'_, '_> {
             self.products.iter().flat_map(|p| [single(p, p.factors), single(p, [p.factors[1], p.factors[0]])]);
         let singles: Vec<_> = singles.collect();
         let pairs = singles.iter().enumerate().flat_map(|(i, a)| singles[..i].iter().map(move |b| (a, b)));
-        let differences: Vec<_> = pairs
-            .filter(|(a, b)| a.factor == b.factor && a.product != b.product)
-            .filter_map(|(a, b)| {
-                Some(Multiple {
-                    product: a.product.minus(&b.product)?,
-                    cofactor: a.cofactor.minus(&b.cofactor)?,
-                    factor: a.factor,
-                })
-            })
-            .collect();
-
         let estimate = |sum: &Sum<Var>| self.simplex.estimate(sum);
+        // A cofactor such as `m - i` may be named by its negation, and then it is the sum of two that is small.
+        let combined = |(a, b): (&Multiple, &Multiple)| {
+            let sign = if (estimate(&a.cofactor) < 0) == (estimate(&b.cofactor) < 0) { -1 } else { 1 };
+            let (product, cofactor) =
+                (a.product.add_scaled(&b.product, sign)?, a.cofactor.add_scaled(&b.cofactor, sign)?);
+            Some(Multiple { product, cofactor, factor: a.factor })
+        };
+        let differences: Vec<_> =
+            pairs.filter(|(a, b)| a.factor == b.factor && a.product != b.product).filter_map(combined).collect();
+
         let wrong = |m: &&Multiple| {
             estimate(&m.cofactor).saturating_mul(estimate(&Sum::variable(m.factor)))
                 != estimate(&m.product).saturating_mul(UNIT)

@@ -85,7 +85,8 @@ impl Generator<'_> {
                 0 => self.pick(block, NARROW),
                 _ => self.function.constant(WIDE, self.rng.i128(1..3)),
             };
-            self.function.accesses.push(AccessData { block, address, size, writes: true, object: None });
+            let alignment = self.one_of([1, 1, 1, 1, 1, 2]);
+            self.function.accesses.push(AccessData { block, address, size, alignment, writes: true, object: None });
         }
         if self.rng.u8(0..12) == 0 {
             let bit = self.condition(block);
@@ -107,6 +108,13 @@ impl Generator<'_> {
             let input = |&from: &Block| {
                 if width == 1 && self.rng.bool() {
                     return (from, self.condition(from));
+                }
+                if self.cfg.dominates(block, from) && self.rng.u8(0..8) == 0 {
+                    let is_twin =
+                        |data: &ValueData| (data.block, data.width) == (block, width) && matches!(data.op, Op::Phi(_));
+                    let twins: Vec<_> =
+                        self.function.values.iter().filter(|value| is_twin(value.1)).map(|value| value.0).collect();
+                    return (from, twins[self.rng.usize(..twins.len())]);
                 }
                 if !self.cfg.dominates(block, from) || self.rng.u8(0..4) == 0 {
                     return (from, self.pick(from, width));

@@ -68,6 +68,7 @@ fn step(program: &Program, block: Block, before: Option<&Visit>, rng: &mut Rng) 
     let defined = |value: Value| Some(visit.cells[value]).filter(|cell| !cell.poison).map(|cell| cell.bits);
     for access in function.accesses.values().filter(|access| access.block == block) {
         let size = defined(access.size)?;
+        visit.cells[access.address].bits.is_multiple_of(access.alignment.into()).then_some(())?;
         (size == 0 || defined(access.address)? + size <= 1 << function.values[access.address].width).then_some(())?;
     }
     let data = &function.blocks[block];

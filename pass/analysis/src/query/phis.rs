@@ -1,0 +1,105 @@
+//! What holds of a phi whichever way its block was entered: invariants, closed forms and lemmas.
+
+use octalias_domains::Interval;
+use smallvec::smallvec;
+
+use super::context::{Atom, Context};
+use crate::cfg::Loop;
+use crate::ir::Value;
+use crate::linear::Progression;
+use crate::{RelationKind, Sum, Term};
+
+/// The most phis that pass their values round.
+const MAX_RING: usize = 4;
+
+impl Context<'_, '_> {
+    pub fn assume_invariants(&mut self, atom: Atom, phi: Value) {
+        for relation in self.analysis.invariant_relations(phi) {
+            let sum = self.import(&relation.sum, atom.site, false);
+            match relation.kind {
+                RelationKind::NonNegative => self.defer(sum, Interval::at_least(0)),
+                kind => self.assume(sum, kind),
+            }
+        }
+    }
+
+    /// Ties a phi to its start and to the number of iterations, if its step is invariant or at least bounded.
+    pub fn assume_closed_form(&mut self, atom: Atom, phi: Value, l: Loop) -> Option<()> {
+        let analysis = self.analysis;
+        let (reading, width) = (analysis.reading(phi), analysis.function.values[phi].width);
+        let start = analysis.input(phi, analysis.cfg.only_entry(l)?)?;
+        let (travelled, exact, defined) = match analysis.progression(phi, atom.defined) {
+            Some(Progression { recurrence, exact }) => {
+                // In the first iteration the step has not been added yet, and may be poison although the phi is not.
+                let step = self.import(&recurrence.step, atom.site, false);
+                let iteration = self.counter(l, atom.frame);
+                (self.multiply(&step, &iteration)?, exact, atom.defined)
+            }
+            None if let Some(ring) = self.ring(phi, l) => return self.assume_rotation(atom, &ring, l),
+            None => {
+                let stride = analysis.stride(phi, l)?;
+                let (iteration, travelled) = (self.counter(l, atom.frame), Sum::variable(self.simplex.variable()));
+                self.relate(&travelled, &iteration.scale(stride.lo()?)?, Interval::at_least(0));
+                self.relate(&travelled, &iteration.scale(stride.hi()?)?, Interval::at_most(0));
+                (travelled, false, false)
+            }
+        };
+        let closed = self.read(start, reading, atom.site, defined).plus(&travelled)?;
+        self.wrap(
+            &Sum::variable(atom.var),
+            &closed,
+            if exact { reading.range(width) } else { Interval::TOP },
+            reading,
+            width,
+        );
+        Some(())
+    }
+
+    /// The phis whose values a phi takes in turn, from its own on, if they only pass them round.
+    fn ring(&self, phi: Value, l: Loop) -> Option<Vec<Value>> {
+        let (analysis, latch) = (self.analysis, self.analysis.cfg.only_latch(l)?);
+        let next = |&member: &Value| {
+            let is_phi = analysis.function.values[member].block == analysis.cfg.header(l);
+            analysis.input(member, latch).filter(|_| is_phi)
+        };
+        let mut ring: Vec<_> = std::iter::successors(Some(phi), next).take(MAX_RING + 1).collect();
+        ring.truncate(1 + ring[1..].iter().position(|&member| member == phi)?);
+        Some(ring)
+    }
+
+    /// Buffers that take turns: in each iteration the phi has the start of another member of its ring.
+    fn assume_rotation(&mut self, atom: Atom, ring: &[Value], l: Loop) -> Option<()> {
+        let (Term::Value(_, reading), entry) = (atom.term, self.analysis.cfg.only_entry(l)?) else { return None };
+        let (iteration, length) = (self.counter(l, atom.frame), ring.len() as i128);
+        let turn = iteration.add_scaled(&self.floor(&iteration, length)?, -length)?;
+        let cases = (0..).zip(ring).map(|(index, &member)| {
+            let start = self.read(self.analysis.input(member, entry)?, reading, atom.site, false);
+            Some(smallvec![
+                (turn.clone(), Interval::point(index)),
+                (Sum::variable(atom.var).minus(&start)?, Interval::ZERO)
+            ])
+        });
+        let cases: Vec<_> = cases.collect::<Option<_>>()?;
+        self.either(cases);
+        Some(())
+    }
+
+    /// Adds the waiting lemmas whose proviso is now known to hold. Says whether there were any.
+    pub fn apply_lemmas(&mut self) -> bool {
+        let mut applied = false;
+        for (lemma, atom) in std::mem::take(&mut self.lemmas) {
+            let covered = |term: &Term| lemma.strict || !self.analysis.is_invariant(*term, lemma.of);
+            let mut terms = lemma.sum.terms().iter().map(|term| term.0).filter(covered);
+            match terms.try_fold(atom.reasons, |all, term| Some(all | self.reasons_defined(term, atom.site)?)) {
+                Some(reasons) => {
+                    self.reasons = reasons;
+                    let sum = self.import(&lemma.sum, atom.site, false);
+                    self.constrain(&sum, Interval::at_least(0));
+                    applied = true;
+                }
+                None => self.lemmas.push((lemma, atom)),
+            }
+        }
+        applied
+    }
+}
