@@ -197,6 +197,15 @@ impl Compiler<'_, '_> {
             }
         }
 
+        // A sum of other variables, such as `a - b` beside `a` and `b`, is an affine equality.
+        for &(x, sum) in before.iter().filter(|variable| components.lattice && variable.1.terms().len() > 1) {
+            let part = |&(term, c): &(Term, i64)| {
+                self.translator.formula(&Sum::variable(term), inside, false).evaluate(&state).scale(c.into())
+            };
+            let gap = sum.terms().iter().map(part).fold(Affine::variable(x), |gap, part| gap.sub(&part));
+            state.assume_in(&gap, Interval::ZERO);
+        }
+
         let mut conditions = Vec::new();
         for &(term, _) in before.iter().flat_map(|variable| variable.1.terms()) {
             if let Some(phi) = analysis.as_phi_of(term, analysis.home(term)) {

@@ -29,7 +29,7 @@ pub(super) struct Layout {
 
 impl Layout {
     pub fn new(analysis: &Analysis, l: Loop, sums: Vec<Sum<Term>>, owned: Vec<Value>) -> Self {
-        let shares = sums.len() > analysis.limits.pack_size;
+        let shares = sums.len() > analysis.limits.pack_size * 3 / 2;
         let variable = |(dimension, sum): (usize, Sum<Term>)| {
             let value = value_of(analysis, &sum, l);
             let lifetime = value.filter(|_| shares).and_then(|value| lifetime(analysis, value, l));
