@@ -60,3 +60,12 @@ void unknown(void);
 void opaque_call(int *a, int n) {
   for (int i = 0; i < n; i++) a[i] = a[n + i], unknown();
 }
+
+void aligned_cursors(int *lo, int *hi) {
+  // CHECK: parallel.c:[[@LINE+1]]:{{.*}} marked the loop parallel
+  for (; lo < hi; lo++, hi--) *lo += 1, *hi += *lo;
+}
+typedef int __attribute__((aligned(1))) unaligned;
+void unaligned_cursors(unaligned *lo, unaligned *hi) {
+  for (; lo < hi; lo++, hi--) *lo += 1, *hi += *lo;
+}

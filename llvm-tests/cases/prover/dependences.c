@@ -7,7 +7,7 @@ void swapped(int *a, int n, int steps) {
   int *from = a, *to = a + n;
   for (int t = 0; t < steps; t++) {
     for (int i = 0; i < n; i++) to[i] = from[n - 1 - i]; // parallel
-    for (int i = 0; i <= n; i++) to[i] = from[n - i];
+    for (int i = 0; i <= n; i++) to[i] = from[i];
     int *old = from;
     from = to, to = old;
   }
@@ -39,13 +39,7 @@ void flipped(int *a, int rows, int n) {
     for (int x = 0; x < n; x++) a[y * n + x] = a[(rows - 1 - y) * n + n - 1 - x];
 }
 
-void aligned(int *lo, int *hi) {
-  for (; lo < hi; lo++, hi--) *lo = *hi; // parallel
-}
-typedef int __attribute__((aligned(1))) packed;
-void unaligned(packed *lo, packed *hi) {
-  for (; lo < hi; lo++, hi--) *lo = *hi;
-}
+// A promise of alignment that the program visibly breaks is not used.
 void misaligned(char *bytes, int n) {
   for (int i = 0; i < n; i++) *(int *)(bytes + 2 * i) += 1;
 }

@@ -38,6 +38,11 @@ impl Analysis<'_> {
         found
     }
 
+    /// Whether a phi goes up or down by a constant, and never wraps.
+    pub(crate) fn is_plain_counter(&self, phi: Value, defined: bool) -> bool {
+        self.progression(phi, defined).is_some_and(|found| found.exact && found.recurrence.step.terms().is_empty())
+    }
+
     /// As [`Self::progression`], without the invariants of the `open` loop.
     pub(crate) fn find_progression(&self, phi: Value, defined: bool, open: Option<Loop>) -> Option<Progression> {
         let data = &self.function.values[phi];

@@ -146,8 +146,7 @@ impl Analysis<'_> {
             let start = self.expand(self.input(phi, entry)?, self.reading(phi), entry);
             Sum::variable(self.term(phi)).minus(&start).filter(|drift| self.is_candidate(drift, l))
         };
-        let is_regular =
-            |phi: Value| self.progression(phi, true).is_some_and(|p| p.exact && p.recurrence.step.terms().is_empty());
+        let is_regular = |phi: Value| self.is_plain_counter(phi, true);
         let siblings = self.phis(self.cfg.header(l)).filter(|&phi| self.usage.steers(phi) && !phis.contains(&phi));
         let all: Vec<_> =
             phis.iter().copied().chain(siblings).take(PHIS).filter_map(|phi| Some((phi, drift(phi)?))).collect();

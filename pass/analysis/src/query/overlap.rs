@@ -227,10 +227,7 @@ impl Context<'_, '_> {
             let (Some(phi), Term::Value(_, reading)) = (analysis.as_phi_of(atom.term, header), atom.term) else {
                 continue;
             };
-            let closed = analysis
-                .progression(phi, atom.defined)
-                .is_some_and(|p| p.exact && p.recurrence.step.terms().is_empty());
-            if closed || !analysis.usage.steers(phi) {
+            if analysis.is_plain_counter(phi, atom.defined) || !analysis.usage.steers(phi) {
                 continue;
             }
             let defined = atom.defined && analysis.keeps_poison(phi, l);

@@ -44,6 +44,14 @@ impl Context<'_, '_> {
                 (travelled, false, false)
             }
         };
+        // Whether it wraps depends on how long the loop runs, which is told by a counter that does not.
+        let counts = |&other: &Value| {
+            analysis.usage.steers(other)
+                && analysis.is_plain_counter(other, analysis.is_defined(other, atom.site.block))
+        };
+        if let Some(counter) = (!exact).then(|| analysis.phis(analysis.cfg.header(l)).find(counts)).flatten() {
+            self.atom(analysis.term(counter), atom.site, false);
+        }
         let closed = self.read(start, reading, atom.site, defined).plus(&travelled)?;
         self.wrap(
             &Sum::variable(atom.var),
