@@ -134,7 +134,8 @@ impl Driver {
         Self { options, stage, tables: RefCell::default(), totals: Totals::default() }
     }
 
-    /// rustc links its own modules and loads the plugin again for that, so once is enough. But it shows no remarks then.
+    /// rustc links its own modules and loads the plugin again for that, so once is enough.
+    /// But it shows no remarks then.
     fn can_wait(&self, host: Host, function: Function) -> bool {
         !self.stage.last_inlining_done
             && function.module().is_made_by("rustc")

@@ -71,7 +71,9 @@ impl Client for Checks {
     }
 
     fn apply(&self, cx: &Context, _: &Lowered, changes: Vec<Change>) {
-        let frees_a_loop = self.frees_a_loop(cx, &changes) && has_few_loops(cx);
+        // Rotation copies code, which `-Oz` does not want.
+        let cleans_loops =
+            self.frees_a_loop(cx, &changes) && has_few_loops(cx) && !cx.function.has_attribute("minsize");
         let bit = |is: bool| cx.function.module().int_type(1).constant(is.into());
         let wants_remarks = cx.host.wants_remarks(cx.function, Remark::Passed);
         for change in changes {
@@ -97,7 +99,7 @@ impl Client for Checks {
                 Change::Fold { bit: decided, is } => decided.replace_uses_with(bit(is)),
             }
         }
-        if frees_a_loop {
+        if cleans_loops {
             time_span("octalias: clean up", || cx.host.run_passes(cx.function, LOOP_CLEAN_UP));
         }
     }

@@ -75,7 +75,8 @@ impl Lowerer<'_> {
 
     pub fn access(&mut self, instruction: llvm::Value, address: Value, size: Value, writes: bool) {
         let alignment = if instruction.accessed().is_some() { instruction.access_alignment() } else { 1 };
-let access = self.out.ir.accesses.push(AccessData { block: self.block, address, size, alignment, writes, object: None });
+        let access =
+            self.out.ir.accesses.push(AccessData { block: self.block, address, size, alignment, writes, object: None });
         self.out.instructions.push(instruction);
         self.out.accesses.entry(instruction).or_default().push(access);
     }

@@ -98,7 +98,7 @@ impl Lowered {
         self.first_instruction(block).block()
     }
 
-    /// The accesses of an instruction; for a copy, the read and then the write. There are none for what is not modelled.
+    /// The accesses of an instruction; for a copy, the read and then the write. None if it is not modelled.
     pub fn accesses_of(&self, instruction: llvm::Value) -> &[Access] {
         self.accesses.get(&instruction).map_or(&[], |accesses| accesses)
     }
