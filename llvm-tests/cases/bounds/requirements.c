@@ -4,8 +4,8 @@
 // RUN:   | FileCheck %s --match-full-lines --implicit-check-not='{{.}}'
 #include <string.h>
 
-// CHECK: differences from n + 1 elements
 // CHECK: differences to n elements
+// CHECK: differences from n + 1 elements
 void differences(int *to, const int *from, int n) {
   for (int i = 0; i < n; i++) to[i] = from[i + 1] - from[i];
 }
@@ -25,6 +25,13 @@ int fixed(const short *a, unsigned i) { return a[i % 16] + a[3]; }
 void matrix(float *a, int rows, int cols) {
   for (int i = 0; i < rows; i++)
     for (int j = 0; j < cols; j++) a[i * cols + j] = 0;
+}
+
+// CHECK: padded a (rows - 1) * stride + cols elements
+void padded(float *a, int rows, int cols, int stride) {
+  if (stride < cols) return;
+  for (int i = 0; i < rows; i++)
+    for (int j = 0; j < cols; j++) a[i * stride + j] = 0;
 }
 
 // Nothing can be said of an index that is loaded, that may be negative, or that a terminator bounds.

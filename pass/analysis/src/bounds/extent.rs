@@ -1,17 +1,17 @@
-//! Says where an access falls in its object, and how much of a parameter it needs, in the program's own names.
+//! Says where an access falls in its object, in the program's own names.
 
 use num_integer::Integer;
 use octalias_domains::Interval;
 
 use super::fences::{Check, Fence};
-use super::judge::{Judge, Side, non_negative};
+use super::judge::{Judge, Side};
 use super::shapes::Strength;
 use super::spelling::Speller;
 use super::{Extent, Namer};
 use crate::calls::{Origin, Program};
 use crate::guards::Test;
 use crate::ir::Signedness::{Signed, Unsigned};
-use crate::ir::{Block, Op, Value};
+use crate::ir::{Block, Value};
 use crate::{Constraint, RelationKind, Sum, Term};
 
 /// How many terms are eliminated from a sum, and how many conditions are tried for each.
@@ -79,27 +79,8 @@ impl Judge<'_> {
         distances.hi().into_iter().chain(distances.lo()).find(is_all).map_or(distances, Interval::point)
     }
 
-    /// How many bytes behind its root, a parameter, are enough for an access, in terms of the parameters.
-    pub fn need(&self, check: &Check) -> Option<Sum<Term>> {
-        let (fence, at) = (check.fences.first()?, check.block);
-        let (start, size) = (Sum::of(fence.distance, Signed), Sum::of(check.size, Unsigned));
-        let end =
-            self.analysis.expand(fence.distance, Signed, at).plus(&self.analysis.expand(check.size, Unsigned, at))?;
-        let need = self.bound(&end, Side::High, at, |value| self.is_of_parameters(value))?;
-        let goals = [need.minus(&start)?.minus(&size)?, start].map(non_negative);
-        self.analysis.proves(at, &goals).is_proved().then_some(need)
-    }
-
-    /// Whether a value is a parameter, or one operation on parameters and constants.
-    fn is_of_parameters(&self, value: Value) -> bool {
-        let is_given =
-            |&x: &Value| self.body.parameters.contains(&Some(x)) || self.body.ir.as_constant(x, Signed).is_some();
-        let op = &self.body.ir.values[value].op;
-        is_given(&value) || (matches!(op, Op::Binary(..)) && op.operands().iter().all(is_given))
-    }
-
     /// A bound on a sum over the values to `keep`, from the conditions that guard `at` and the starts of counters.
-    fn bound(&self, sum: &Sum<Term>, side: Side, at: Block, keep: impl Fn(Value) -> bool) -> Option<Sum<Term>> {
+    pub fn bound(&self, sum: &Sum<Term>, side: Side, at: Block, keep: impl Fn(Value) -> bool) -> Option<Sum<Term>> {
         let sign = if side == Side::High { 1 } else { -1 };
         let position = |value: Value| self.analysis.cfg().position(self.body.ir.values[value].block);
         let mut sum = sum.scale(sign)?;

@@ -50,7 +50,7 @@ impl Judge<'_> {
                 analysis.proves(check.block, &goals).is_proved() && !analysis.unreachable(check.block).is_proved()
             })
         };
-        let excess = self.expanded(&goals[0].sum, check.block)?;
+        let excess = self.analysis.expand_sum(&goals[0].sum, check.block);
         let mut inner = check.block;
         let mut picks: Vec<Pick> = nest.iter().take(NEST).map(|&l| self.pick(l, &excess, side, &mut inner)).collect();
         picks.reverse();
@@ -74,13 +74,6 @@ impl Judge<'_> {
         let cfg = self.analysis.cfg();
         let blocks = [block].into_iter().chain(self.calls.iter().map(|call| call.0));
         blocks.flat_map(|block| cfg.enclosing(block)).take_while(|&l| cfg.is_natural(l)).collect()
-    }
-
-    fn expanded(&self, sum: &Sum<Term>, at: Block) -> Option<Sum<Term>> {
-        sum.terms().iter().try_fold(Sum::constant(sum.constant), |total, &(term, factor)| match term {
-            Term::Value(value, reading) => total.add_scaled(&self.analysis.expand(value, reading, at), factor.into()),
-            Term::Iteration(_) => None,
-        })
     }
 
     fn first(&self, l: Loop) -> Pick {

@@ -64,7 +64,7 @@ impl Speller<'_> {
 }
 
 /// Whether an expression has an operator outside all brackets.
-fn is_compound(text: &str) -> bool {
+pub(super) fn is_compound(text: &str) -> bool {
     let mut depth = 0;
     text.contains(|c: char| {
         depth += i32::from("([".contains(c)) - i32::from(")]".contains(c));
