@@ -30,6 +30,14 @@ void sizes(int n, int *unknown) {
   escapes(small), exported(small), exported_misused(small);
 }
 
+static void deep0(int *a, int i) {
+  a[i] = 0;     // expect: safe
+  a[i + 7] = 0; // expect: unsafe
+}
+#define DEEP(n, m) static void deep##n(int *a, int i) { deep##m(a, i - 1); }
+DEEP(1, 0) DEEP(2, 1) DEEP(3, 2) DEEP(4, 3) DEEP(5, 4) DEEP(6, 5)
+void from_far(void) { deep6(small, 9); }
+
 static void set(int i) { small[i] = 0; }          // expect: safe
 static void set_past(int i) { small[i] = 0; }     // expect: unsafe
 static void set_anything(int i) { small[i] = 0; } // expect: may-overrun
@@ -96,6 +104,19 @@ static int even(int i) { return i < 100 ? large[i] + odd(i + 1) : 0; } // expect
 static int odd(int i) { return large[i] + even(i + 1); }               // expect: may-overrun
 
 int recursion(int key) { return search(large, 0, 100, key) + runs_on(small, 0) + even(key & 1); }
+
+struct stack { int top, items[8]; };
+static void push(struct stack *s) {
+  if (s->top < 8) s->items[s->top++] = 0; // expect: safe
+}
+static int pop(struct stack *s) { return s->top > 0 ? s->items[--s->top] : 0; } // expect: safe
+
+void keeps_a_stack(void) {
+  struct stack s = {0};
+  while (input())
+    if (input()) push(&s);
+    else pop(&s);
+}
 
 struct vector { int *items, length; };
 struct pair { int first, second; };

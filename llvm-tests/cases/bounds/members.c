@@ -81,6 +81,11 @@ void trailing(struct hack *unknown, struct nested *nested) {
   h->data[10] = 0;                           // expect: unsafe
   unknown->data[9] = 0;                      // expect: no-size
   nested->inner.data[4] = 0;                 // expect: unsafe
+  f->data[-1] = 0;                           // expect: may-overrun
+  ((struct flexible *)(f->data - 4))->n = 0; // expect: safe
+  f->n = 10;
+  for (int i = 0; i < f->n; i++)
+    f->data[i] = 0; // expect: safe
   struct hack local;
   local.data[1] = 0; // expect: unsafe
   struct record *too_small = malloc(8);

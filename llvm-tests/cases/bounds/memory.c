@@ -94,6 +94,11 @@ void use(void) {
   }
 }
 
+static int chosen, other;
+static int always(void) { return 1; }
+void writes_one_of_two(void) { *(always() ? &chosen : &other) = 8; }
+void reads_it(void) { a[chosen] = 0; } // expect: may-overrun
+
 static int transient;
 
 void calls_out_in_between(void) {

@@ -25,12 +25,13 @@ void cursors(void) {
   *end = 0;    // expect: unsafe
 }
 
-void differences(const char *from, size_t length) {
+void differences(size_t length) {
   char text[64], *p = text, *end = text + sizeof text;
   while (input()) {
-    if (length > (size_t)(end - p)) break;
-    memcpy(p, text, length); // pending: safe
-    p += length;
+    int piece = input();
+    if (piece < 0 || piece > end - p) break;
+    memcpy(p, text, piece); // expect: safe
+    p += piece;
   }
   if (p + length <= end)
     memcpy(p, text, length); // expect: may-overrun

@@ -21,6 +21,8 @@ int names(struct table *t, unsigned k, int rows, int cols, const char *text) {
     char line[rows];
     line[i] = 0;
   }
+  struct { int length, items[]; } *list = malloc(sizeof *list + rows * sizeof(int));
+  list->items[rows] = 0;
   int *cursor = small;
   while (cursor <= small + 10) *cursor++ = 0;
   return last(large, 99) + last(small, 10);

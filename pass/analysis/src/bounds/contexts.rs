@@ -5,8 +5,6 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
-
 use super::cells::forward_loads;
 use super::fences::fence;
 use super::judge::Judge;
@@ -14,11 +12,13 @@ use super::simplify::{prune, simplify};
 use super::{Checker, Finding, Reason, Verdict};
 use crate::calls::{Aliases, Ancestry, CallSite, Graft, Label, Routine};
 
-/// The longest stack of calls.
-const DEPTH: usize = 4;
-/// How many values the grafts of one routine may have in all, beside a multiple of its own.
-const BUDGET: usize = 40_000;
-const GRAFTS: usize = 6;
+/// The longest stack of calls, and how many of them may be one of several calls of their routine.
+const DEPTH: usize = 32;
+const CHOICES: usize = 3;
+/// How many values the grafts of one routine may have in all: a multiple of its own, and a share of the module's.
+const GRAFTS: usize = 4;
+const SHARE: usize = 40_000;
+const MODULE: usize = 800_000;
 /// The most calls of one routine that are looked at one by one.
 const CALLS: usize = 64;
 
@@ -67,7 +67,8 @@ pub(super) struct Contexts<'a> {
 
 impl<'a> Contexts<'a> {
     pub fn new(checker: &'a Checker<'a>, routine: Routine) -> Self {
-        let budget = BUDGET + GRAFTS * checker.program.routines[routine].ir.values.len();
+        let routines = &checker.program.routines;
+        let budget = SHARE.min(MODULE / routines.len()) + GRAFTS * routines[routine].ir.values.len();
         Self { checker, routine, budget, stack: Vec::new() }
     }
 
@@ -83,7 +84,11 @@ impl<'a> Contexts<'a> {
             _ => is_closed || (open.finding.verdict != Verdict::Unsafe && self.stack.len() < 2),
         };
         let open: Accesses = accesses.extract_if(.., |_, open| is_open(open)).collect();
-        if open.is_empty() || self.stack.len() == DEPTH || sites.len() > CALLS {
+        if open.is_empty()
+            || self.stack.len() >= DEPTH
+            || self.choices() + usize::from(sites.len() > 1) > CHOICES
+            || sites.len() > CALLS
+        {
             accesses.extend(open);
             return accesses;
         }
@@ -106,25 +111,38 @@ impl<'a> Contexts<'a> {
         accesses
     }
 
+    /// How many calls on the stack are not the only call of their routine.
+    fn choices(&self) -> usize {
+        let callees = [self.routine].into_iter().chain(self.stack.iter().map(|site| site.caller));
+        callees.take(self.stack.len()).filter(|&callee| self.checker.graph.callers(callee).len() > 1).count()
+    }
+
     /// The verdicts when the outermost routine is called at `site`.
     fn under(&mut self, site: CallSite, open: &Accesses) -> Accesses {
         let mut outcomes = open.clone();
-        let depth = DEPTH - self.stack.len();
-        let mut answers = FxHashMap::default();
-        let mut passes =
-            |index| *answers.entry(index).or_insert_with(|| self.checker.passes_object(site, index, depth));
-        let mut can_learn = |open: &Open| match open.hope {
+        let (Checker { program, graph, arguments, .. }, depth) = (self.checker, self.stack.len());
+        self.stack.push(site);
+        let steps = CHOICES.saturating_sub(self.choices());
+        let passes = |index| arguments.passes_object(site, index, steps);
+        let can_learn = |open: &Open| match open.hope {
             Hope::Object(index) => passes(Some(index)),
             Hope::AnyObject => passes(None),
             hope => hope == Hope::Anything,
         };
         let asked: Accesses = outcomes.extract_if(.., |_, open| can_learn(open)).collect();
         if !asked.is_empty() {
-            self.stack.push(site);
+            // Where there is just one way in, the stack doubles, so that a long chain takes few grafts.
+            while let Some(&CallSite { caller, .. }) = self.stack.last().filter(|_| self.stack.len() < 2 * depth)
+                && let [only] = *graph.callers(caller)
+                && graph.is_closed(program, caller)
+                && !graph.is_recursive(caller)
+            {
+                self.stack.push(only);
+            }
             let judged = self.judge(&Ancestry::chain(self.routine, &self.stack), &asked, true);
             outcomes.extend(if self.budget > 0 { self.refine(judged) } else { judged });
-            self.stack.pop();
         }
+        self.stack.truncate(depth);
         outcomes
     }
 

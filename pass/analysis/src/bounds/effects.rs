@@ -63,6 +63,15 @@ impl Effects {
         effects
     }
 
+    /// Takes the writers of private globals from before inlining: a callee answers for its own writes.
+    pub fn with_own_writers(mut self, mut before: Self) -> Self {
+        let is_private = |global| before.exposure[global].max(self.exposure[global]) == Exposure::Private;
+        for (global, own) in before.writers.iter_mut().filter(|&(global, _)| is_private(global)) {
+            self.writers[global] = std::mem::take(own);
+        }
+        self
+    }
+
     fn note(&mut self, routine: Routine, body: &Body) {
         let places = Places::new(body, &body.ir.schedule(&Cfg::new(&body.ir)));
         let mut expose = |pointer, to: Exposure| {

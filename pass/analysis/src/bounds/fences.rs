@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::places::Places;
 use super::shapes::{Shapes, Strength};
 use super::simplify::simplify;
-use crate::calls::{Aliases, Body, Event, Label, Origin, Program};
+use crate::calls::{Aliases, ArrayKind, Body, Event, Label, Origin, Program};
 use crate::cfg::Cfg;
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::{BinaryOp, Block, Flags, Op, Predicate, Value};
@@ -202,6 +202,11 @@ impl Ghosts<'_> {
             }
             (Ghost::Start(_), _) => return self.ghost(pointer, Ghost::Offset),
             (Ghost::Length(_), Some(Origin::Object { size, .. })) => return size,
+            (Ghost::Length(level), Some(Origin::Array { kind: ArrayKind::Flexible, .. })) => {
+                let outer = self.fence(pointer, level - 1, Strength::Loose);
+                let rest = Op::Binary(BinaryOp::Sub, Flags::NSW, outer.length, outer.distance);
+                return self.body.ir.define(block, width, rest);
+            }
             (Ghost::Length(_), Some(Origin::Record { size } | Origin::Array { size, .. })) => size,
             (Ghost::Length(_), Some(Origin::Global(global))) => self.program.globals[global].size.unwrap_or(0),
             (Ghost::Length(_) | Ghost::Offset, _) => 0,

@@ -11,7 +11,7 @@ use super::fences::{Check, Fence};
 use super::influence::{Influence, influences};
 use super::shapes::Strength;
 use super::{Reason, Verdict};
-use crate::calls::Body;
+use crate::calls::{ArrayKind, Body, Origin};
 use crate::footprint::Footprint;
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::{Block, Value};
@@ -20,6 +20,8 @@ use crate::{Analysis, Answer, Config, Constraint, RelationKind, Sum, Term};
 
 /// How many of the nearest guards are looked at without the solver.
 const GUARDS: usize = 24;
+/// Once this many budgets are spent in a body, an access that spends one is asked about no further.
+const SPENT: usize = 16;
 
 /// An end of a fence.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,12 +57,8 @@ impl<'a> Judge<'a> {
     }
 
     pub fn judge(&self, check: &Check) -> Judgement {
-        let questions = self.analysis.statistics().questions;
         let judgement = self.judge_if_reached(check);
-        // In dead code the solver proves anything, and its verdicts would mislead.
-        let is_doubtful = self.analysis.statistics().questions > questions
-            || judgement.verdict == Verdict::Unknown(Reason::MayOverrun);
-        if self.is_dead(check.block, is_doubtful) {
+        if self.is_dead(check, judgement.verdict) {
             Judgement { verdict: Verdict::Unreachable, ..judgement }
         } else {
             judgement
@@ -82,10 +80,28 @@ impl<'a> Judge<'a> {
                 (Answer::BudgetSpent, _) => Reason::BudgetSpent,
                 (Answer::Unknown, _) => Reason::MayOverrun,
             };
+            let is_hopeless = reason == Reason::BudgetSpent && self.analysis.statistics().budgets_spent > SPENT;
+            if is_hopeless && worst.verdict <= Verdict::Unknown(reason) {
+                return Judgement { verdict: Verdict::Unknown(reason), fence: Some(fence), forced: false };
+            }
             if fence.strength == Strength::Firm
                 && let Some(forced) = self.overrun(check, &fence, side)
             {
-                return Judgement { verdict: Verdict::Unsafe, fence: Some(fence), forced };
+                // The end of the object is that of its flexible array, in whose terms the program speaks.
+                let is_flexible = |inner: &Fence| {
+                    matches!(
+                        self.body.origins.get(&inner.anchor),
+                        Some(Origin::Array { kind: ArrayKind::Flexible, .. })
+                    )
+                };
+                return Judgement {
+                    verdict: Verdict::Unsafe,
+                    fence: worst
+                        .fence
+                        .filter(|inner| worst.verdict != Verdict::Safe && is_flexible(inner))
+                        .or(Some(fence)),
+                    forced,
+                };
             }
             if Verdict::Unknown(reason) > worst.verdict {
                 (worst.verdict, worst.fence) = (Verdict::Unknown(reason), Some(fence));
@@ -94,11 +110,26 @@ impl<'a> Judge<'a> {
         worst
     }
 
-    /// Whether no execution gets to a block. Unless much depends on it, the solver is not asked about tests of memory.
-    fn is_dead(&self, block: Block, is_doubtful: bool) -> bool {
-        let (analysis, mut guards) = (&self.analysis, self.analysis.guards.at(block).map(|guard| guard.1).take(GUARDS));
-        let Some(nearest) = guards.clone().next() else { return !analysis.cfg().is_reachable(block) };
-        if is_doubtful || !self.influences[nearest.test.value()].memory {
+    /// Whether no execution gets to an access. The solver is asked only where dead code is likely, or would mislead.
+    fn is_dead(&self, check: &Check, verdict: Verdict) -> bool {
+        let (analysis, cfg) = (&self.analysis, self.analysis.cfg());
+        let mut guards = analysis.guards.at(check.block).map(|guard| guard.1).take(GUARDS);
+        let Some(nearest) = guards.clone().next() else { return !cfg.is_reachable(check.block) };
+        // Only in dead code is an access that never fits proved safe.
+        let never_fits = |fence: &Fence| {
+            let is_beyond = |side| self.room(check, fence, side).leq(&Interval::at_most(-1));
+            fence.strength != Strength::AtLeast && (is_beyond(Side::Low) || is_beyond(Side::High))
+        };
+        let is_loop_test = || cfg.idom(nearest.block).and_then(|test| cfg.headed_by(test)).is_some();
+        let is_likely = !self.influences[nearest.test.value()].memory
+            && verdict != Verdict::Unknown(Reason::BudgetSpent)
+            && (verdict == Verdict::Unknown(Reason::MayOverrun) || !is_loop_test());
+        let is_never_entered = || {
+            let test = cfg.idom(nearest.block).filter(|_| verdict == Verdict::Safe && is_loop_test());
+            let found = test.map(|test| refine(&self.body.ir, nearest.test, |value| analysis.range(value, test)));
+            found.is_some_and(|found| found.iter().any(|found| found.1.is_bottom()))
+        };
+        if is_likely || check.fences.iter().any(never_fits) || is_never_entered() {
             let ask = || analysis.unreachable(nearest.block).is_proved();
             return *self.dead.borrow_mut().entry(nearest.block).or_insert_with(ask);
         }
@@ -124,17 +155,20 @@ impl<'a> Judge<'a> {
         fence.strength == Strength::AtLeast && self.body.ir.as_constant(fence.length, Signed) == Some(0)
     }
 
+    /// The bytes between an access and one end of its fence, as far as ranges tell.
+    fn room(&self, check: &Check, fence: &Fence, side: Side) -> Interval {
+        let range = |value, reading| self.analysis.range(value, check.block).range(reading);
+        match side {
+            Side::Low => range(fence.distance, Signed),
+            Side::High => range(fence.length, Signed) - range(fence.distance, Signed) - range(check.size, Unsigned),
+        }
+    }
+
     fn keeps_to(&self, check: &Check, fence: &Fence, side: Side) -> Answer {
         if self.is_blind(fence) {
             return Answer::Unknown;
         }
-        let range = |value, reading| self.analysis.range(value, check.block).range(reading);
-        let (distances, lengths) = (range(fence.distance, Signed), range(fence.length, Signed));
-        let room = match side {
-            Side::Low => distances,
-            Side::High => lengths - distances - range(check.size, Unsigned),
-        };
-        if room.leq(&Interval::at_least(0)) {
+        if self.room(check, fence, side).leq(&Interval::at_least(0)) {
             return Answer::Proved;
         }
         let Some(goal) = room_at(check, fence, side).map(non_negative) else { return Answer::Unknown };

@@ -45,7 +45,7 @@ use self::judge::{Judge, Judgement};
 use self::results::{Summary, apply_summaries};
 use self::shapes::Strength;
 use self::simplify::{prune, simplify};
-use self::sources::{Source, Sources};
+use self::sources::{Arguments, Source, Sources};
 use crate::Config;
 use crate::calls::{Aliases, CallGraph, Event, Label, Program, Routine, inline_small_callees};
 
@@ -104,8 +104,7 @@ pub struct Checker<'a> {
     program: Program,
     graph: CallGraph,
     memory: Memory,
-    /// Where the arguments of each call come from.
-    arguments: FxHashMap<Label, Vec<Source>>,
+    arguments: Arguments,
     config: Config,
     namer: Namer<'a>,
 }
@@ -113,13 +112,14 @@ pub struct Checker<'a> {
 impl<'a> Checker<'a> {
     pub fn new(mut program: Program, config: Config, namer: Namer<'a>) -> Self {
         let graph = CallGraph::new(&program);
+        let before = Effects::new(&program, &graph);
         for routine in graph.callees_first() {
             inline_small_callees(&mut program, &graph, routine);
             let body = &mut program.routines[routine];
             let cfg = prune(body);
             simplify(body, &cfg, &mut Aliases::default());
         }
-        let memory = Memory::new(&program, Effects::new(&program, &graph), config);
+        let memory = Memory::new(&program, Effects::new(&program, &graph).with_own_writers(before), config);
         let (mut summaries, mut arguments) = (SecondaryMap::new(), FxHashMap::default());
         for routine in graph.callees_first() {
             let body = &mut program.routines[routine];
@@ -131,6 +131,7 @@ impl<'a> Checker<'a> {
                 summaries[routine] = Summary::new(body, &cfg, config);
             }
         }
+        let arguments = Arguments::new(arguments, &graph);
         Self { program, graph, memory, arguments, config, namer }
     }
 

@@ -18,6 +18,8 @@ pub(super) struct Place {
     offset: Scalar,
     /// The bytes, from the root, of the member array that the pointer belongs to.
     member: Interval,
+    /// The size of its elements if it is flexible. A larger struct is the header before it, and no part of it.
+    flexible: Option<u64>,
     /// The pointer is this one plus `displacement`.
     pub base: Value,
     pub displacement: i128,
@@ -25,7 +27,7 @@ pub(super) struct Place {
 
 impl Place {
     fn root(root: Value) -> Self {
-        Self { root, offset: Scalar::point(0), member: Interval::TOP, base: root, displacement: 0 }
+        Self { root, offset: Scalar::point(0), member: Interval::TOP, flexible: None, base: root, displacement: 0 }
     }
 
     /// The offsets from the root that an access has, if it keeps to its member array.
@@ -58,12 +60,21 @@ pub(super) struct Places {
 impl Places {
     pub fn new(body: &Body, schedule: &[Value]) -> Self {
         let ir = &body.ir;
-        let member_size = |pointer: Value| match body.origins.get(&pointer) {
-            Some(&Origin::Array { size, kind: ArrayKind::Member, .. }) => Some(size),
+        let member = |pointer: Value| match body.origins.get(&pointer) {
+            Some(&Origin::Array { size, kind: ArrayKind::Member, .. }) => {
+                Some((Interval::new(0, i128::from(size) - 1), None))
+            }
+            Some(&Origin::Array { element, kind: ArrayKind::Flexible, .. }) => {
+                Some((Interval::at_least(0), Some(element)))
+            }
+            _ => None,
+        };
+        let record = |pointer: Value| match body.origins.get(&pointer) {
+            Some(&Origin::Record { size }) => Some(size),
             _ => None,
         };
         let mut roots = trace(ir, schedule, |_| false);
-        let mut members = trace(ir, schedule, |pointer| member_size(pointer).is_some());
+        let mut members = trace(ir, schedule, |pointer| member(pointer).is_some() || record(pointer).is_some());
         let mut places = Self { places: FxHashMap::default(), wrapping: FxHashSet::default() };
         for &value in schedule {
             let mut place = match ir.values[value].op {
@@ -78,14 +89,16 @@ impl Places {
                     place
                 }
                 _ if roots.is_replaced(value) => {
-                    let member = places.of(members.find(value)).member;
-                    Place { root: roots.find(value), offset: Scalar::TOP, member, ..Place::root(value) }
+                    let Place { member, flexible, .. } = places.of(members.find(value));
+                    Place { root: roots.find(value), offset: Scalar::TOP, member, flexible, ..Place::root(value) }
                 }
                 _ => continue,
             };
-            if let Some(size) = member_size(value) {
+            if let Some((bytes, flexible)) = member(value) {
                 place.offset = place.offsets();
-                place.member = place.offset.interval() + Interval::new(0, i128::from(size) - 1);
+                (place.member, place.flexible) = (place.offset.interval() + bytes, flexible);
+            } else if record(value).zip(place.flexible).is_some_and(|(size, element)| size > element) {
+                (place.member, place.flexible) = (Interval::TOP, None);
             }
             places.places.insert(value, place);
         }

@@ -68,6 +68,13 @@ impl Shape {
     fn inside(mut self, origin: Option<Origin>) -> Self {
         match origin {
             Some(Origin::Array { .. }) if self.depth + 1 == LEVELS => self.too_deep = true,
+            // Programs do step back from a flexible array to the header before it.
+            Some(Origin::Array { element, kind: ArrayKind::Flexible, .. }) => {
+                let strength = self.strengths[self.depth].min(Strength::Loose);
+                (self.depth, self.array, self.bare) = (self.depth + 1, element, false);
+                (self.is_loose, self.whole) = (true, None);
+                self.strengths[self.depth..].fill(strength);
+            }
             Some(Origin::Array { size, kind, .. }) => {
                 (self.depth, self.array, self.bare) = (self.depth + 1, size, false);
                 (self.is_loose, self.whole) =

@@ -2,9 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Checker;
 use super::places::Places;
-use crate::calls::{Body, CallSite, Event, Label, Origin};
+use crate::calls::{Body, CallGraph, CallSite, Event, Label, Origin, Routine};
 use crate::cfg::Cfg;
 use crate::ir::{Op, Value};
 
@@ -61,25 +60,43 @@ impl<'a> Sources<'a> {
     }
 }
 
-impl Checker<'_> {
-    /// Whether an argument, or any, may be an object that this call or one of the `depth - 1` before it has in sight.
-    pub(super) fn passes_object(&self, site: CallSite, index: Option<usize>, depth: usize) -> bool {
-        let indices = index.map_or(0..self.arguments.get(&site.label).map_or(0, Vec::len), |index| index..index + 1);
-        let mut level: Vec<_> = indices.map(|index| (site, index)).collect();
-        for _ in 0..depth {
-            let mut above = Vec::new();
-            for (site, index) in level {
-                match self.arguments.get(&site.label).and_then(|sources| sources.get(index)) {
-                    Some(Source::Here) => return true,
-                    Some(&Source::Parameter(index)) => above.push((site.caller, index)),
-                    _ => {}
+/// How far up the callers an argument may be an object in sight. Only a routine with several calls counts as a step.
+pub(super) struct Arguments {
+    sources: FxHashMap<Label, Vec<Source>>,
+    parameters: FxHashMap<(Routine, usize), usize>,
+}
+
+impl Arguments {
+    pub fn new(sources: FxHashMap<Label, Vec<Source>>, graph: &CallGraph) -> Self {
+        let mut arguments = Self { sources, parameters: FxHashMap::default() };
+        for routine in graph.callees_first().rev() {
+            let sites = graph.callers(routine);
+            for &site in sites {
+                for index in 0..arguments.count(site) {
+                    let Some(steps) = arguments.distance(site, index) else { continue };
+                    let nearest = arguments.parameters.entry((routine, index)).or_insert(usize::MAX);
+                    *nearest = (steps + usize::from(sites.len() > 1)).min(*nearest);
                 }
             }
-            above.sort_unstable();
-            above.dedup();
-            let calls = |(routine, index)| self.graph.callers(routine).iter().map(move |&site| (site, index));
-            level = above.into_iter().flat_map(calls).collect();
         }
-        false
+        arguments
+    }
+
+    fn count(&self, site: CallSite) -> usize {
+        self.sources.get(&site.label).map_or(0, Vec::len)
+    }
+
+    fn distance(&self, site: CallSite, index: usize) -> Option<usize> {
+        match *self.sources.get(&site.label)?.get(index)? {
+            Source::Here => Some(0),
+            Source::Parameter(index) => self.parameters.get(&(site.caller, index)).copied(),
+            Source::Elsewhere => None,
+        }
+    }
+
+    /// Whether an argument of a call, or any, may be an object that is in sight within so many steps.
+    pub fn passes_object(&self, site: CallSite, index: Option<usize>, steps: usize) -> bool {
+        let mut indices = index.map_or(0..self.count(site), |index| index..index + 1);
+        indices.any(|index| self.distance(site, index).is_some_and(|distance| distance <= steps))
     }
 }

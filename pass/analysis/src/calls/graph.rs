@@ -38,7 +38,7 @@ impl CallGraph {
     }
 
     /// Every routine, after those that it calls as far as recursion allows.
-    pub fn callees_first(&self) -> impl Iterator<Item = Routine> {
+    pub fn callees_first(&self) -> impl DoubleEndedIterator<Item = Routine> {
         self.calls.order()[1..].iter().rev().map(|block| Routine::new(block.index() - 1))
     }
 

@@ -95,6 +95,8 @@ pub enum Origin {
 pub enum ArrayKind {
     /// A member of a struct, and not a flexible one.
     Member,
+    /// The last member of a struct, which goes on to the end of whatever that is in.
+    Flexible,
     /// A row of an array, under a subscript.
     Row,
     /// One that programs leave on purpose, such as the first row of a matrix that is walked from end to end.

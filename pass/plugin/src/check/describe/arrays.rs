@@ -61,7 +61,7 @@ fn path(mut pointer: llvm::Value, mut count: usize, layout: DataLayout) -> (Vec<
 fn array_kind(pointer: llvm::Value, count: usize, array: Type, layout: DataLayout) -> Option<ArrayKind> {
     let (path, start) = path(pointer, count, layout);
     let (length, variable) = (array.as_array()?.1, start.variable_type());
-    if length == 0 || (start.is_global_variable() && start.linkage().replaceable) {
+    if start.is_global_variable() && start.linkage().replaceable {
         return None;
     }
     let Some(outer) = path.first().map(|step| step.to).or(variable) else {
@@ -79,7 +79,10 @@ fn array_kind(pointer: llvm::Value, count: usize, array: Type, layout: DataLayou
     let is_declared = variable.is_some_and(|ty| ty.fields().is_some()) && declared_size(start, layout).is_some();
     let first_members = || std::iter::successors(Some(outer), |ty| ty.fields()?.first().copied());
     match outer {
-        _ if is_member && !is_declared && !path.iter().any(is_followed) => None,
+        _ if is_member && (!is_declared || length == 0) && !path.iter().any(is_followed) => {
+            (outer == array).then_some(ArrayKind::Flexible)
+        }
+        _ if length == 0 => None,
         _ if outer == array && !is_member => Some(ArrayKind::Row),
         _ if first_members().any(|ty| ty == array) => Some(ArrayKind::Member),
         _ => (length > 1).then_some(ArrayKind::Row),
@@ -127,7 +130,7 @@ impl Describer<'_> {
         let first_member = |ty: &Type| ty.fields().filter(|_| !ty.is_literal_struct())?.first().copied();
         let array = std::iter::successors(Some(ty), first_member).last()?;
         let kind = array_kind(constant, usize::MAX, array, self.layout)?;
-        let kind = if array == ty && kind == ArrayKind::Member {
+        let kind = if array == ty && matches!(kind, ArrayKind::Member | ArrayKind::Flexible) {
             kind
         } else {
             ArrayKind::Loose { whole: self.layout.alloc_size(ty) }
