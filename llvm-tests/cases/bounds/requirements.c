@@ -4,8 +4,8 @@
 // RUN:   | FileCheck %s --match-full-lines --implicit-check-not='{{.}}'
 #include <string.h>
 
-// CHECK: differences to n elements
 // CHECK: differences from n + 1 elements
+// CHECK: differences to n elements
 void differences(int *to, const int *from, int n) {
   for (int i = 0; i < n; i++) to[i] = from[i + 1] - from[i];
 }
