@@ -139,7 +139,8 @@ void octalias_redirect(BasicBlock *from, BasicBlock *old, BasicBlock *fresh) {
 
 bool octalias_is_failure_call(Value *value) {
   auto *call = dyn_cast<CallBase>(value);
-  return call && (call->doesNotReturn() || (!isa<IntrinsicInst>(call) && call->hasMetadata(LLVMContext::MD_nosanitize)));
+  return call &&
+         (call->doesNotReturn() || (!isa<IntrinsicInst>(call) && call->hasMetadata(LLVMContext::MD_nosanitize)));
 }
 
 Text octalias_intrinsic_name(Value *value) {
