@@ -83,3 +83,27 @@ second:
   if (i < 10) i++;
   goto first;
 }
+
+void running_cursor(int height, int width) {
+  if (width < 0) return;
+  for (int y = 0, at = 0; y < height; y++)
+    for (int x = 0; x < width; x++, at++) {
+      if (input()) PROVED(at < height * width);
+      if (input()) REFUSED(at + 1 < height * width);
+    }
+}
+void running_cursor_that_skips(int height, int width) {
+  if (width < 0) return;
+  for (int y = 0, at = 0; y < height; y++, at += input() & 1)
+    for (int x = 0; x < width; x++, at++)
+      if (input()) REFUSED(at < height * width);
+}
+
+void counted_in_a_nest(void) {
+  unsigned count = 0;
+  for (int i = 0; i < 5; i++)
+    for (int j = 0; j < 3; j++)
+      if (input()) count++;
+  if (input()) PROVED(count <= 15);
+  if (input()) REFUSED(count <= 14);
+}

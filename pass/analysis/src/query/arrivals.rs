@@ -55,7 +55,7 @@ impl Context<'_, '_> {
             self.assume_closed_form(atom, phi, l);
             let lemmas = self.analysis.memory.lemmas.borrow();
             // A lemma waits with the first of its phis to be reached.
-            for lemma in lemmas.of(l).filter(|lemma| lemma.sum.coefficient(atom.term) != 0) {
+            for lemma in lemmas.of(l).filter(|lemma| lemma.terms(self.analysis).any(|term| term == atom.term)) {
                 if !self.lemmas.iter().any(|waiting| waiting.0 == *lemma && waiting.1.frame == atom.frame) {
                     self.lemmas.push((lemma.clone(), atom));
                 }

@@ -39,7 +39,10 @@ impl Context<'_, '_> {
         let all = (loops.iter().flat_map(|&(l, _)| of(l, analysis.exit_bounds(l))))
             .chain(loops.iter().flat_map(|&(l, _)| of(l, analysis.goal_shapes(hints, l))))
             .chain(loops.iter().flat_map(|(l, phis)| of(*l, analysis.drifts(*l, phis))));
-        let mut found = Vec::new();
+        let nests = loops.iter().flat_map(|inner| loops.iter().map(|outer| (inner.0, outer)));
+        let steps = nests
+            .flat_map(|(inner, (l, phis))| phis.iter().filter_map(move |&phi| self.step_candidate(phi, *l, inner)));
+        let mut found: Vec<_> = steps.take(PHIS).filter(is_new).collect();
         for candidate in all.filter_map(|(l, sum)| self.excluding(l, sum)).filter(is_new).take(CANDIDATES) {
             if !found.contains(&candidate) {
                 found.push(candidate);
@@ -61,7 +64,7 @@ impl Context<'_, '_> {
         })?;
         let mut before = sum.terms().iter().filter(|term| self.analysis.is_invariant(term.0, l));
         let strict = before.all(|term| self.reasons_defined(term.0, phi.site).is_some());
-        Some(Lemma { of: l, sum, strict })
+        Some(Lemma { of: l, sum, strict, step_of: None })
     }
 }
 
@@ -97,7 +100,7 @@ impl Analysis<'_> {
     }
 
     /// A sum with each value replaced by those that it comes from, until it speaks of the header of `l`.
-    fn trace(&self, goal: &Sum<Term>, at: Block, l: Loop) -> Vec<Sum<Term>> {
+    pub(super) fn trace(&self, goal: &Sum<Term>, at: Block, l: Loop) -> Vec<Sum<Term>> {
         let (mut work, mut found) = (vec![goal.clone()], Vec::new());
         for _ in 0..TRACE_STEPS {
             let Some(sum) = work.pop() else { break };

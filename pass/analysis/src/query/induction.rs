@@ -20,13 +20,15 @@ const POISON_FUEL: usize = 48;
 /// Sums that a proof would like never to be negative, and the block where their terms are in scope.
 pub(super) type Hints<'a> = (&'a [Sum<Term>], Block);
 
-/// A sum, over the phis of one header and values from before its loop, that is never negative.
+/// A sum, over the phis of one header and values from before its loop, that is never negative; or one
+/// that is the step of a phi.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Lemma {
     pub of: Loop,
     pub sum: Sum<Term>,
     /// Whether the proviso covers the values from before the loop. It always covers the phis.
     pub strict: bool,
+    pub step_of: Option<Value>,
 }
 
 #[derive(Default)]
@@ -37,6 +39,13 @@ pub(super) struct Lemmas {
     trail: Vec<Loop>,
     /// Candidates that failed, with the depth of further inductions that they were allowed.
     failed: FxHashMap<Lemma, u32>,
+}
+
+impl Lemma {
+    /// The terms that it speaks of.
+    pub fn terms(&self, analysis: &Analysis) -> impl Iterator<Item = Term> {
+        self.sum.terms().iter().map(|term| term.0).chain(self.step_of.map(|phi| analysis.term(phi)))
+    }
 }
 
 impl Lemmas {
@@ -79,9 +88,20 @@ impl Analysis<'_> {
 
     /// Tries to make a candidate a lemma.
     fn learn(&self, budget: &Budget, depth: u32, lemma: Lemma) -> bool {
-        let (lemmas, &Lemma { of: l, ref sum, strict }) = (&self.memory.lemmas, &lemma);
+        let (lemmas, &Lemma { of: l, ref sum, strict, step_of }) = (&self.memory.lemmas, &lemma);
         let header = self.cfg.header(l);
         let holds_from = |from: Block| {
+            if let Some(phi) = step_of {
+                return !self.cfg.contains(l, from)
+                    || self.refutes(budget, depth, (&[], from), &|context| {
+                        let site = Site::outermost(from);
+                        context
+                            .excess_over(phi, sum, site)
+                            .into_iter()
+                            .for_each(|excess| context.outside(excess, Interval::ZERO));
+                        context.traverse(site, header);
+                    });
+            }
             let input = |value: Value| self.input(value, from).filter(|_| self.function.values[value].block == header);
             let hint = substitute(sum, |value, reading| Some(self.expand(input(value)?, reading, from)));
             self.refutes(budget, depth, (&[hint], from), &|context| {

@@ -17,6 +17,7 @@ mod phis;
 mod products;
 mod search;
 mod simplex;
+mod steps;
 
 use std::cell::RefCell;
 

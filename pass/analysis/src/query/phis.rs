@@ -3,7 +3,8 @@
 use octalias_domains::Interval;
 use smallvec::smallvec;
 
-use super::context::{Atom, Context};
+use super::context::{Atom, Context, Site};
+use super::simplex::Var;
 use crate::cfg::Loop;
 use crate::ir::Value;
 use crate::linear::Progression;
@@ -44,13 +45,9 @@ impl Context<'_, '_> {
                 (travelled, false, false)
             }
         };
-        // Whether it wraps depends on how long the loop runs, which is told by a counter that does not.
-        let counts = |&other: &Value| {
-            analysis.usage.steers(other)
-                && analysis.is_plain_counter(other, analysis.is_defined(other, atom.site.block))
-        };
-        if let Some(counter) = (!exact).then(|| analysis.phis(analysis.cfg.header(l)).find(counts)).flatten() {
-            self.atom(analysis.term(counter), atom.site, false);
+        // Whether it wraps, and where it ends, depends on how long the loop runs.
+        if !exact || !analysis.cfg.contains(l, atom.site.block) {
+            self.reach_counter(l, atom.site);
         }
         let closed = self.read(start, reading, atom.site, defined).plus(&travelled)?;
         self.wrap(
@@ -61,6 +58,27 @@ impl Context<'_, '_> {
             width,
         );
         Some(())
+    }
+
+    fn assume_step(&mut self, atom: Atom, phi: Value, step: &Sum<Var>, l: Loop) -> Option<()> {
+        let start = self.analysis.input(phi, self.analysis.cfg.only_entry(l)?)?;
+        let (start, iteration) =
+            (self.read(start, self.analysis.reading(phi), atom.site, true), self.counter(l, atom.frame));
+        let closed = start.plus(&self.multiply(step, &iteration)?)?;
+        self.relate(&Sum::variable(atom.var), &closed, Interval::ZERO);
+        self.reach_counter(l, atom.site);
+        Some(())
+    }
+
+    /// Brings in a counter of a loop, and with it the tests that tell how long the loop runs.
+    fn reach_counter(&mut self, l: Loop, site: Site) {
+        let analysis = self.analysis;
+        let counts = |&phi: &Value| {
+            analysis.usage.steers(phi) && analysis.is_plain_counter(phi, analysis.is_defined(phi, site.block))
+        };
+        if let Some(counter) = analysis.phis(analysis.cfg.header(l)).find(counts) {
+            self.atom(analysis.term(counter), site, false);
+        }
     }
 
     /// The phis whose values a phi takes in turn, from its own on, if they only pass them round.
@@ -97,12 +115,18 @@ impl Context<'_, '_> {
         let mut applied = false;
         for (lemma, atom) in std::mem::take(&mut self.lemmas) {
             let covered = |term: &Term| lemma.strict || !self.analysis.is_invariant(*term, lemma.of);
-            let mut terms = lemma.sum.terms().iter().map(|term| term.0).filter(covered);
-            match terms.try_fold(atom.reasons, |all, term| Some(all | self.reasons_defined(term, atom.site)?)) {
+            let reasons = lemma
+                .terms(self.analysis)
+                .filter(covered)
+                .try_fold(atom.reasons, |all, term| Some(all | self.reasons_defined(term, atom.site)?));
+            match reasons {
                 Some(reasons) => {
                     self.reasons = reasons;
                     let sum = self.import(&lemma.sum, atom.site, false);
-                    self.constrain(&sum, Interval::at_least(0));
+                    match lemma.step_of {
+                        Some(phi) => _ = self.assume_step(atom, phi, &sum, lemma.of),
+                        None => self.constrain(&sum, Interval::at_least(0)),
+                    }
                     applied = true;
                 }
                 None => self.lemmas.push((lemma, atom)),
