@@ -11,7 +11,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
+#include <sys/time.h>
 
 struct array { unsigned char *bytes; uint64_t number, length, bits; };
 
@@ -54,7 +54,7 @@ int main(int argc, char **argv) {
   void *library = argc == 2 ? dlopen(argv[1], RTLD_NOW) : NULL;
   if (!library) return fprintf(stderr, "cannot load the nests: %s\n", dlerror()), 2;
   struct sigaction action = {.sa_handler = caught, .sa_flags = SA_NODEFER};
-  const int signals[] = {SIGILL, SIGTRAP, SIGSEGV, SIGBUS, SIGFPE, SIGABRT, SIGALRM};
+  const int signals[] = {SIGILL, SIGTRAP, SIGSEGV, SIGBUS, SIGFPE, SIGABRT, SIGVTALRM};
   for (size_t i = 0; i < sizeof signals / sizeof *signals; i++) sigaction(signals[i], &action, NULL);
 
   char name[64], symbol[64];
@@ -68,7 +68,8 @@ int main(int argc, char **argv) {
       a->bytes = (unsigned char *)(strcmp(symbol, "-") ? dlsym(library, symbol) : buffer) + skip * a->bits / 8;
     }
     void *nest = dlsym(library, name);
-    alarm(10);
+    // All the runs of a nest take milliseconds.
+    setitimer(ITIMER_VIRTUAL, &(struct itimerval){.it_value.tv_sec = 1}, NULL);
     for (int differs = 0; runs--;) {
       int64_t in[3];
       uint64_t salt, truth, sum = 0;

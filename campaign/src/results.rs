@@ -13,6 +13,9 @@ use crate::tools::{Bench, isolate, llvm};
 /// The signal of a trap, as `driver.c` reports it.
 const SIGILL: u8 = 4;
 
+/// How many of a batch's differing nests are run again alone and reported.
+const SUSPECTS: usize = 4;
+
 /// Builds the program that calls nests, as `driver` in the bench's folder.
 pub fn build_driver(bench: &Bench) -> Result<()> {
     bench.write("driver.c", include_str!("driver.c"))?;
@@ -33,7 +36,7 @@ impl Judge<'_> {
             suspects.extend(self.differing(nests, true, tally)?.into_iter().map(|(position, _)| &nests[position]));
             Ok(())
         }));
-        for nest in suspects.into_iter().map(std::slice::from_ref) {
+        for nest in suspects.into_iter().take(SUSPECTS).map(std::slice::from_ref) {
             let differs = |with_plugin| {
                 let differing = self.differing(nest, with_plugin, &mut Tally::default())?;
                 differing.into_iter().try_for_each(|(_, message)| Err(anyhow::Error::msg(message)))

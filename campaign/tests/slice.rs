@@ -1,0 +1,50 @@
+//! A quick, seeded slice of the campaign.
+
+use std::path::Path;
+use std::process::Command;
+use std::sync::Once;
+
+const CAMPAIGN: &str = env!("CARGO_BIN_EXE_octalias-campaign");
+
+/// Runs the campaign, which must find nothing, and gives what it printed.
+fn campaign(arguments: &str) -> String {
+    // `cargo test` builds neither another package's binary nor a `cdylib`.
+    static BUILD: Once = Once::new();
+    BUILD.call_once(|| {
+        let built = Path::new(CAMPAIGN).parent().unwrap();
+        let profile = built.file_name().filter(|folder| *folder != "debug").unwrap_or("dev".as_ref());
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo.args(["build", "--package", "octalias-plugin", "--package", "octalias", "--profile"]).arg(profile);
+        assert!(cargo.arg("--target-dir").arg(built.parent().unwrap()).status().unwrap().success());
+    });
+    let failures = Path::new(env!("CARGO_TARGET_TMPDIR")).join("campaign-failures");
+    let output = Command::new(CAMPAIGN).args(arguments.split(' ')).arg("--failures").arg(failures).output().unwrap();
+    let printed = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{printed}");
+    printed.into_owned()
+}
+
+#[test]
+fn nests_get_true_verdicts_and_keep_their_results() {
+    let printed = campaign("--nests 210 --batch 35");
+    for evidence in ["verdicts `safe`", "verdicts `parallel`", "calls of nests that trap", "changes made"] {
+        assert!(printed.contains(evidence), "{printed}");
+    }
+}
+
+#[test]
+fn split_loops_keep_their_results() {
+    campaign("--nests 30 --family splits --lanes vectorised,verify");
+    campaign("--nests 30 --family overrun --lanes handled");
+    campaign("--nests 30 --family extremes --lanes vectorised");
+}
+
+#[test]
+fn csmith_programs_keep_their_results() {
+    campaign("--csmith 12 --batch 24");
+}
+
+#[test]
+fn odd_ir_does_no_harm() {
+    campaign("--stress 40");
+}
