@@ -107,3 +107,11 @@ void counted_in_a_nest(void) {
   if (input()) PROVED(count <= 15);
   if (input()) REFUSED(count <= 14);
 }
+
+#define TURN while (input()) if (++head == 8) head = 0;
+void many_in_a_row(void) {
+  int head = 0;
+  TURN TURN TURN TURN TURN TURN TURN TURN TURN TURN TURN TURN TURN TURN TURN TURN TURN TURN TURN TURN
+  if (input()) PROVED(head < 8);
+  if (input()) REFUSED(head < 7);
+}

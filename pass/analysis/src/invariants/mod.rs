@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 
 use self::layout::{Layout, Variable};
 use crate::cfg::Loop;
-use crate::ir::{Block, Value, Word};
+use crate::ir::{Block, Op, Value, Word};
 use crate::{Analysis, Constraint, RelationKind, Statistics, Sum, Term};
 
 /// How many fixpoints may wait on one another: a loop starts from the invariants of the loops before it.
@@ -91,7 +91,13 @@ impl Analysis<'_> {
 
     fn with_invariant<R>(&self, phi: Value, read: impl FnOnce(&Layout, &Invariant, usize) -> R) -> Option<R> {
         let block = self.function.values[phi].block;
-        let all = self.slots(self.cfg.innermost(block).filter(|_| self.usage.steers(phi))?)?;
+        let l = self.cfg.innermost(block).filter(|_| self.usage.steers(phi))?;
+        if self.packs.nesting.get() == 0 && !self.is_packed(l) {
+            // Where each loop starts from the result of the one before, solving from the first on needs no nesting.
+            let chain: Vec<_> = std::iter::successors(self.forerunner(phi), |&phi| self.forerunner(phi)).collect();
+            chain.into_iter().rev().for_each(|earlier| _ = self.invariant_range(earlier));
+        }
+        let all = self.slots(l)?;
         let &(index, dimension) = all.by_phi.get(&phi)?;
         let slot = &all.slots[index];
         if !slot.started.get() {
@@ -101,6 +107,25 @@ impl Analysis<'_> {
             });
         }
         Some(read(&slot.layout, slot.invariants.get()?.get(&block)?, dimension))
+    }
+
+    fn is_packed(&self, l: Loop) -> bool {
+        self.packs.by_loop.borrow().contains_key(&l)
+    }
+
+    /// A phi of an earlier loop, not yet packed, that this one starts from.
+    fn forerunner(&self, phi: Value) -> Option<Value> {
+        let home = |value: Value| self.function.values[value].block;
+        let source = |&value: &Value| match &self.function.values[value].op {
+            Op::Phi(_) if let Some(l) = self.cfg.headed_by(home(value)) => self.input(value, self.cfg.only_entry(l)?),
+            Op::Phi(inputs) => inputs.iter().map(|input| input.1).max_by_key(|&input| self.cfg.position(home(input))),
+            op => op.operands().into_iter().max_by_key(|&operand| self.cfg.position(home(operand))),
+        };
+        let header_of =
+            |value: Value| self.as_phi_of(self.term(value), home(value)).and(self.cfg.headed_by(home(value)));
+        let mut sources = std::iter::successors(source(&phi), source).take(MAX_NESTING as usize);
+        let (earlier, l) = sources.find_map(|value| Some((value, header_of(value)?)))?;
+        (!self.is_packed(l) && self.cfg.position(home(earlier)) < self.cfg.position(home(phi))).then_some(earlier)
     }
 
     fn slots(&self, l: Loop) -> Option<Rc<Slots>> {
