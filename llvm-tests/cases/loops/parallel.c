@@ -69,3 +69,13 @@ typedef int __attribute__((aligned(1))) unaligned;
 void unaligned_cursors(unaligned *lo, unaligned *hi) {
   for (; lo < hi; lo++, hi--) *lo += 1, *hi += *lo;
 }
+
+void compared(int *to, int *from, int n) {
+  if (n < 1 || to + n > from) return;
+  // CHECK: parallel.c:[[@LINE+1]]:{{.*}} marked the loop parallel
+  for (int i = 0; i < n; i++) to[i] = from[i] + 1;
+}
+void compared_one_short(int *to, int *from, int n) {
+  if (n < 1 || to + n - 1 > from) return;
+  for (int i = 0; i < n; i++) to[i] = from[i] + 1;
+}

@@ -22,13 +22,15 @@ pub use split::Split;
 pub use verdict::{Verdict, verdict};
 
 use crate::cfg::Loop;
-use crate::ir::{Access, Block, Value};
+use crate::ir::{Access, Block, Function, Value};
 use crate::{Analysis, When};
 use prover::Prover;
 use shape::Shape;
 
 /// How many pairs of one loop may fail before the search for alias scopes ends.
 const SCOPE_FAILURES: usize = 2;
+/// How many pairs of a parallel loop are tried for alias scopes too.
+const SCOPES_BESIDE_PARALLEL: usize = 24;
 
 /// Two accesses, or one twice, of which at least one writes and which may overlap for all that the host knows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +57,8 @@ pub enum Kinship {
 pub struct Body {
     pub header: Block,
     pub pairs: Vec<Pair>,
+    /// Whether the function compares the pointers behind the strangers. If not, only its callers can part them.
+    pub orders_strangers: bool,
     /// Groups of loads and stores that have one type and one address, which the loop does not change.
     pub cells: Vec<Vec<Access>>,
     /// The blocks that leave the loop for a failure.
@@ -90,13 +94,9 @@ impl Planner<'_> {
         pairs.sort_by_key(|pair| pair.kinship);
         let body = Body { pairs, ..body.clone() };
 
-        let mut prover = Prover::new(self.analysis, shape.id);
+        let mut prover = Prover::new(self.analysis, shape.id, body.orders_strangers || self.entry != Function::ENTRY);
         let mut rewrites = Rewrites::find(&shape, &body, &mut prover);
-        let apart = if shape.is_counted(&rewrites.cells) {
-            self.apart(shape.id, &body, &rewrites, &mut prover)
-        } else {
-            vec![]
-        };
+        let apart = self.apart(shape.id, &body, &rewrites, &mut prover);
         let split = available.and_then(|available| Split::find(&shape, &body, &rewrites, &mut prover, available));
         if let Some(split) = &split {
             rewrites = Rewrites::find(&shape.without_exits(&split.dropped), &body, &mut prover);
@@ -107,7 +107,9 @@ impl Planner<'_> {
     /// The pairs that can have alias scopes, which LLVM applies across iterations and across runs of the loop.
     fn apart(self, id: Loop, body: &Body, rewrites: &Rewrites, prover: &mut Prover) -> Vec<Pair> {
         let runs_once = self.analysis.cfg().parent(id).is_none();
-        if rewrites.parallel && !runs_once {
+        // Beside parallel metadata they add little, and are worth only the last step of a few proofs.
+        let pays = if rewrites.parallel { runs_once } else { rewrites.obstacle.is_some() };
+        if !pays {
             return Vec::new();
         }
         let worth_asking = |pair: &&Pair| match pair.kinship {
@@ -116,7 +118,8 @@ impl Planner<'_> {
             Kinship::Adjacent => false,
         };
         let (mut apart, mut failures) = (Vec::new(), 0);
-        for &pair in body.pairs.iter().filter(worth_asking).filter(|pair| !rewrites.removes(**pair)) {
+        let pairs = body.pairs.iter().filter(worth_asking).filter(|pair| !rewrites.removes(**pair));
+        for &pair in pairs.take(if rewrites.parallel { SCOPES_BESIDE_PARALLEL } else { usize::MAX }) {
             if prover.never_meet(pair) && (runs_once || prover.disjoint(pair, When::Call(self.entry))) {
                 apart.push(pair);
             } else {

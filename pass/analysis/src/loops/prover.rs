@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Pair;
+use super::{Kinship, Pair};
 use crate::cfg::Loop;
 use crate::ir::{Access, Block, Signedness, Value};
 use crate::{Analysis, Constraint, When};
@@ -28,13 +28,14 @@ type Site = (Block, Value, Result<i128, Value>);
 pub(super) struct Prover<'a> {
     pub analysis: &'a Analysis<'a>,
     id: Loop,
+    asks_strangers: bool,
     answers: FxHashMap<(Site, Site), Vec<(When, bool)>>,
     pub claims: Vec<Claim>,
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(analysis: &'a Analysis<'a>, id: Loop) -> Self {
-        Self { analysis, id, answers: FxHashMap::default(), claims: vec![] }
+    pub fn new(analysis: &'a Analysis<'a>, id: Loop, asks_strangers: bool) -> Self {
+        Self { analysis, id, asks_strangers, answers: FxHashMap::default(), claims: vec![] }
     }
 
     pub fn sites(&self, pair: Pair) -> (Site, Site) {
@@ -52,7 +53,8 @@ impl<'a> Prover<'a> {
         if let Some(answer) = known.iter().find(|answer| answer.0 == when) {
             return answer.1;
         }
-        let hopeless = sites.0 == sites.1 && !matches!(when, When::Carried(_));
+        let hopeless = (sites.0 == sites.1 && !matches!(when, When::Carried(_)))
+            || (pair.kinship == Kinship::Strangers && !self.asks_strangers);
         let proved = !hopeless && self.analysis.disjoint(pair.first, pair.second, when).is_proved();
         known.push((when, proved));
         if proved {

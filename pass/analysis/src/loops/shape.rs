@@ -2,7 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Cell, Pair};
+use super::{Cell, Pair, WriteBack};
+use crate::Analysis;
 use crate::cfg::{Cfg, Loop};
 use crate::ir::{Block, Function, Op, Terminator, Value};
 
@@ -74,22 +75,25 @@ impl<'a> Shape<'a> {
         self.exits.iter().any(|exit| (self.position[&from]..self.position[&to]).contains(&self.position[&exit.0]))
     }
 
-    /// Whether the number of iterations could be known ahead of the loop, which a vectoriser needs: no exit depends
-    /// on what the loop loads. With some cell in a register, that load may be gone.
-    pub fn is_counted(&self, cells: &[Cell]) -> bool {
+    /// Whether a vectoriser could take the loop if its accesses were independent: the exits, and the addresses that it
+    /// writes, follow from its counters. If a load was hoisted, it may be the one that they depend on.
+    pub fn is_regular(&self, analysis: &Analysis, pairs: &[Pair], cells: &[Cell]) -> bool {
         let condition = |exit: &(Block, Block)| match self.function.blocks[exit.0].terminator {
             Terminator::Branch(value, ..) | Terminator::Switch { value, .. } => Some(value),
             Terminator::Goto(_) => None,
         };
         let Some(mut open) = self.exits.iter().map(condition).collect::<Option<Vec<_>>>() else { return false };
+        let stores = pairs.iter().filter(|pair| pair.first == pair.second);
+        open.extend(stores.map(|pair| self.function.accesses[pair.first].address));
         let mut seen = FxHashSet::default();
         while let Some(value) = open.pop() {
-            if self.defines(value) && seen.insert(value) {
-                match &self.function.values[value].op {
-                    Op::Opaque(_) | Op::Lookup(..) => return !cells.is_empty(),
-                    Op::Phi(inputs) => open.extend(inputs.iter().map(|input| input.1)),
-                    op => open.extend(op.operands()),
-                }
+            let data = &self.function.values[value];
+            match &data.op {
+                _ if !self.defines(value) || !seen.insert(value) => {}
+                Op::Phi(inputs) if data.block != self.header => open.extend(inputs.iter().map(|input| input.1)),
+                Op::Phi(_) if analysis.recurrence(value).is_some() => {}
+                Op::Phi(_) | Op::Opaque(_) => return cells.iter().any(|cell| cell.write_back == WriteBack::Never),
+                op => open.extend(op.operands()),
             }
         }
         true

@@ -20,7 +20,7 @@ pub enum Verdict {
 pub fn verdict(analysis: &Analysis, id: Loop, pairs: &[Pair]) -> Verdict {
     let mut pairs = pairs.to_vec();
     pairs.sort_by_key(|pair| pair.kinship);
-    let mut prover = Prover::new(analysis, id);
+    let mut prover = Prover::new(analysis, id, true);
     let suspects = pairs.iter().copied().filter(|&pair| !prover.disjoint(pair, When::Carried(id)));
     let mut verdict = Verdict::Parallel;
     for pair in suspects.take(SUSPECTS) {

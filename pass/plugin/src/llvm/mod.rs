@@ -59,6 +59,7 @@ pub use loops::{Loop, Loops};
 pub use memory::{Memory, MemoryState};
 pub use metadata::Metadata;
 pub use remark::Remark;
+pub use rewrite::Origin;
 pub use source::SourceType;
 pub use types::{DataLayout, Type};
 pub use value::Value;

@@ -51,13 +51,16 @@ impl Client for Loops {
         let innermost = cx.function.blocks().filter_map(|block| loops.headed_by(block)).filter(|of| of.is_innermost());
         let checks = LazyCell::new(|| crate::checks::edges(cx.function).collect::<FxHashSet<_>>());
         let is_check = |from, to| checks.contains(&(from, to));
-        let surveys =
-            innermost.filter(|of| !of.is_marked_parallel()).filter_map(|of| Survey::new(cx.host, of, is_check));
-        let orders_addresses = LazyCell::new(|| orders_addresses(cx.function));
+        let ordered = LazyCell::new(|| ordered_objects(cx.function));
+        let is_ordered = |object| ordered.contains(&object);
+        let surveys = innermost
+            .filter(|of| !of.is_marked_parallel())
+            .filter_map(|of| Survey::new(cx.host, of, is_check, is_ordered));
         // LLVM itself knows all there is to know about accesses at a constant distance.
         let is_open = |survey: &Survey| {
             survey.overlaps.has(Kinship::Related)
-                || (survey.overlaps.has(Kinship::Strangers) && (callers_could_help(cx, survey) || *orders_addresses))
+                || survey.orders_strangers
+                || (survey.overlaps.has(Kinship::Strangers) && callers_could_help(cx, survey))
                 || (!survey.checks.is_empty() && may_split(cx, survey))
         };
         Some(Self(surveys.filter(is_open).collect())).filter(|loops| !loops.0.is_empty())
@@ -125,7 +128,7 @@ fn claim(facts: &Facts, cfg: &Cfg, body: &Body, plan: &mut Plan) {
 }
 
 fn callers_could_help(cx: &Context, survey: &Survey) -> bool {
-    cx.function.is_local() && survey.overlaps.callers_could_tell
+    cx.function.is_local() && survey.overlaps.strangers().all(|object| object.is_parameter() || object.is_global())
 }
 
 fn may_split(cx: &Context, survey: &Survey) -> bool {
@@ -143,12 +146,12 @@ fn may_split(cx: &Context, survey: &Survey) -> bool {
         && of.may_copy()
 }
 
-/// Whether the function could learn how two unrelated pointers lie.
-fn orders_addresses(function: Function) -> bool {
-    let orders = |instruction: Value| match instruction.predicate() {
-        Some(IntPredicate::LLVMIntEQ | IntPredicate::LLVMIntNE) => false,
-        Some(_) => instruction.operand(0).ty().is_pointer(),
+/// The objects of which the function could learn how they lie to others.
+fn ordered_objects(function: Function) -> FxHashSet<Value> {
+    let orders = |instruction: &Value| match instruction.predicate() {
+        Some(predicate) => !matches!(predicate, IntPredicate::LLVMIntEQ | IntPredicate::LLVMIntNE),
         None => instruction.has_opcode(Opcode::LLVMPtrToInt),
     };
-    function.instructions().any(orders)
+    let operands = function.instructions().filter(orders).flat_map(Value::operands);
+    operands.filter(|operand| operand.ty().is_pointer()).map(Value::underlying_object).collect()
 }

@@ -3,7 +3,7 @@
 use octalias_analysis::ir::Access;
 use octalias_analysis::loops::{Body, Kinship, Pair};
 
-use crate::llvm::{Block, Host, Loop, Opcode, Reference, Value};
+use crate::llvm::{Block, Host, Loop, Opcode, Origin, Reference, Value};
 use crate::lower::Lowered;
 
 /// Pairs are quadratic in accesses, so the optimiser leaves alone a loop that has more than this of either.
@@ -14,25 +14,28 @@ const PAIRS: usize = 400;
 pub struct Overlaps {
     pub references: Vec<Reference>,
     pairs: Vec<(usize, usize, Kinship)>,
-    /// Whether callers could tell how the strangers lie: each comes from a parameter or a global.
-    pub callers_could_tell: bool,
+    origins: Vec<Origin>,
 }
 
 impl Overlaps {
     pub fn new(host: Host, of: Loop, references: Vec<Reference>) -> Self {
         if !references.iter().any(|reference| reference.writes) {
-            return Self { references, pairs: Vec::new(), callers_could_tell: false };
+            return Self { references, pairs: Vec::new(), origins: Vec::new() };
         }
         let origins: Vec<_> = references.iter().map(|reference| reference.origin()).collect();
         let kinship = |a: usize, b: usize| match (origins[a], origins[b]) {
             (a, b) if a.base == b.base => Kinship::Adjacent,
-            (a, b) if a.object == b.object => Kinship::Related,
+            (a, b) if (a.object, a.is_sole) == (b.object, b.is_sole) => Kinship::Related,
             _ => Kinship::Strangers,
         };
-        let pairs: Vec<_> = host.may_meet(of, &references).map(|(a, b)| (a.min(b), a.max(b), kinship(a, b))).collect();
-        let is_given = |index: usize| origins[index].object.is_parameter() || origins[index].object.is_global();
-        let could_tell = |&(a, b, kinship): &(_, _, _)| kinship != Kinship::Strangers || (is_given(a) && is_given(b));
-        Self { references, callers_could_tell: pairs.iter().all(could_tell), pairs }
+        let pairs = host.may_meet(of, &references).map(|(a, b)| (a.min(b), a.max(b), kinship(a, b))).collect();
+        Self { references, pairs, origins }
+    }
+
+    /// The objects behind each pair of strangers.
+    pub fn strangers(&self) -> impl Iterator<Item = Value> {
+        let pairs = self.pairs.iter().filter(|pair| pair.2 == Kinship::Strangers);
+        pairs.flat_map(|pair| [pair.0, pair.1]).map(|index| self.origins[index].object)
     }
 
     pub fn has(&self, kinship: Kinship) -> bool {
@@ -69,12 +72,19 @@ pub struct Survey {
     pub overlaps: Overlaps,
     /// The blocks that leave it for a failure.
     pub checks: Vec<Block>,
+    /// Whether it has strangers, and the function compares the addresses in all of them.
+    pub orders_strangers: bool,
     /// The number of its instructions.
     pub size: usize,
 }
 
 impl Survey {
-    pub fn new(host: Host, of: Loop, is_check: impl Fn(Block, Block) -> bool) -> Option<Self> {
+    pub fn new(
+        host: Host,
+        of: Loop,
+        is_check: impl Fn(Block, Block) -> bool,
+        is_ordered: impl Fn(Value) -> bool,
+    ) -> Option<Self> {
         let jumps = |block: Block| matches!(block.terminator().opcode(), Some(Opcode::LLVMBr | Opcode::LLVMSwitch));
         let enters = |block: Block| jumps(block) || block.terminator().has_opcode(Opcode::LLVMInvoke);
         let blocks = of.blocks();
@@ -93,7 +103,8 @@ impl Survey {
         let fails = |block: &Block| block.successors().any(|next| !of.contains(next) && is_check(*block, next));
         let checks = blocks.into_iter().filter(fails).collect();
         let overlaps = Overlaps::new(host, of, references);
-        (overlaps.pairs.len() <= PAIRS).then_some(Self { of, overlaps, checks, size })
+        let orders_strangers = overlaps.has(Kinship::Strangers) && overlaps.strangers().all(is_ordered);
+        (overlaps.pairs.len() <= PAIRS).then_some(Self { of, overlaps, checks, orders_strangers, size })
     }
 
     pub fn body(&self, lowered: &Lowered) -> Option<Body> {
@@ -110,6 +121,7 @@ impl Survey {
         Some(Body {
             header: lowered.first_block(self.of.header()),
             pairs: self.overlaps.pairs(lowered)?,
+            orders_strangers: self.orders_strangers,
             cells: cells.into_iter().map(|cell| cell.1).collect(),
             checks: self.checks.iter().map(|&block| lowered.last_block(block)).collect(),
         })
