@@ -52,7 +52,7 @@ def parse_arguments() -> argparse.Namespace:
 def write_section(name: str, tables: str) -> None:
     """Replaces what stands between `<!-- NAME -->` and `<!-- end -->` on the page."""
     section = re.compile(f"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    page, found = section.subn(lambda _: f"\n{tables}\n\n", PAGE.read_text())
+    page, found = section.subn(lambda _: f"\n{tables}\n\n", PAGE.read_text(), count=1)
     if not found:
         raise Failure(f"{PAGE} has no section for {name}")
     PAGE.write_text(page)

@@ -15,7 +15,6 @@ CASES = ROOT / "llvm-tests/cases/bounds/inputs/labelled"
 SETTINGS: dict[str, list[str]] = {
     "Eva, default": [],
     "Eva, precision 5": ["-eva-precision", "5"],
-    "Eva, precision 7": ["-eva-precision", "7"],
 }
 # Eva's other alarms, such as those for overflow or uninitialised memory, are not held against it.
 BOUNDS_ALARM = re.compile(r"index_bound|mem_access|precondition of mem")

@@ -17,7 +17,7 @@ from ..toolchain import CACHE, HARDENING, OPT, OPTIMISED, PLAIN, PLUGIN
 SIZE, QUICK_SIZE = 300, 60
 # A program is run this often, or until it has had this much time.
 ROUNDS, ENOUGH_SECONDS = 7, 3
-CAPS = ["prlimit", "--cpu=60", f"--as={4 << 30}"]
+CAPS = ["prlimit", "--cpu=120", f"--as={4 << 30}"]
 # The form in which the pass meets loops. The full pipeline is itself far from linear on these programs.
 PREPARATION = "sroa,early-cse,simplifycfg,instcombine<no-verify-fixpoint>,loop(loop-rotate),simplifycfg"
 # Below these, a difference from the start-up cost is noise.
