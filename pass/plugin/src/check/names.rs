@@ -88,7 +88,8 @@ impl Names {
     }
 
     pub fn of_function(function: Function) -> String {
-        function.declaration().map_or_else(|| function.name(), |declaration| declaration.0)
+        let name = function.declaration().map(|declaration| declaration.0);
+        name.filter(|name| !name.is_empty()).unwrap_or_else(|| function.name())
     }
 
     /// A value: `i`, `s->len`, `n / 2`.

@@ -83,8 +83,10 @@ pub(super) fn declared_size(variable: llvm::Value, layout: DataLayout) -> Option
 }
 
 /// Of an array, also one that clang has split into a structure because its initialiser ends in zeros. A struct is
-/// counted in bytes.
+/// counted in bytes, unless it has just one field.
 fn element_size(ty: Type, layout: DataLayout) -> Option<u64> {
+    let only_field = |ty: &Type| ty.fields().filter(|fields| fields.len() == 1)?.pop();
+    let ty = std::iter::successors(Some(ty), only_field).last()?;
     let tail = || ty.fields().filter(|_| ty.is_literal_struct())?.last()?.as_array();
     ty.as_array().or_else(tail).map_or(ty.fields().map(|_| 1), |array| layout.alloc_size(array.0))
 }
