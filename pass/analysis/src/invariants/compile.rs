@@ -52,7 +52,7 @@ pub(super) fn compile(analysis: &Analysis, layout: &Layout) -> Transfer {
     let affine = steps.all(|step: &Step| step.assignments.iter().all(|assignment| assignment.1.is_affine()));
     let families = analysis.config.families;
     // A small pack gets the costly families, and one with too much alive at once gets no matrix.
-    let (size, is_small) = (layout.dimensions, layout.variables.len() == layout.dimensions);
+    let (size, is_small) = (layout.dimensions(), layout.variables.len() == layout.dimensions());
     let octagon = families.octagons && size <= 2 * analysis.limits.pack_size;
     let components = Components {
         octagon,
@@ -180,7 +180,7 @@ impl Compiler<'_, '_> {
     /// What holds at the end of `entry` of the variables that come from before the loop, if `inside` follows.
     fn start(&mut self, entry: Block, inside: Block, components: Components) -> Pack {
         let Translator { analysis, layout, .. } = self.translator;
-        let mut state = Pack::top(layout.dimensions, components);
+        let mut state = Pack::top(layout.dimensions(), components);
         let before: Vec<_> =
             layout.variables.iter().filter(|x| x.value.is_none()).map(|x| (x.dimension, &x.sum)).collect();
         let constant = |sum: &Sum<Term>| Affine::constant(self.translator.scalar(sum, inside));

@@ -22,7 +22,8 @@ pub(super) struct Variable {
 pub(super) struct Layout {
     pub of: Loop,
     pub variables: Vec<Variable>,
-    pub dimensions: usize,
+    /// For each dimension, the variables that it holds in turn.
+    tenants: Vec<Vec<usize>>,
     /// The phis of the header whose invariants come from this pack.
     pub owned: Vec<Value>,
 }
@@ -36,22 +37,31 @@ impl Layout {
             Variable { sum, value, dimension, lifetime: lifetime.unwrap_or(0..=usize::MAX) }
         };
         let mut variables: Vec<_> = sums.into_iter().enumerate().map(variable).collect();
-        let mut by_birth: Vec<_> = variables.iter_mut().collect();
-        by_birth.sort_by_key(|variable| *variable.lifetime.start());
-        let mut taken_until: Vec<usize> = Vec::new();
-        for variable in by_birth {
-            let free = taken_until.iter().position(|end| end < variable.lifetime.start());
-            variable.dimension = free.unwrap_or(taken_until.len());
-            taken_until.resize(taken_until.len().max(variable.dimension + 1), 0);
-            taken_until[variable.dimension] = *variable.lifetime.end();
+        let mut by_birth: Vec<_> = (0..variables.len()).collect();
+        by_birth.sort_by_key(|&x| *variables[x].lifetime.start());
+        let mut tenants: Vec<Vec<usize>> = Vec::new();
+        for x in by_birth {
+            let has_died = |last: &usize| variables[*last].lifetime.end() < variables[x].lifetime.start();
+            let dimension =
+                tenants.iter().position(|earlier| earlier.last().is_some_and(has_died)).unwrap_or(tenants.len());
+            tenants.resize(tenants.len().max(dimension + 1), Vec::new());
+            tenants[dimension].push(x);
+            variables[x].dimension = dimension;
         }
-        Self { of: l, variables, dimensions: taken_until.len(), owned }
+        Self { of: l, variables, tenants, owned }
+    }
+
+    pub fn dimensions(&self) -> usize {
+        self.tenants.len()
     }
 
     /// The variables that the state holds in a block, or on an edge into the loop.
-    pub fn alive<'a>(&'a self, analysis: &Analysis, at: Block) -> impl Iterator<Item = &'a Variable> + Clone + use<'a> {
+    pub fn alive<'a>(&'a self, analysis: &Analysis, at: Block) -> impl Iterator<Item = &'a Variable> + use<'a> {
         let position = analysis.cfg.position(at);
-        self.variables.iter().filter(move |variable| variable.lifetime.contains(&position))
+        self.tenants.iter().filter_map(move |tenants| {
+            let next = tenants.partition_point(|&x| *self.variables[x].lifetime.end() < position);
+            Some(&self.variables[*tenants.get(next)?]).filter(|variable| variable.lifetime.contains(&position))
+        })
     }
 }
 

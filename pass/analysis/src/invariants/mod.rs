@@ -17,7 +17,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use octalias_domains::{Lattice, Pack};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::layout::{Layout, Variable};
 use crate::cfg::Loop;
@@ -90,13 +90,14 @@ impl Analysis<'_> {
     }
 
     fn with_invariant<R>(&self, phi: Value, read: impl FnOnce(&Layout, &Invariant, usize) -> R) -> Option<R> {
-        let block = self.function.values[phi].block;
-        let l = self.cfg.innermost(block).filter(|_| self.usage.steers(phi))?;
+        let l = self.cfg.innermost(self.function.values[phi].block).filter(|_| self.usage.steers(phi))?;
         if self.packs.nesting.get() == 0 && !self.is_packed(l) {
-            // Where each loop starts from the result of the one before, solving from the first on needs no nesting.
-            let chain: Vec<_> = std::iter::successors(self.forerunner(phi), |&phi| self.forerunner(phi)).collect();
-            chain.into_iter().rev().for_each(|earlier| _ = self.invariant_range(earlier));
+            self.solve_forerunners(l);
         }
+        self.read_invariant(phi, l, read)
+    }
+
+    fn read_invariant<R>(&self, phi: Value, l: Loop, read: impl FnOnce(&Layout, &Invariant, usize) -> R) -> Option<R> {
         let all = self.slots(l)?;
         let &(index, dimension) = all.by_phi.get(&phi)?;
         let slot = &all.slots[index];
@@ -106,15 +107,29 @@ impl Analysis<'_> {
                 let _ = slot.invariants.set(self.solve(&slot.layout));
             });
         }
-        Some(read(&slot.layout, slot.invariants.get()?.get(&block)?, dimension))
+        Some(read(&slot.layout, slot.invariants.get()?.get(&self.function.values[phi].block)?, dimension))
     }
 
     fn is_packed(&self, l: Loop) -> bool {
         self.packs.by_loop.borrow().contains_key(&l)
     }
 
-    /// A phi of an earlier loop, not yet packed, that this one starts from.
-    fn forerunner(&self, phi: Value) -> Option<Value> {
+    /// Where each loop starts from the results of those before it, solving them from the first on needs no nesting.
+    fn solve_forerunners(&self, last: Loop) {
+        let (mut found, mut seen, mut work) = (Vec::new(), FxHashSet::default(), vec![last]);
+        while let Some(l) = work.pop() {
+            let phis = self.phis(self.cfg.header(l)).filter(|&phi| self.usage.steers(phi));
+            for (phi, earlier) in phis.filter_map(|phi| self.forerunner(phi)) {
+                found.push((phi, earlier));
+                work.extend(seen.insert(earlier).then_some(earlier));
+            }
+        }
+        found.sort_by_key(|&(_, l)| self.cfg.position(self.cfg.header(l)));
+        found.into_iter().for_each(|(phi, l)| _ = self.read_invariant(phi, l, |_, _, _| ()));
+    }
+
+    /// The phi that this one starts from, and its loop, if that is not yet packed.
+    fn forerunner(&self, phi: Value) -> Option<(Value, Loop)> {
         let home = |value: Value| self.function.values[value].block;
         let source = |&value: &Value| match &self.function.values[value].op {
             Op::Phi(_) if let Some(l) = self.cfg.headed_by(home(value)) => self.input(value, self.cfg.only_entry(l)?),
@@ -124,8 +139,7 @@ impl Analysis<'_> {
         let header_of =
             |value: Value| self.as_phi_of(self.term(value), home(value)).and(self.cfg.headed_by(home(value)));
         let mut sources = std::iter::successors(source(&phi), source).take(MAX_NESTING as usize);
-        let (earlier, l) = sources.find_map(|value| Some((value, header_of(value)?)))?;
-        (!self.is_packed(l) && self.cfg.position(home(earlier)) < self.cfg.position(home(phi))).then_some(earlier)
+        sources.find_map(|value| Some((value, header_of(value)?))).filter(|found| !self.is_packed(found.1))
     }
 
     fn slots(&self, l: Loop) -> Option<Rc<Slots>> {
@@ -161,7 +175,7 @@ impl Analysis<'_> {
     fn solve(&self, layout: &Layout) -> FxHashMap<Block, Invariant> {
         let transfer = compile::compile(self, layout);
         let states = fixpoint::solve(&self.cfg, layout.of, &transfer, self.limits.fixpoint_passes);
-        let (size, budgets_spent) = (layout.dimensions, usize::from(states.is_none()));
+        let (size, budgets_spent) = (layout.dimensions(), usize::from(states.is_none()));
         self.count(Statistics {
             packs: 1,
             pack_variables: size,
@@ -180,7 +194,7 @@ impl Analysis<'_> {
     /// Keeps what a state says of the block's phis and of the values in scope. The pack's other variables are left
     /// over from other paths or iterations.
     fn read_out(&self, layout: &Layout, block: Block, state: &Pack) -> Vec<Constraint> {
-        let mut held = vec![None; layout.dimensions];
+        let mut held = vec![None; layout.dimensions()];
         for variable in layout.alive(self, block) {
             let term = variable.sum.terms()[0].0;
             let is_phi = self.as_phi_of(term, block).is_some();

@@ -8,7 +8,7 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layout::{Layout, value_of};
 use crate::cfg::Loop;
@@ -18,7 +18,9 @@ use crate::linear::Shape;
 use crate::{Analysis, Sum, Term};
 
 /// How many variables a pack has in all, for each that it holds through the whole loop.
-const PASSING: usize = 32;
+const PASSING: usize = 512;
+/// The most dimensions of a pack. One that needs more is dropped.
+const MAX_DIMENSIONS: usize = 48;
 /// How many wraps and divisions a variable is looked for behind.
 pub(super) const DEPTH: u32 = 3;
 /// How many of a loop's tests one variable draws companions from.
@@ -51,6 +53,7 @@ pub(super) fn pack(analysis: &Analysis, l: Loop) -> Vec<Layout> {
             layouts.push(Layout::new(analysis, l, variables, owned));
         }
     }
+    layouts.retain(|layout| layout.dimensions() <= MAX_DIMENSIONS);
     layouts
 }
 
@@ -62,9 +65,13 @@ struct Packer<'a, 'f> {
     inputs: RefCell<FxHashMap<Value, Rc<[Sum<Term>]>>>,
 }
 
-/// Variables that a pack would like to have, by falling priority.
 #[derive(Default)]
-struct Wishes {
+struct Growing {
+    variables: Vec<Sum<Term>>,
+    present: FxHashSet<Sum<Term>>,
+    /// How many of them are alive through the whole loop.
+    lasting: usize,
+    /// The variables that it would like to have, by falling priority.
     compared: VecDeque<Sum<Term>>,
     inputs: VecDeque<Sum<Term>>,
     siblings: VecDeque<Sum<Term>>,
@@ -74,29 +81,28 @@ impl Packer<'_, '_> {
     /// The variables of the pack around `phi`, and the header's phis that need no pack of their own.
     fn grow(&self, phi: Value) -> (Vec<Sum<Term>>, Vec<Value>) {
         let size = self.analysis.limits.pack_size;
-        let (mut variables, mut wishes) = (Vec::new(), Wishes::default());
-        let (mut web, inputs) = self.web(Sum::variable(self.analysis.term(phi)), &[], size * PASSING);
+        let mut pack = Growing::default();
+        let (mut web, inputs) = self.web(Sum::variable(self.analysis.term(phi)), &pack.present, size * PASSING);
         web.truncate(size * PASSING);
-        self.admit(web, inputs, &mut variables, &mut wishes);
-
-        let mut complete = self.header_phis(&variables);
-        let mut crowded = false;
+        self.admit(web, inputs, &mut pack);
+        let (mut complete, mut crowded) = (pack.variables.len(), false);
         loop {
-            let companion = wishes.compared.pop_front().or_else(|| wishes.inputs.pop_front());
+            let companion = pack.compared.pop_front().or_else(|| pack.inputs.pop_front());
             if companion.is_none() && !crowded {
-                complete = self.header_phis(&variables);
+                complete = pack.variables.len();
             }
             // Values that merge within an iteration only pass through, and do not count against a companion.
-            let lasting = variables.iter().filter(|variable| self.is_lasting(variable)).count();
-            let room = if companion.is_some() && lasting < size { size * PASSING } else { size };
-            let Some(wish) = companion.or_else(|| wishes.siblings.pop_front()) else { return (variables, complete) };
-            if !variables.contains(&wish) {
-                match self.web(wish, &variables, room.saturating_sub(variables.len())) {
-                    (web, _) if variables.len() + web.len() > room => crowded = true,
-                    (web, inputs) => self.admit(web, inputs, &mut variables, &mut wishes),
+            let room = if companion.is_some() && pack.lasting < size { size * PASSING } else { size };
+            let Some(wish) = companion.or_else(|| pack.siblings.pop_front()) else { break };
+            if !pack.present.contains(&wish) {
+                match self.web(wish, &pack.present, room.saturating_sub(pack.variables.len())) {
+                    (web, _) if pack.variables.len() + web.len() > room => crowded = true,
+                    (web, inputs) => self.admit(web, inputs, &mut pack),
                 }
             }
         }
+        let complete = self.header_phis(&pack.variables[..complete]);
+        (pack.variables, complete)
     }
 
     fn is_lasting(&self, variable: &Sum<Term>) -> bool {
@@ -104,10 +110,14 @@ impl Packer<'_, '_> {
         self.analysis.is_invariant(term, self.l) || self.analysis.as_phi_of(term, header).is_some()
     }
 
-    fn admit(&self, web: Vec<Sum<Term>>, inputs: Vec<Sum<Term>>, variables: &mut Vec<Sum<Term>>, wishes: &mut Wishes) {
-        wishes.inputs.extend(inputs);
-        web.iter().for_each(|variable| self.wish_for_companions(variable, wishes));
-        variables.extend(web);
+    fn admit(&self, web: Vec<Sum<Term>>, inputs: Vec<Sum<Term>>, pack: &mut Growing) {
+        pack.inputs.extend(inputs);
+        for variable in web {
+            self.wish_for_companions(&variable, pack);
+            pack.lasting += usize::from(self.is_lasting(&variable));
+            pack.present.insert(variable.clone());
+            pack.variables.push(variable);
+        }
     }
 
     fn header_phis(&self, variables: &[Sum<Term>]) -> Vec<Value> {
@@ -126,7 +136,8 @@ impl Packer<'_, '_> {
 
     /// A variable with the new ones that it is computed from, stopping once there are more than `room`, and apart
     /// from them the inputs that it can do without.
-    fn web(&self, root: Sum<Term>, present: &[Sum<Term>], room: usize) -> (Vec<Sum<Term>>, Vec<Sum<Term>>) {
+    fn web(&self, root: Sum<Term>, present: &FxHashSet<Sum<Term>>, room: usize) -> (Vec<Sum<Term>>, Vec<Sum<Term>>) {
+        let mut seen = FxHashSet::from_iter([root.clone()]);
         let (mut web, mut optional) = (vec![root], Vec::new());
         let mut next = 0;
         while next < web.len() && web.len() <= room {
@@ -134,7 +145,7 @@ impl Packer<'_, '_> {
                 |value| self.inputs.borrow_mut().entry(value).or_insert_with(|| self.find_inputs(value).into()).clone();
             for input in self.as_merge(&web[next]).map(inputs).unwrap_or_default().iter() {
                 let list = if self.as_merge(input).is_some() { &mut web } else { &mut optional };
-                if !list.contains(input) && !present.contains(input) {
+                if !present.contains(input) && seen.insert(input.clone()) {
                     list.push(input.clone());
                 }
             }
@@ -166,7 +177,7 @@ impl Packer<'_, '_> {
         found
     }
 
-    fn wish_for_companions(&self, variable: &Sum<Term>, wishes: &mut Wishes) {
+    fn wish_for_companions(&self, variable: &Sum<Term>, pack: &mut Growing) {
         let analysis = self.analysis;
         let Some(value) = self.as_merge(variable) else { return };
         let (data, footprint) = (&analysis.function.values[value], analysis.usage.footprint(value));
@@ -187,14 +198,12 @@ impl Packer<'_, '_> {
             // A test of nothing but opaque values, such as a comparison of two elements, bounds no variable.
             if members.contains(variable) || (own.contains(&test) && members.iter().any(|m| self.as_merge(m).is_some()))
             {
-                wishes.compared.extend(members);
+                pack.compared.extend(members);
             }
         }
         if matches!(data.op, Op::Phi(_)) && analysis.cfg.headed_by(data.block).is_some() {
             let siblings = analysis.phis(data.block).filter(|&phi| analysis.usage.steers(phi));
-            wishes
-                .siblings
-                .extend(siblings.take(analysis.limits.pack_size).map(|phi| Sum::variable(analysis.term(phi))));
+            pack.siblings.extend(siblings.take(analysis.limits.pack_size).map(|phi| Sum::variable(analysis.term(phi))));
         }
     }
 
