@@ -10,6 +10,8 @@ use crate::{Analysis, Sum, Term};
 
 /// How many values one form may look at.
 const STEPS: u32 = 64;
+/// A narrower mask is there to wrap, as in a ring buffer.
+const WIDE_MASK: i128 = 0xffff;
 
 pub(super) struct Form {
     pub sum: Sum<Term>,
@@ -79,6 +81,13 @@ impl Walk<'_> {
             Op::Cast(Cast::Trunc, _, inner) => self.modular(inner, reading),
             Op::Cast(Cast::ZExt, _, inner) => self.exact(inner, Signedness::Unsigned),
             Op::Cast(Cast::SExt, _, inner) => self.exact(inner, Signedness::Signed),
+            // A mask of low bits is a truncation and an extension in one.
+            Op::Binary(BinaryOp::And, _, inner, mask) => {
+                let mask = constant(mask).filter(|&mask| mask > 0 && mask & (mask + 1) == 0)?;
+                let sum = self.modular(inner, reading)?;
+                self.conditions.extend([sum.clone(), Sum::constant(mask).minus(&sum)?]);
+                (mask >= WIDE_MASK).then_some(sum)
+            }
             Op::Binary(op, _, a, b) => {
                 let (a, b) = (self.modular(a, reading)?, self.modular(b, reading)?);
                 match (op, a.as_constant(), b.as_constant()) {

@@ -39,8 +39,13 @@ pub struct Split {
 }
 
 impl Split {
-    /// A loop with fewer iterations does not earn back the cost of finding its pieces.
-    pub const SHORTEST: u64 = 8;
+    /// A piece with fewer iterations does not earn back the cost of finding it.
+    pub(super) const SHORTEST: u64 = 8;
+
+    /// The fewest iterations for which the loop is worth running in pieces.
+    pub fn shortest(&self) -> u64 {
+        if self.resumes() { 2 * Self::SHORTEST } else { Self::SHORTEST }
+    }
 
     /// Whether a piece may start later than the loop does.
     pub fn resumes(&self) -> bool {

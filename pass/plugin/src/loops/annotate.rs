@@ -29,10 +29,14 @@ pub fn parallel(region: &Region) {
     region.latch.terminator().add_loop_property("llvm.loop.parallel_accesses", &[group], None);
 }
 
-/// Keeps a loop that runs few iterations, or seldom, from being vectorised and unrolled.
-pub fn keep_small(region: &Region) {
+/// Keeps a loop that runs few iterations, or seldom, from being vectorised.
+pub fn keep_scalar(region: &Region) {
     let one = region.latch.function().module().int_type(32).constant(1).as_metadata();
-    let back_edge = region.latch.terminator();
-    back_edge.add_loop_property("llvm.loop.isvectorized", &[one], Some("llvm.loop.vectorize."));
-    back_edge.add_loop_property("llvm.loop.unroll.runtime.disable", &[], Some("llvm.loop.interleave."));
+    region.latch.terminator().add_loop_property("llvm.loop.isvectorized", &[one], Some("llvm.loop.vectorize."));
+}
+
+/// Keeps it from being unrolled too.
+pub fn keep_small(region: &Region) {
+    keep_scalar(region);
+    region.latch.terminator().add_loop_property("llvm.loop.unroll.disable", &[], Some("llvm.loop.unroll."));
 }

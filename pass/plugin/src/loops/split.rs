@@ -64,7 +64,7 @@ pub fn split(region: &Region, split: &Split, leaves: &Leaves, dropped: &[Block])
 
     preheader.terminator().erase();
     let at = leaves.at_end(preheader);
-    let shortest = at.number(Split::SHORTEST as i64);
+    let shortest = at.number(split.shortest() as i64);
     let length = at.length(split.continues.as_ref());
     let is_long = at.builder.compare(LLVMIntSGE, length, shortest);
     at.builder.branch(split.windows.iter().fold(is_long, |bit, window| at.and_inside(bit, window)), bounds, rest.block);
@@ -100,7 +100,7 @@ pub fn split(region: &Region, split: &Split, leaves: &Leaves, dropped: &[Block])
     for (phi, &value) in region.header().phis().zip(&rest.phis) {
         phi.redirect_incoming(preheader, rest.block, value);
     }
-    annotate::keep_small(region);
+    annotate::keep_scalar(region);
     fast
 }
 
