@@ -83,3 +83,17 @@ void not_canonical(int *a, int n, int i) {
   for (int j = 0, k = n; j < k; j++, k--) a[j] = a[k];
   while (n > 0) a[--n] = 0;
 }
+
+double sqrt(double);
+int *__errno_location(void);
+static int total;
+static int larger(int a, int b) { return a > b ? a : b; }
+static int scaled(int a) { return a * total; }
+static int counted(int a) { return larger(a, total++); }
+void helpers(int *a, double *x, int n) {
+  for (int i = 0; i < n; i++) a[i] = larger(a[i], larger(i, 0));
+  for (int i = 0; i < n; i++) a[i] = scaled(a[i]);
+  for (int i = 0; i < n; i++) a[i] = counted(a[i]);
+  for (int i = 0; i < n; i++) x[i] = sqrt(x[i]);
+  for (int i = 0; i < n; i++) x[i] = sqrt(x[i]) + *__errno_location();
+}

@@ -27,6 +27,8 @@ BasicBlock *octalias_declaring_block(Value *storage) {
   return records.empty() ? nullptr : records.front()->getParent();
 }
 
+bool octalias_touches_only_errno(CallBase *call) { return call->getMemoryEffects().onlyAccessesErrnoMem(); }
+
 bool octalias_same_operation(Instruction *a, Instruction *b) { return a->isSameOperationAs(b); }
 
 bool octalias_assigned_outer_variables(Loop *loop, void *state, Visit *visit) {

@@ -15,6 +15,7 @@ type Variables = BTreeMap<String, bool>;
 unsafe extern "C" {
     fn octalias_loop_location(of: Loop, out: &mut RawLocation) -> bool;
     fn octalias_declaring_block(storage: Value) -> LLVMBasicBlockRef;
+    fn octalias_touches_only_errno(call: Value) -> bool;
     fn octalias_same_operation(a: Value, b: Value) -> bool;
     fn octalias_assigned_outer_variables(
         of: Loop,
@@ -48,6 +49,12 @@ impl Value {
     pub fn declaring_block(self) -> Option<Block> {
         // SAFETY: it is an instruction.
         Block::new(unsafe { octalias_declaring_block(self.instruction()) })
+    }
+
+    /// Whether it is a call, such as one of `sqrt`, that touches no memory but `errno`.
+    pub fn touches_only_errno(self) -> bool {
+        // SAFETY: it is a call.
+        self.is_call() && unsafe { octalias_touches_only_errno(self) }
     }
 
     /// Whether two instructions differ in nothing but their operands.

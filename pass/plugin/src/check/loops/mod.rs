@@ -1,5 +1,6 @@
 //! The report's verdict on each loop of an unoptimised function, with its reason in the program's own names.
 
+mod effects;
 mod pragma;
 mod reduction;
 
@@ -10,11 +11,12 @@ use octalias_analysis::loops::{Pair, Verdict, verdict};
 use octalias_analysis::{Analysis, Config};
 use octalias_report::{self as report, AccessKind, Carried, Conflict, LoopVerdict, Site};
 
+use self::effects::{Effect, effect};
 use super::names::{Names, location, place};
 use crate::callers::with_callers;
 use crate::claim;
 use crate::llvm::{Function, Host, Loop, Opcode, Reference, Value};
-use crate::loops::{Overlaps, is_inert};
+use crate::loops::Overlaps;
 use crate::lower::{Lowered, Purpose, Tables, lower};
 
 /// Pairs are quadratic in accesses, so a loop with more than this has no verdict.
@@ -102,13 +104,11 @@ fn needs_overrun(lowered: &Lowered, pair: Pair, distance: u32) -> bool {
 fn accesses(of: Loop) -> Result<Vec<Reference>, String> {
     let (mut references, mut reader) = (Vec::new(), None);
     for instruction in of.blocks().into_iter().flat_map(|block| block.instructions()) {
-        match (Reference::all(instruction), instruction.intrinsic()) {
-            (Some(more), _) => references.extend(more),
-            (_, Some("lifetime.start" | "lifetime.end" | "stacksave" | "stackrestore")) => {}
-            _ if is_inert(instruction) => {}
-            _ if instruction.may_write() => return Err(effects_of(instruction)),
-            _ if instruction.may_read() => reader = Some(instruction),
-            _ => {}
+        match Reference::all(instruction).ok_or_else(|| effect(instruction)) {
+            Ok(more) => references.extend(more),
+            Err(Effect::Writes) => return Err(effects_of(instruction)),
+            Err(Effect::Reads) => reader = Some(instruction),
+            Err(Effect::None) => {}
         }
     }
     references.retain(|&reference| !is_private(of, reference));

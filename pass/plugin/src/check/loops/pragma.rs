@@ -6,7 +6,6 @@ use std::collections::BTreeSet;
 use octalias_report::Carried;
 
 use crate::llvm::{IntPredicate, Loop, Opcode, Value};
-use crate::loops::is_inert;
 
 /// How deep the expression of a bound or a step may be.
 const DEPTH: u32 = 6;
@@ -16,11 +15,8 @@ pub fn suggest(of: Loop, counters: &[Value], carried: &[Carried]) -> Option<Stri
     let &[counter] = counters else { return None };
     let blocks = of.blocks();
     let leaves_early = blocks[1..].iter().any(|block| block.successors().any(|next| !of.contains(next)));
-    let may_stop =
-        |instruction: Value| instruction.is_call() && !is_inert(instruction) && instruction.intrinsic().is_none();
     let is_read_later = counter.users().any(|user| !of.contains(user.block()));
-    let has_calls = blocks.iter().flat_map(|block| block.instructions()).any(may_stop);
-    if leaves_early || is_read_later || has_calls || !is_canonical(of, counter)? {
+    if leaves_early || is_read_later || !is_canonical(of, counter)? {
         return None;
     }
 
