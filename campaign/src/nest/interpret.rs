@@ -275,6 +275,10 @@ impl<'n> Interpreter<'n> {
                 (Operator::Both, 0) => 0,
                 (Operator::Either, left) if left != 0 => 1,
                 (Operator::Shl | Operator::Shr, left) => apply(*operator, *within, left, self.evaluate(&operands[1])?)?,
+                // A large unsigned offset does not move a pointer back.
+                (_, left) if matches!(expr.ty, Type::Pointer(_)) => {
+                    apply(*operator, *within, left, self.evaluate(&operands[1])?)?
+                }
                 (_, left) => apply(*operator, *within, left, within.wrap(self.evaluate(&operands[1])?))?,
             },
         };

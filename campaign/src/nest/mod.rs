@@ -224,6 +224,7 @@ mod tests {
             assert!(nest(&format!("input i32 n 0 .. 1; a[{index}] = 0;"), 0).is_none(), "{index}");
         }
         assert!(nest("for (u8 i = 0; i != 3; i += 2) { a[0] = 0; }", 0).is_none());
+        assert!(nest("input u64 n 0 .. 1; ptr p = a + 1; p[-n] = 0;", 0).is_none());
         assert!(nest("input u32 n 0 .. 1; a[(n + 2147483647) & 1] = 0;", 0).is_some());
     }
 

@@ -20,6 +20,15 @@ void short_descent(int n) {
   for (unsigned char i = n; i < 200; i--) cells[i] = cells[255 - i];
 }
 
+// One of the three iterations between the read and the write is sure to leave.
+void leaves_between(int n) {
+  for (int i = 0; i < n; i++) {
+    cells[i] = 0;
+    if (i & 1) break;
+    grid[i][0] = cells[i + 3];
+  }
+}
+
 static void kept_short(int n) {
   for (int i = 0; i < n; i++) cells[i + 8] = cells[i];
 }

@@ -98,11 +98,13 @@ impl Analysis<'_> {
             context.counterexample().map(|example| example.simplex.estimate(&gap) / UNIT)
         };
         let found = u32::try_from(search(None, true)?).unwrap_or(1);
-        // The iterations between the two are not looked at, and a counter that wraps may end the loop in one of them.
+        // The iterations between the two are not looked at, and a second exit, or a counter that wraps, may end
+        // the loop in one of them.
         let wraps = |&phi: &Value| self.progression(phi, true).is_some_and(|progression| !progression.exact);
         let is_counter =
             |value: &&Value| matches!(self.function.values[**value].op, Op::Phi(_)) && self.usage.steers(**value);
-        let may_skip = !self.usage.values(cfg.header(l)).iter().filter(is_counter).any(wraps);
+        let exits = cfg.blocks(l).iter().flat_map(|&from| cfg.successors(from)).filter(|&&to| !cfg.contains(l, to));
+        let may_skip = exits.count() <= 1 && !self.usage.values(cfg.header(l)).iter().filter(is_counter).any(wraps);
         let mut distances = [1].into_iter().chain(may_skip.then_some(found));
         distances.find(|&d| search(Some(d), true).is_some() && !budget.is_spent() && search(Some(d), false).is_none())
     }
