@@ -53,7 +53,7 @@ pub(super) fn compile(analysis: &Analysis, layout: &Layout) -> Transfer {
     let families = analysis.config.families;
     // A small pack gets the costly families, and one with too much alive at once gets no matrix.
     let (size, is_small) = (layout.dimensions(), layout.variables.len() == layout.dimensions());
-    let octagon = families.octagons && size <= 2 * analysis.limits.pack_size;
+    let octagon = families.octagons && size <= analysis.limits.pack_size * 3 / 2;
     let components = Components {
         octagon,
         disequalities: octagon && families.disequalities,
@@ -72,7 +72,7 @@ pub(super) fn compile(analysis: &Analysis, layout: &Layout) -> Transfer {
     let limits = layout.variables.iter().map(limit).collect();
     let dimensions: Vec<_> = layout.variables.iter().map(|variable| variable.dimension).collect();
     let start = compiler.start(entry, inside, components);
-    let ladder = LADDER.into_iter().filter(|_| irregular).flat_map(|rung| [rung, -rung]);
+    let ladder = LADDER.into_iter().filter(|_| irregular && is_small).flat_map(|rung| [rung, -rung]);
     let near = compiler.constants.iter().flat_map(|&c| [c.saturating_sub(1), c, c.saturating_add(1)]);
     // Narrowing finds the bounds of plain counters, and with no test of the loop's own values there are none to find.
     let accelerates =

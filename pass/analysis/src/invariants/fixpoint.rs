@@ -20,6 +20,8 @@ pub(super) trait Flow {
     fn along(&self, from: Block, to: Block, state: Rc<Self::State>) -> Rc<Self::State>;
     fn through(&self, block: Block, state: Rc<Self::State>) -> Rc<Self::State>;
     fn thresholds(&self) -> &Thresholds;
+    /// For how many passes it pays to stop at thresholds.
+    fn patience(&self) -> usize;
     /// Whether the back edges of a natural loop can bring anything new to its header.
     fn carries(&self, header: Block) -> bool;
     /// The state to go on with after widening. `entering` is the state on the way into an inner natural loop.
@@ -35,8 +37,9 @@ pub(super) fn solve<F: Flow>(cfg: &Cfg, l: Loop, flow: &F, passes: usize) -> Opt
     let [heads, inputs, outputs] = [(); 3].map(|()| vec![None; size]);
     let mut iteration = Iteration { cfg, l, flow, start, heads, inputs, outputs };
     let none = Thresholds::NONE;
-    (0..passes)
-        .find(|&pass| !iteration.ascend(if pass < passes / 3 { flow.thresholds() } else { &none }, pass == 1))?;
+    (0..passes).find(|&pass| {
+        !iteration.ascend(if pass < flow.patience().min(passes / 3) { flow.thresholds() } else { &none }, pass == 1)
+    })?;
     iteration.descend();
     Some(iteration.inputs)
 }

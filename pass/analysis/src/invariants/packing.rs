@@ -69,7 +69,9 @@ struct Packer<'a, 'f> {
 struct Growing {
     variables: Vec<Sum<Term>>,
     present: FxHashSet<Sum<Term>>,
-    /// How many of them are alive through the whole loop.
+    /// The fresh values of the loop that it has wished for once.
+    mentioned: FxHashSet<Sum<Term>>,
+    /// How many of its variables are alive through the whole loop.
     lasting: usize,
     /// The variables that it would like to have, by falling priority.
     compared: VecDeque<Sum<Term>>,
@@ -94,7 +96,9 @@ impl Packer<'_, '_> {
             // Values that merge within an iteration only pass through, and do not count against a companion.
             let room = if companion.is_some() && pack.lasting < size { size * PASSING } else { size };
             let Some(wish) = companion.or_else(|| pack.siblings.pop_front()) else { break };
-            if !pack.present.contains(&wish) {
+            // A fresh value is worth a dimension only if it ties two things together, say a test and an increment.
+            let is_fresh = value_of(self.analysis, &wish, self.l).is_some() && self.as_merge(&wish).is_none();
+            if !pack.present.contains(&wish) && !(is_fresh && pack.mentioned.insert(wish.clone())) {
                 match self.web(wish, &pack.present, room.saturating_sub(pack.variables.len())) {
                     (web, _) if pack.variables.len() + web.len() > room => crowded = true,
                     (web, inputs) => self.admit(web, inputs, &mut pack),
@@ -144,9 +148,10 @@ impl Packer<'_, '_> {
             let inputs =
                 |value| self.inputs.borrow_mut().entry(value).or_insert_with(|| self.find_inputs(value).into()).clone();
             for input in self.as_merge(&web[next]).map(inputs).unwrap_or_default().iter() {
-                let list = if self.as_merge(input).is_some() { &mut web } else { &mut optional };
-                if !present.contains(input) && seen.insert(input.clone()) {
-                    list.push(input.clone());
+                if self.as_merge(input).is_none() {
+                    optional.push(input.clone());
+                } else if !present.contains(input) && seen.insert(input.clone()) {
+                    web.push(input.clone());
                 }
             }
             next += 1;

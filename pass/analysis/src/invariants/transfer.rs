@@ -10,6 +10,9 @@ use super::formula::Formula;
 use crate::RelationKind;
 use crate::ir::Block;
 
+/// How many steps, over all passes, go to trying thresholds.
+const PATIENCE: usize = 120;
+
 pub(super) type Condition = (Formula, RelationKind);
 
 /// Conditions to assume, then a parallel assignment to variables.
@@ -77,6 +80,10 @@ impl Flow for Transfer {
 
     fn thresholds(&self) -> &Thresholds {
         &self.thresholds
+    }
+
+    fn patience(&self) -> usize {
+        (PATIENCE / (1 + self.edges.len() + self.blocks.len())).max(4)
     }
 
     fn carries(&self, header: Block) -> bool {

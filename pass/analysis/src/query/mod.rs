@@ -19,7 +19,7 @@ mod search;
 mod simplex;
 mod steps;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use octalias_domains::{Lattice, Scalar};
 use rustc_hash::FxHashMap;
@@ -35,6 +35,9 @@ use crate::{Analysis, Constraint, RelationKind, Statistics, Sum, Term};
 
 /// How many of the nearest guards are suspected of making a block unreachable.
 const SUSPECTS: usize = 3;
+/// How many spent budgets halve the next ones, until a proof doubles them again, and how often.
+const SETBACKS: u32 = 3;
+const MAX_HALVINGS: u32 = 3;
 /// How many guards a value may have passed and still count as fresh.
 const FRESH: usize = 8;
 
@@ -61,6 +64,8 @@ pub(crate) struct Memory {
     directions: RefCell<FxHashMap<(Value, bool), Option<i128>>>,
     /// [`octalias_domains::TableSummary::index_relations`].
     tables: RefCell<FxHashMap<Table, Vec<(i128, Scalar)>>>,
+    /// The budgets spent of late: hard questions come in runs, and are seldom proved in the end.
+    setbacks: Cell<u32>,
     /// The facts of [`Analysis::assuming`]. Nothing that is remembered may depend on them.
     assumed: RefCell<Vec<Constraint>>,
 }
@@ -117,12 +122,18 @@ impl Analysis<'_> {
     }
 
     fn ask(&self, proves: impl FnOnce(&Budget) -> bool) -> Answer {
-        let budget = Budget::new(self.limits.solver_steps);
+        let halvings = MAX_HALVINGS.min(self.memory.setbacks.get() / SETBACKS);
+let budget = Budget::new(self.limits.solver_steps >> halvings);
         let answer = match proves(&budget) {
             true => Answer::Proved,
             false if budget.is_spent() => Answer::BudgetSpent,
             false => Answer::Unknown,
         };
+        self.memory.setbacks.update(|setbacks| match answer {
+            Answer::Proved => setbacks.saturating_sub(SETBACKS),
+            Answer::Unknown => setbacks,
+            Answer::BudgetSpent => (MAX_HALVINGS * SETBACKS).min(setbacks + 1),
+        });
         let (proved, budgets_spent) = (answer.is_proved().into(), (answer == Answer::BudgetSpent).into());
         self.count(Statistics { questions: 1, proved, budgets_spent, ..Statistics::default() });
         answer
