@@ -25,9 +25,14 @@ pub struct Constraint {
 }
 
 impl Constraint {
+    /// `0 <= sum`.
+    pub(crate) fn non_negative(sum: Sum<Term>) -> Self {
+        Self { sum, kind: RelationKind::NonNegative }
+    }
+
     /// `low <= high`, unless a coefficient overflows.
     pub fn at_most(low: &Sum<Term>, high: &Sum<Term>) -> Option<Self> {
-        Some(Self { sum: high.minus(low)?, kind: RelationKind::NonNegative })
+        high.minus(low).map(Self::non_negative)
     }
 
     /// The constraint as a person would write it, such as `i + 1 < len`.

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::judge::{Judge, non_negative};
+use super::judge::Judge;
 use crate::cfg::Loop;
 use crate::ir::Signedness::Signed;
 use crate::ir::{Block, Op, Predicate, Terminator, Value};
@@ -55,7 +55,7 @@ impl Judge<'_> {
                 return Some(Constraint { sum: gap(Signed)?, kind });
             }
         };
-        Some(non_negative(if holds { sum } else { sum.scale(-1)?.offset(-1)? }))
+        Some(Constraint::non_negative(if holds { sum } else { sum.scale(-1)?.offset(-1)? }))
     }
 
     /// What each iteration of a loop adds to a sum, if that is a constant.
@@ -117,7 +117,7 @@ impl Countdown {
         let failing = self.goes_on.sum.offset(if after_test { self.step } else { 0 })?;
         Some(match self.goes_on.kind {
             RelationKind::NonZero => Constraint { sum: failing, kind: RelationKind::Zero },
-            _ => non_negative(failing.scale(-1)?.offset(-1)?),
+            _ => Constraint::non_negative(failing.scale(-1)?.offset(-1)?),
         })
     }
 }

@@ -16,7 +16,7 @@ use crate::footprint::Footprint;
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::{Block, Value};
 use crate::ranges::transfer::refine;
-use crate::{Analysis, Answer, Config, Constraint, RelationKind, Sum, Term};
+use crate::{Analysis, Answer, Config, Constraint, Sum, Term};
 
 /// How many of the nearest guards are looked at without the solver.
 const GUARDS: usize = 24;
@@ -171,7 +171,7 @@ impl<'a> Judge<'a> {
         if self.room(check, fence, side).leq(&Interval::at_least(0)) {
             return Answer::Proved;
         }
-        let Some(goal) = room_at(check, fence, side).map(non_negative) else { return Answer::Unknown };
+        let Some(goal) = room_at(check, fence, side).map(Constraint::non_negative) else { return Answer::Unknown };
         self.analysis.assuming(&self.allocation_facts(check, fence), |analysis| analysis.proves(check.block, &[goal]))
     }
 
@@ -179,7 +179,7 @@ impl<'a> Judge<'a> {
     pub fn allocation_facts(&self, check: &Check, fence: &Fence) -> Vec<Constraint> {
         let lengths = self.analysis.range(fence.length, check.block).range(Signed);
         let is_in_doubt = !lengths.leq(&Interval::at_least(0));
-        Vec::from_iter(is_in_doubt.then(|| non_negative(Sum::of(fence.length, Signed))))
+        Vec::from_iter(is_in_doubt.then(|| Constraint::non_negative(Sum::of(fence.length, Signed))))
     }
 }
 
@@ -195,9 +195,5 @@ fn room_at(check: &Check, fence: &Fence, side: Side) -> Option<Sum<Term>> {
 /// What holds when an access touches a byte beyond one end of its fence.
 pub(super) fn beyond(check: &Check, fence: &Fence, side: Side) -> Option<SmallVec<[Constraint; 2]>> {
     let (excess, bytes) = (room_at(check, fence, side)?.scale(-1)?, Sum::of(check.size, Unsigned));
-    Some([excess.offset(-1)?, bytes.offset(-1)?].map(non_negative).into())
-}
-
-pub(super) fn non_negative(sum: Sum<Term>) -> Constraint {
-    Constraint { sum, kind: RelationKind::NonNegative }
+    Some([excess.offset(-1)?, bytes.offset(-1)?].map(Constraint::non_negative).into())
 }

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::fences::Check;
-use super::judge::{Judge, Side, non_negative};
+use super::judge::{Judge, Side};
 use super::spelling::{Speller, is_compound};
 use super::{Finding, Namer, Need, Reason, Verdict};
 use crate::calls::Label;
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::{BinaryOp, Block, Op, Value};
-use crate::{Sum, Term};
+use crate::{Constraint, Sum, Term};
 
 /// More sizes than this for one parameter tell a reader nothing.
 const SIZES: usize = 3;
@@ -73,7 +73,7 @@ impl Judge<'_> {
         let start = Sum::of(fence.distance, Signed);
         let keep = |value| self.is_of_parameters(value) || self.row_and_columns(value).is_some();
         let rest = self.proved_bound(&start.plus(&Sum::of(check.size, Unsigned))?, at, keep)?;
-        self.analysis.proves(at, &[non_negative(start)]).is_proved().then_some(())?;
+        self.analysis.proves(at, &[Constraint::non_negative(start)]).is_proved().then_some(())?;
         let mut products = rest.terms().iter().filter_map(|&(term, bytes)| match term {
             Term::Value(value, reading) if !self.is_of_parameters(value) => Some((term, bytes, value, reading)),
             _ => None,
@@ -82,7 +82,7 @@ impl Judge<'_> {
         let (row, columns) = self.row_and_columns(value).filter(|_| bytes > 0 && products.next().is_none())?;
         let [row, width] = [row, columns].map(|factor| Sum::of(factor, reading));
         let last_row = self.proved_bound(&row, at, |value| self.is_of_parameters(value))?;
-        self.analysis.proves(at, &[row, width].map(non_negative)).is_proved().then_some(())?;
+        self.analysis.proves(at, &[row, width].map(Constraint::non_negative)).is_proved().then_some(())?;
         let columns = Term::Value(columns, reading);
         let rows = last_row.scale(bytes.into())?.offset(rest.coefficient(columns).into())?;
         Some(Size { matrix: Some((rows, columns)), rest: rest.without(product).without(columns) })
@@ -90,7 +90,7 @@ impl Judge<'_> {
 
     fn proved_bound(&self, sum: &Sum<Term>, at: Block, keep: impl Fn(Value) -> bool) -> Option<Sum<Term>> {
         let bound = self.bound(&self.analysis.expand_sum(sum, at), Side::High, at, keep)?;
-        self.analysis.proves(at, &[non_negative(bound.minus(sum)?)]).is_proved().then_some(bound)
+        self.analysis.proves(at, &[Constraint::non_negative(bound.minus(sum)?)]).is_proved().then_some(bound)
     }
 
     fn is_parameter(&self, value: Value) -> bool {

@@ -56,7 +56,7 @@ impl Cfg {
     }
 
     /// The nearest block, other than itself, on every path to `block`.
-    pub fn idom(&self, block: Block) -> Option<Block> {
+    pub(crate) fn idom(&self, block: Block) -> Option<Block> {
         self.dominators.parent[block].expand()
     }
 
@@ -106,22 +106,33 @@ impl Cfg {
     }
 
     /// The sources of the back edges.
-    pub fn latches(&self, l: Loop) -> impl Iterator<Item = Block> {
+    pub(crate) fn latches(&self, l: Loop) -> impl Iterator<Item = Block> {
         self.predecessors(self.header(l)).iter().copied().filter(move |&block| self.contains(l, block))
     }
 
     /// The blocks outside a loop with an edge to its header.
-    pub fn entries(&self, l: Loop) -> impl Iterator<Item = Block> {
+    pub(crate) fn entries(&self, l: Loop) -> impl Iterator<Item = Block> {
         self.predecessors(self.header(l)).iter().copied().filter(move |&block| !self.contains(l, block))
     }
 
+    /// The edges that leave a loop, in the order of their sources.
+    pub(crate) fn exits(&self, l: Loop) -> impl Iterator<Item = (Block, Block)> {
+        let edges = self.blocks(l).iter().flat_map(|&from| self.successors(from).iter().map(move |&to| (from, to)));
+        edges.filter(move |&(_, to)| !self.contains(l, to))
+    }
+
+    /// Whether a block has an edge to one outside a loop.
+    pub(crate) fn is_exiting(&self, l: Loop, block: Block) -> bool {
+        self.successors(block).iter().any(|&to| !self.contains(l, to))
+    }
+
     /// The block from which a loop's header is entered, if there is just one.
-    pub fn only_entry(&self, l: Loop) -> Option<Block> {
+    pub(crate) fn only_entry(&self, l: Loop) -> Option<Block> {
         only(self.entries(l))
     }
 
     /// The source of a loop's back edge, if there is just one.
-    pub fn only_latch(&self, l: Loop) -> Option<Block> {
+    pub(crate) fn only_latch(&self, l: Loop) -> Option<Block> {
         only(self.latches(l))
     }
 

@@ -2,9 +2,9 @@
 
 use super::Fact;
 use super::shape::Shape;
-use super::sides::{Search, non_negative};
+use super::sides::Search;
 use crate::ir::{BinaryOp, Block, Op, Predicate, Signedness, Terminator, Value};
-use crate::{Sum, Term};
+use crate::{Constraint, Sum, Term};
 
 /// How many parts the condition of one exit may have.
 const PARTS: usize = 16;
@@ -62,7 +62,7 @@ impl Search<'_> {
             (gap, goal) = (gap.scale(-1)?, goal.scale(-1)?);
         }
         let slack = slack.unwrap_or(1);
-        let fact = Fact::Holds(at, non_negative(goal.offset(-slack)?));
+        let fact = Fact::Holds(at, Constraint::non_negative(goal.offset(-slack)?));
         self.side(&fact, &gap.offset(-slack)?, &[a.conditions, b.conditions].concat(), from_start)
     }
 }

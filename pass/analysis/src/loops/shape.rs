@@ -24,12 +24,11 @@ impl<'a> Shape<'a> {
     pub fn new(function: &'a Function, cfg: &'a Cfg, header: Block) -> Option<Self> {
         let id = cfg.headed_by(header).filter(|&id| cfg.is_natural(id) && cfg.is_innermost(id))?;
         let blocks = cfg.blocks(id);
-        let [latch] = cfg.latches(id).collect::<Vec<_>>()[..] else { return None };
+        let latch = cfg.only_latch(id)?;
         if blocks.iter().any(|&block| function.blocks[block].may_stop) {
             return None;
         }
-        let edges = blocks.iter().flat_map(|&from| cfg.successors(from).iter().map(move |&to| (from, to)));
-        let exits = edges.filter(|&(_, to)| !cfg.contains(id, to)).collect();
+        let exits = cfg.exits(id).collect();
         let position = blocks.iter().copied().zip(0..).collect();
         Some(Self { function, cfg, id, header, latch, exits, position })
     }

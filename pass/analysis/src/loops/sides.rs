@@ -4,7 +4,7 @@ use super::forms::Forms;
 use super::range::{MAGNITUDE, Range, Window};
 use super::{Claim, Fact, Split};
 use crate::ir::{BinaryOp, Op, Signedness};
-use crate::{Constraint, RelationKind, Sum, Term};
+use crate::{Constraint, Sum, Term};
 
 /// A bound on the iteration, for proofs that need one to rule out wrapping.
 const ITERATIONS: i128 = 1 << 40;
@@ -97,7 +97,7 @@ impl Search<'_> {
     }
 
     fn follows(&mut self, fact: &Fact, given: impl Iterator<Item = Sum<Term>>) -> bool {
-        let given: Vec<Constraint> = given.map(non_negative).collect();
+        let given: Vec<Constraint> = given.map(Constraint::non_negative).collect();
         let answer = self.forms.analysis.assuming(&given, |analysis| match fact {
             &Fact::Disjoint(a, b, when) => analysis.disjoint(a, b, when),
             Fact::Holds(block, goal) => analysis.proves(*block, std::slice::from_ref(goal)),
@@ -126,8 +126,4 @@ impl Search<'_> {
         let windows = Window::around(sum, |value| shape.function.values[value].width);
         windows.filter(|window| !window.is_implied(analysis, shape.header)).collect()
     }
-}
-
-pub(super) fn non_negative(sum: Sum<Term>) -> Constraint {
-    Constraint { sum, kind: RelationKind::NonNegative }
 }

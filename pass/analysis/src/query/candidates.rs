@@ -76,7 +76,7 @@ impl Analysis<'_> {
             std::iter::successors(Some(latch), |&block| cfg.idom(block)).take_while(|&block| cfg.contains(l, block))
         });
         let mut found = Vec::new();
-        for from in always_run.take(32).filter(|&block| cfg.successors(block).iter().any(|&to| !cfg.contains(l, to))) {
+        for from in always_run.take(32).filter(|&block| cfg.is_exiting(l, block)) {
             let stays = cfg.successors(from).iter().filter(|&&to| cfg.contains(l, to));
             for test in stays.flat_map(|&to| self.tests_on(from, to)) {
                 let differs = match (test, &self.function.values[test.value()].op) {

@@ -103,8 +103,8 @@ impl Analysis<'_> {
         let wraps = |&phi: &Value| self.progression(phi, true).is_some_and(|progression| !progression.exact);
         let is_counter =
             |value: &&Value| matches!(self.function.values[**value].op, Op::Phi(_)) && self.usage.steers(**value);
-        let exits = cfg.blocks(l).iter().flat_map(|&from| cfg.successors(from)).filter(|&&to| !cfg.contains(l, to));
-        let may_skip = exits.count() <= 1 && !self.usage.values(cfg.header(l)).iter().filter(is_counter).any(wraps);
+        let may_skip =
+            cfg.exits(l).count() <= 1 && !self.usage.values(cfg.header(l)).iter().filter(is_counter).any(wraps);
         let mut distances = [1].into_iter().chain(may_skip.then_some(found));
         distances.find(|&d| search(Some(d), true).is_some() && !budget.is_spent() && search(Some(d), false).is_none())
     }
@@ -149,7 +149,7 @@ impl Context<'_, '_> {
             if cfg.is_natural(own) {
                 let [last, this] = [iterations[i], frame].map(|frame| self.counter(own, frame));
                 // Where every exit comes ahead of the access, the iteration that leaves is a later one.
-                let leaves = |&from: &Block| cfg.successors(from).iter().any(|&to| !cfg.contains(own, to));
+                let leaves = |&from: &Block| cfg.is_exiting(own, from);
                 let is_ahead =
                     |from: Block| cfg.innermost(from) == Some(own) && cfg.position(from) < cfg.position(block);
                 let goes_round = cfg.blocks(own).iter().copied().filter(leaves).all(is_ahead);

@@ -23,8 +23,7 @@ impl Context<'_, '_> {
             let (start, step) = analysis.constant_recurrence(cursor)?;
             (start.coefficient(analysis.term(phi)) == 1).then_some(step)
         })?;
-        let exits =
-            cfg.blocks(inner).iter().filter(|&&from| cfg.successors(from).iter().any(|&to| !cfg.contains(inner, to)));
+        let exits = cfg.blocks(inner).iter().filter(|&&from| cfg.is_exiting(inner, from));
         let distance = exits.rev().take(EXITS).find_map(|&from| analysis.distance(from, (inner, l), carried))?;
 
         let mut context = Context::new(analysis, self.budget);
