@@ -1,3 +1,4 @@
+// What it takes to know the ranges of floating-point values.
 #include "shim.h"
 
 #include "llvm/IR/Dominators.h"

@@ -1,31 +1,16 @@
+// The host compiler's analyses: dominators, loops and MemorySSA; and its time trace.
 #include "shim.h"
 
-#include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/AssumptionCache.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/MemorySSA.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Dominators.h"
-#include "llvm/IR/IntrinsicInst.h"
 #include "llvm/Support/TimeProfiler.h"
-
-// The bytes that an instruction reads or writes; for a copy, its source or its destination.
-static std::optional<MemoryLocation> location(Instruction *access, bool written) {
-  if (auto *copy = dyn_cast<AnyMemTransferInst>(access); copy && !written)
-    return MemoryLocation::getForSource(copy);
-  if (auto *fill = dyn_cast<AnyMemIntrinsic>(access))
-    return MemoryLocation::getForDest(fill);
-  return MemoryLocation::getOrNone(access);
-}
 
 extern "C" {
 
 void octalias_invalidate(Host *host, Function *function) { host->invalidate(*function, PreservedAnalyses::none()); }
-
-bool octalias_may_alias(Host *host, Instruction *a, bool aWritten, Instruction *b, bool bWritten) {
-  auto first = location(a, aWritten), second = location(b, bWritten);
-  return !first || !second || !host->getResult<AAManager>(*a->getFunction()).isNoAlias(*first, *second);
-}
 
 DominatorTree *octalias_dominators(Host *host, Function *function) {
   return &host->getResult<DominatorTreeAnalysis>(*function);

@@ -1,10 +1,9 @@
+// Flags, attributes, sizes and constants of the IR.
 #include "shim.h"
 
 #include "llvm/Analysis/ConstantFolding.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Constants.h"
-#include "llvm/IR/DebugInfo.h"
-#include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/GetElementPtrTypeIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
@@ -13,23 +12,6 @@
 struct Flags {
   bool noSignedWrap, noUnsignedWrap, exact, disjoint;
 };
-
-struct Location {
-  Text file, directory;
-  unsigned line, column;
-};
-
-// The name of the member of a structure that holds a bit.
-static StringRef memberAt(DIType *type, uint64_t bit) {
-  while (auto *alias = dyn_cast_or_null<DIDerivedType>(type))
-    type = alias->getBaseType();
-  if (auto *record = dyn_cast_or_null<DICompositeType>(type))
-    for (DINode *element : record->getElements())
-      if (auto *member = dyn_cast_or_null<DIDerivedType>(element))
-        if (bit - member->getOffsetInBits() < member->getSizeInBits())
-          return member->getName();
-  return "";
-}
 
 extern "C" {
 
@@ -164,36 +146,5 @@ bool octalias_has_exact_body(Function *function) {
 bool octalias_has_attribute(Function *function, Text name) {
   Attribute::AttrKind kind = Attribute::getAttrKindFromName(name);
   return kind == Attribute::None ? function->hasFnAttribute(StringRef(name)) : function->hasFnAttribute(kind);
-}
-
-bool octalias_location(Instruction *instruction, Location *out) {
-  const DILocation *location = instruction->getDebugLoc();
-  if (!location)
-    return false;
-  *out = {text(location->getFilename()), text(location->getDirectory()), location->getLine(), location->getColumn()};
-  return true;
-}
-
-// Of the variables that hold the value, one of the least inlined function is the one that the reader wrote.
-Text octalias_variable_name(Value *value, Text *member) {
-  SmallVector<DbgVariableRecord *> records;
-  if (isa<Instruction, Argument>(value))
-    findDbgUsers(value, records);
-  auto rank = [](DbgVariableRecord *record) {
-    unsigned depth = 0;
-    for (const DILocation *at = record->getDebugLoc(); at; at = at->getInlinedAt())
-      ++depth;
-    DILocalVariable *variable = record->getVariable();
-    return std::tuple(depth, record->getExpression()->isFragment(), variable->getLine(), variable->getName());
-  };
-  DbgVariableRecord *best = nullptr;
-  for (DbgVariableRecord *record : records)
-    if (!record->hasArgList() && !record->getExpression()->isComplex() && (!best || rank(record) < rank(best)))
-      best = record;
-  if (!best)
-    return text("");
-  if (auto fragment = best->getExpression()->getFragmentInfo())
-    *member = text(memberAt(best->getVariable()->getType(), fragment->OffsetInBits));
-  return text(best->getVariable()->getName());
 }
 }

@@ -1,3 +1,4 @@
+// Objects in memory, and what calls do to them.
 #include "shim.h"
 
 #include "llvm/Analysis/TargetLibraryInfo.h"

@@ -1,3 +1,4 @@
+// Remarks and errors, through the diagnostics of the host compiler.
 #include "shim.h"
 
 #include "llvm/IR/DiagnosticInfo.h"

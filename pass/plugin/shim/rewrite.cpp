@@ -1,3 +1,4 @@
+// What rewriting a loop needs: LLVM's alias analysis, surgery on blocks, and metadata.
 #include "shim.h"
 
 #include "llvm/Analysis/AliasAnalysis.h"
@@ -23,15 +24,21 @@ struct Origin {
   bool isSole;
 };
 
-static MemoryLocation location(Reference reference) {
+// The bytes that an instruction reads or writes; for a copy, its source or its destination.
+static std::optional<MemoryLocation> location(Reference reference) {
   if (auto *copy = dyn_cast<AnyMemTransferInst>(reference.instruction); copy && !reference.writes)
     return MemoryLocation::getForSource(copy);
   if (auto *fill = dyn_cast<AnyMemIntrinsic>(reference.instruction))
     return MemoryLocation::getForDest(fill);
-  return MemoryLocation::get(reference.instruction);
+  return MemoryLocation::getOrNone(reference.instruction);
 }
 
 extern "C" {
+
+bool octalias_may_alias(Host *host, const Reference *a, const Reference *b) {
+  auto first = location(*a), second = location(*b);
+  return !first || !second || !host->getResult<AAManager>(*a->instruction->getFunction()).isNoAlias(*first, *second);
+}
 
 void octalias_may_meet(Host *host, Loop *loop, const Reference *references, size_t count, bool *matrix) {
   SmallPtrSet<const Metadata *, 8> declared;
@@ -43,7 +50,7 @@ void octalias_may_meet(Host *host, Loop *loop, const Reference *references, size
 
   SmallVector<MemoryLocation> locations;
   for (Reference reference : ArrayRef(references, count)) {
-    MemoryLocation &at = locations.emplace_back(location(reference));
+    MemoryLocation &at = locations.emplace_back(*location(reference));
     if (!loop->isLoopInvariant(at.Ptr))
       at.Size = LocationSize::beforeOrAfterPointer();
     if (at.AATags.Scope && any_of(at.AATags.Scope->operands(), perIteration))
@@ -62,7 +69,7 @@ void octalias_may_meet(Host *host, Loop *loop, const Reference *references, size
 }
 
 Origin octalias_origin(const Reference *reference) {
-  const Value *pointer = location(*reference).Ptr;
+  const Value *pointer = location(*reference)->Ptr;
   SmallVector<const Value *, 4> objects;
   getUnderlyingObjects(pointer, objects);
   const DataLayout &layout = reference->instruction->getDataLayout();

@@ -1,7 +1,7 @@
 // The shim reaches the parts of LLVM that its C API lacks. It holds no analysis.
 //
 // A handle of the C API is a pointer to the C++ object, so the functions here take `Value *` where Rust passes
-// `LLVMValueRef`. Each is declared, with its meaning, in the file of src/llvm that has this file's name.
+// `LLVMValueRef`. Each is declared, with its meaning, in src/llvm.
 #pragma once
 
 #include "llvm/IR/PassManager.h"

@@ -1,10 +1,17 @@
+// What debug information says of the source: places, variables and types.
 #include "shim.h"
 
+#include "llvm/Analysis/LoopInfo.h"
 #include "llvm/BinaryFormat/Dwarf.h"
 #include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/DebugProgramInstruction.h"
 #include "llvm/IR/GlobalVariable.h"
+
+struct Location {
+  Text file, directory;
+  unsigned line, column;
+};
 
 struct Declaration {
   Text name, scope, file, directory;
@@ -15,6 +22,24 @@ struct Member {
   Text name;
   DIType *type;
 };
+
+static bool describe(const DILocation *location, Location *out) {
+  if (location)
+    *out = {text(location->getFilename()), text(location->getDirectory()), location->getLine(), location->getColumn()};
+  return location;
+}
+
+// The name of the member of a structure that holds a bit.
+static StringRef memberAt(DIType *type, uint64_t bit) {
+  while (auto *alias = dyn_cast_or_null<DIDerivedType>(type))
+    type = alias->getBaseType();
+  if (auto *record = dyn_cast_or_null<DICompositeType>(type))
+    for (DINode *element : record->getElements())
+      if (auto *member = dyn_cast_or_null<DIDerivedType>(element))
+        if (bit - member->getOffsetInBits() < member->getSizeInBits())
+          return member->getName();
+  return "";
+}
 
 // The type without its typedefs and qualifiers.
 static DIType *plain(DIType *type) {
@@ -53,6 +78,33 @@ static DIVariable *variableOf(Value *value) {
 }
 
 extern "C" {
+
+bool octalias_location(Instruction *instruction, Location *out) { return describe(instruction->getDebugLoc(), out); }
+
+bool octalias_loop_location(Loop *loop, Location *out) { return describe(loop->getStartLoc(), out); }
+
+// Of the variables that hold the value, one of the least inlined function is the one that the reader wrote.
+Text octalias_variable_name(Value *value, Text *member) {
+  SmallVector<DbgVariableRecord *> records;
+  if (isa<Instruction, Argument>(value))
+    findDbgUsers(value, records);
+  auto rank = [](DbgVariableRecord *record) {
+    unsigned depth = 0;
+    for (const DILocation *at = record->getDebugLoc(); at; at = at->getInlinedAt())
+      ++depth;
+    DILocalVariable *variable = record->getVariable();
+    return std::tuple(depth, record->getExpression()->isFragment(), variable->getLine(), variable->getName());
+  };
+  DbgVariableRecord *best = nullptr;
+  for (DbgVariableRecord *record : records)
+    if (!record->hasArgList() && !record->getExpression()->isComplex() && (!best || rank(record) < rank(best)))
+      best = record;
+  if (!best)
+    return text("");
+  if (auto fragment = best->getExpression()->getFragmentInfo())
+    *member = text(memberAt(best->getVariable()->getType(), fragment->OffsetInBits));
+  return text(best->getVariable()->getName());
+}
 
 Text octalias_source_variable(Value *value, DIType **type) {
   DIVariable *variable = variableOf(value);

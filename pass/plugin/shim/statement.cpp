@@ -1,3 +1,4 @@
+// What it takes to see the statement behind a loop.
 #include "shim.h"
 
 #include "llvm/Analysis/LoopInfo.h"
@@ -5,22 +6,9 @@
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/DebugProgramInstruction.h"
 
-struct Location {
-  Text file, directory;
-  unsigned line, column;
-};
-
 using Visit = void(void *state, Text name, bool isPart);
 
 extern "C" {
-
-bool octalias_loop_location(Loop *loop, Location *out) {
-  const DILocation *start = loop->getStartLoc();
-  if (!start)
-    return false;
-  *out = {text(start->getFilename()), text(start->getDirectory()), start->getLine(), start->getColumn()};
-  return true;
-}
 
 BasicBlock *octalias_declaring_block(Value *storage) {
   auto records = findDVRDeclares(storage);

@@ -1,11 +1,11 @@
-//! Makes instructions. They carry no flags, and the debug location of the instruction that they come before.
+//! Makes instructions. They have the debug location of the one that they come before, and no flags unless repeated.
 
 use std::ffi::CStr;
 
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
 
-use super::{Block, IntPredicate, Opcode, Type, Value};
+use super::{Block, Function, IntPredicate, Opcode, Type, Value};
 
 const UNNAMED: &CStr = c"";
 
@@ -26,10 +26,6 @@ impl Builder {
             LLVMPositionBuilderAtEnd(builder, block.raw());
             Self(builder)
         }
-    }
-
-    pub(super) fn raw(&self) -> LLVMBuilderRef {
-        self.0
     }
 
     pub fn binary(&self, opcode: Opcode, a: Value, b: Value) -> Value {
@@ -86,6 +82,58 @@ impl Builder {
     pub fn unreachable(&self) -> Value {
         // SAFETY: the builder is live.
         Value::from_raw(unsafe { LLVMBuildUnreachable(self.0) })
+    }
+
+    /// An instruction like `model`, flags included, with other operands of the same types.
+    pub fn repeat(&self, model: Value, operands: &[Value]) -> Value {
+        // SAFETY: it is an instruction, and its new copy is in no block yet.
+        let copy = Value::from_raw(unsafe { LLVMInstructionClone(model.instruction().raw()) });
+        // SAFETY: the same.
+        unsafe { LLVMInsertIntoBuilder(self.0, copy.raw()) };
+        operands.iter().zip(0..).for_each(|(&operand, index)| copy.set_operand(index, operand));
+        copy
+    }
+
+    /// The address `index` elements past `base`.
+    pub fn offset(&self, element: Type, base: Value, index: Value) -> Value {
+        assert!(base.ty().is_pointer() && index.ty().int_width().is_some());
+        // SAFETY: a pointer, and an array of one integer.
+        Value::from_raw(unsafe {
+            LLVMBuildGEP2(self.0, element.raw(), base.raw(), &mut index.raw(), 1, UNNAMED.as_ptr())
+        })
+    }
+
+    pub fn alloca(&self, of: Type) -> Value {
+        // SAFETY: the type is live.
+        Value::from_raw(unsafe { LLVMBuildAlloca(self.0, of.raw(), UNNAMED.as_ptr()) })
+    }
+
+    pub fn load(&self, of: Type, address: Value) -> Value {
+        assert!(address.ty().is_pointer());
+        // SAFETY: a live type and a pointer.
+        Value::from_raw(unsafe { LLVMBuildLoad2(self.0, of.raw(), address.raw(), UNNAMED.as_ptr()) })
+    }
+
+    pub fn store(&self, value: Value, address: Value) -> Value {
+        assert!(address.ty().is_pointer());
+        // SAFETY: a live value and a pointer.
+        Value::from_raw(unsafe { LLVMBuildStore(self.0, value.raw(), address.raw()) })
+    }
+
+    pub fn call(&self, callee: Function, arguments: &[Value]) -> Value {
+        assert!(callee.parameters().map(Value::ty).eq(arguments.iter().map(|argument| argument.ty())));
+        // SAFETY: the arguments suit the callee, a handle is a transparent pointer, and LLVM only reads the array.
+        Value::from_raw(unsafe {
+            let (ty, list) = (LLVMGlobalGetValueType(callee.raw()), arguments.as_ptr().cast_mut().cast());
+            LLVMBuildCall2(self.0, ty, callee.raw(), list, arguments.len() as u32, UNNAMED.as_ptr())
+        })
+    }
+
+    /// A variable on the stack that starts with this value.
+    pub fn variable(&self, initial: Value) -> Value {
+        let slot = self.alloca(initial.ty());
+        self.store(initial, slot);
+        slot
     }
 }
 

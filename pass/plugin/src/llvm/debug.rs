@@ -1,6 +1,6 @@
 //! What debug information says of the source.
 
-use super::{Text, Value};
+use super::{Loop, Text, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Location {
@@ -11,7 +11,7 @@ pub struct Location {
 }
 
 #[repr(C)]
-pub(super) struct RawLocation {
+struct RawLocation {
     file: Text,
     directory: Text,
     line: u32,
@@ -20,18 +20,27 @@ pub(super) struct RawLocation {
 
 unsafe extern "C" {
     fn octalias_location(instruction: Value, out: &mut RawLocation) -> bool;
+    fn octalias_loop_location(of: Loop, out: &mut RawLocation) -> bool;
     fn octalias_variable_name(value: Value, member: &mut Text) -> Text;
 }
 
 impl Location {
     /// # Safety
     /// If `fill` returns true, the text that it has put in must be live.
-    pub(super) unsafe fn read(fill: impl FnOnce(&mut RawLocation) -> bool) -> Option<Self> {
+    unsafe fn read(fill: impl FnOnce(&mut RawLocation) -> bool) -> Option<Self> {
         let mut raw = RawLocation { file: "".into(), directory: "".into(), line: 0, column: 0 };
         // SAFETY: the caller vouches for the text.
         fill(&mut raw).then(|| unsafe {
             Self { file: raw.file.to_owned(), directory: raw.directory.to_owned(), line: raw.line, column: raw.column }
         })
+    }
+}
+
+impl Loop {
+    /// Where its `for` or `while` was written.
+    pub fn location(self) -> Option<Location> {
+        // SAFETY: the loop is live, and the shim fills in text that the context owns.
+        unsafe { Location::read(|raw| octalias_loop_location(self, raw)) }
     }
 }
 

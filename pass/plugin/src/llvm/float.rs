@@ -17,8 +17,7 @@ unsafe extern "C" {
 impl Type {
     /// The format of `float` or `double`.
     pub fn float_format(self) -> Option<Format> {
-        // SAFETY: the type is live.
-        match unsafe { LLVMGetTypeKind(self.raw()) } {
+        match self.kind() {
             LLVMTypeKind::LLVMFloatTypeKind => Some(Format::Single),
             LLVMTypeKind::LLVMDoubleTypeKind => Some(Format::Double),
             _ => None,

@@ -2,7 +2,6 @@
 
 use std::iter::successors;
 
-use llvm_sys::LLVMLinkage;
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
 
@@ -76,8 +75,7 @@ impl Function {
 
     /// Whether no other module can name it.
     pub fn is_local(self) -> bool {
-        // SAFETY: a function is a global value.
-        matches!(unsafe { LLVMGetLinkage(self.0) }, LLVMLinkage::LLVMInternalLinkage | LLVMLinkage::LLVMPrivateLinkage)
+        self.as_value().linkage().local
     }
 
     pub fn parameters(self) -> impl Iterator<Item = Value> {

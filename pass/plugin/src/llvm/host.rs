@@ -10,18 +10,9 @@ use super::{Block, Function, Text, Value};
 handle!(Host(*mut c_void));
 handle!(Dominators(*mut c_void));
 
-/// The bytes that an instruction reads, or those that it writes.
-#[derive(Clone, Copy)]
-#[repr(C)]
-pub struct Reference {
-    pub instruction: Value,
-    pub writes: bool,
-}
-
 unsafe extern "C" {
     fn octalias_invalidate(host: Host, function: Function);
     fn octalias_run_passes(host: Host, function: Function, pipeline: Text) -> bool;
-    fn octalias_may_alias(host: Host, a: Value, a_writes: bool, b: Value, b_writes: bool) -> bool;
     fn octalias_dominators(host: Host, function: Function) -> Dominators;
     fn octalias_dominates(tree: Dominators, a: Block, b: Block) -> bool;
     fn octalias_is_well_defined(host: Host, value: Value, at: Value) -> bool;
@@ -42,13 +33,6 @@ impl Host {
         // SAFETY: both are live.
         let parsed = pipeline.is_empty() || unsafe { octalias_run_passes(self, function, pipeline.into()) };
         assert!(parsed, "LLVM does not know the pipeline {pipeline}");
-    }
-
-    /// Whether LLVM thinks that two references may overlap, when the values in them are the same in both.
-    pub fn may_alias(self, a: Reference, b: Reference) -> bool {
-        assert!(a.instruction.block().function() == b.instruction.block().function());
-        // SAFETY: both are instructions of one function.
-        unsafe { octalias_may_alias(self, a.instruction, a.writes, b.instruction, b.writes) }
     }
 
     pub fn dominators(self, function: Function) -> Dominators {

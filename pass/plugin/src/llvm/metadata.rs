@@ -1,11 +1,21 @@
-//! Metadata on instructions.
+//! Metadata on instructions: loop properties, access groups and alias scopes.
+
+use std::ptr;
 
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
 
-use super::{Module, Value};
+use super::{Function, Module, Text, Value};
 
 handle!(Metadata(LLVMMetadataRef));
+
+unsafe extern "C" {
+    fn octalias_add_property(back_edge: Value, property: Metadata, replaced: Text);
+    fn octalias_new_access_group(context: LLVMContextRef) -> Metadata;
+    fn octalias_join_access_group(access: Value, group: Metadata);
+    fn octalias_declare_scopes(function: Function, scopes: *mut LLVMMetadataRef, count: usize);
+    fn octalias_extend_list(access: Value, kind: Text, more: Metadata);
+}
 
 impl Module {
     pub fn metadata_string(self, text: &str) -> Metadata {
@@ -16,6 +26,21 @@ impl Module {
     pub fn metadata_node(self, operands: &[Metadata]) -> Metadata {
         // SAFETY: a handle is a transparent pointer, and LLVM only reads the array.
         Metadata(unsafe { LLVMMDNodeInContext2(self.context(), operands.as_ptr().cast_mut().cast(), operands.len()) })
+    }
+
+    pub fn new_access_group(self) -> Metadata {
+        // SAFETY: the context is live.
+        unsafe { octalias_new_access_group(self.context()) }
+    }
+}
+
+impl Function {
+    /// New alias scopes of one new domain, declared at the entry so that inlining keeps them to one call.
+    pub fn declare_scopes(self, count: usize) -> Vec<Metadata> {
+        let mut scopes = vec![ptr::null_mut(); count];
+        // SAFETY: the function has a body, and the shim fills the array.
+        unsafe { octalias_declare_scopes(self, scopes.as_mut_ptr(), count) };
+        scopes.into_iter().filter_map(Metadata::new).collect()
     }
 }
 
@@ -40,5 +65,33 @@ impl Value {
         let (context, kind) = self.metadata_kind(kind);
         // SAFETY: it is an instruction, and the node is live.
         unsafe { LLVMSetMetadata(self.raw(), kind, LLVMMetadataAsValue(context, node.0)) }
+    }
+
+    /// Gives the loop of this back edge an identity of its own with one more property, and without those whose names
+    /// start with `replaced`.
+    pub fn add_loop_property(self, name: &str, operands: &[Metadata], replaced: Option<&str>) {
+        let module = self.block().function().module();
+        let property = module.metadata_node(&[&[module.metadata_string(name)], operands].concat());
+        // SAFETY: an instruction and a node.
+        unsafe { octalias_add_property(self, property, replaced.unwrap_or_default().into()) }
+    }
+
+    pub fn join_access_group(self, group: Metadata) {
+        // SAFETY: an instruction and a live node.
+        unsafe { octalias_join_access_group(self.instruction(), group) }
+    }
+
+    /// Adds to the instruction's list of a kind, such as `noalias`.
+    pub fn extend_metadata(self, kind: &str, more: &[Metadata]) {
+        let more = self.block().function().module().metadata_node(more);
+        // SAFETY: an instruction and a node.
+        unsafe { octalias_extend_list(self, kind.into(), more) }
+    }
+
+    /// A constant as an operand of metadata.
+    pub fn as_metadata(self) -> Metadata {
+        assert!(self.is_constant());
+        // SAFETY: it is a live constant.
+        Metadata::new(unsafe { LLVMValueAsMetadata(self.raw()) }).expect("LLVM wraps any constant")
     }
 }

@@ -29,6 +29,7 @@ macro_rules! handle {
     };
 }
 
+mod alias;
 mod builder;
 mod constant;
 mod debug;
@@ -49,17 +50,16 @@ mod statement;
 mod types;
 mod value;
 
+pub use alias::{Origin, Reference};
 pub use builder::Builder;
 pub use debug::Location;
 pub use function::{Block, Function, Module};
-pub use host::{Dominators, Host, Reference, time_span};
+pub use host::{Dominators, Host, time_span};
 pub use instruction::{Flags, GepStep};
 pub use llvm_sys::{LLVMIntPredicate as IntPredicate, LLVMOpcode as Opcode};
 pub use loops::{Loop, Loops};
 pub use memory::{Memory, MemoryState};
-pub use metadata::Metadata;
 pub use remark::Remark;
-pub use rewrite::Origin;
 pub use source::SourceType;
 pub use types::{DataLayout, Type};
 pub use value::Value;

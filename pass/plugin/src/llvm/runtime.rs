@@ -1,4 +1,4 @@
-//! What it takes to give a module run-time support: linking IR into it, and calls, strings and variables.
+//! What it takes to give a module run-time support: linking IR into it, and its functions and strings.
 
 use std::ffi::CString;
 use std::ptr::null_mut;
@@ -8,7 +8,7 @@ use llvm_sys::ir_reader::LLVMParseIRInContext2;
 use llvm_sys::linker::LLVMLinkModules2;
 use llvm_sys::{LLVMAttributeFunctionIndex, LLVMLinkage};
 
-use super::{Builder, Function, Module, Type, Value};
+use super::{Function, Module, Type, Value};
 
 impl Module {
     /// Adds the definitions in the text of a module that is valid for any target.
@@ -72,26 +72,5 @@ impl Function {
             assert!(kind != 0);
             LLVMRemoveEnumAttributeAtIndex(self.raw(), LLVMAttributeFunctionIndex, kind);
         }
-    }
-}
-
-impl Builder {
-    pub fn call(&self, callee: Function, arguments: &[Value]) -> Value {
-        assert!(callee.parameters().map(Value::ty).eq(arguments.iter().map(|argument| argument.ty())));
-        // SAFETY: the arguments suit the callee, a handle is a transparent pointer, and LLVM only reads the array.
-        Value::from_raw(unsafe {
-            let (ty, list) = (LLVMGlobalGetValueType(callee.raw()), arguments.as_ptr().cast_mut().cast());
-            LLVMBuildCall2(self.raw(), ty, callee.raw(), list, arguments.len() as u32, c"".as_ptr())
-        })
-    }
-
-    /// A variable on the stack that starts with this value.
-    pub fn variable(&self, initial: Value) -> Value {
-        // SAFETY: the value is stored to a slot of its own type.
-        Value::from_raw(unsafe {
-            let slot = LLVMBuildAlloca(self.raw(), initial.ty().raw(), c"".as_ptr());
-            LLVMBuildStore(self.raw(), initial.raw(), slot);
-            slot
-        })
     }
 }

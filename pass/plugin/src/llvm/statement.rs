@@ -1,19 +1,15 @@
-//! What it takes to see the statement behind a loop: its place, its variables and the form of its expressions.
+//! What it takes to see the statement behind a loop: its variables and the form of its expressions.
 
 use std::collections::BTreeMap;
 use std::ffi::c_void;
 
-use llvm_sys::LLVMRealPredicate;
-use llvm_sys::core::LLVMGetFCmpPredicate;
 use llvm_sys::prelude::LLVMBasicBlockRef;
 
-use super::debug::RawLocation;
-use super::{Block, Location, Loop, Opcode, Text, Value};
+use super::{Block, Loop, Text, Value};
 
 type Variables = BTreeMap<String, bool>;
 
 unsafe extern "C" {
-    fn octalias_loop_location(of: Loop, out: &mut RawLocation) -> bool;
     fn octalias_declaring_block(storage: Value) -> LLVMBasicBlockRef;
     fn octalias_touches_only_errno(call: Value) -> bool;
     fn octalias_same_operation(a: Value, b: Value) -> bool;
@@ -25,12 +21,6 @@ unsafe extern "C" {
 }
 
 impl Loop {
-    /// Where its `for` or `while` was written.
-    pub fn location(self) -> Option<Location> {
-        // SAFETY: the loop is live, and the shim fills in text that the context owns.
-        unsafe { Location::read(|raw| octalias_loop_location(self, raw)) }
-    }
-
     /// If the loop is a `for` statement: the promoted variables declared outside it that it assigns, and for each
     /// whether it assigns only a part.
     pub fn assigned_outer_variables(self) -> Option<Variables> {
@@ -61,15 +51,5 @@ impl Value {
     pub fn is_same_operation(self, other: Value) -> bool {
         // SAFETY: both are instructions.
         unsafe { octalias_same_operation(self.instruction(), other.instruction()) }
-    }
-
-    /// For an `fcmp` that is false for a NaN: true if it is `<` or `<=`, false if it is `>` or `>=`.
-    pub fn is_ordered_less(self) -> Option<bool> {
-        // SAFETY: it is an `fcmp`.
-        match self.has_opcode(Opcode::LLVMFCmp).then(|| unsafe { LLVMGetFCmpPredicate(self.raw()) })? {
-            LLVMRealPredicate::LLVMRealOLT | LLVMRealPredicate::LLVMRealOLE => Some(true),
-            LLVMRealPredicate::LLVMRealOGT | LLVMRealPredicate::LLVMRealOGE => Some(false),
-            _ => None,
-        }
     }
 }

@@ -17,7 +17,7 @@ unsafe extern "C" {
 }
 
 impl Type {
-    fn kind(self) -> LLVMTypeKind {
+    pub(super) fn kind(self) -> LLVMTypeKind {
         // SAFETY: the type is live.
         unsafe { LLVMGetTypeKind(self.0) }
     }

@@ -3,6 +3,8 @@
 
 use rustc_hash::FxHashSet;
 
+use octalias_domains::float::Comparison;
+
 use crate::llvm::{Block, IntPredicate, Loop, Opcode, Value};
 
 /// How deep two expressions are compared.
@@ -95,7 +97,7 @@ fn extreme(test: Value, partial: Value, chain: &FxHashSet<Value>) -> Option<(Val
         Some(IntPredicate::LLVMIntEQ | IntPredicate::LLVMIntNE) => return None,
         Some(_) => false,
         // A NaN must never get in, or the order of the iterations would matter.
-        None => test.is_ordered_less().filter(|_| replaces_if_set)?,
+        None => is_ordered_less(test.float_predicate()?).filter(|_| replaces_if_set)?,
     };
     let candidate_is_less = (is_less != partial_is_left) == replaces_if_set;
     Some((outcome, if candidate_is_less { "min" } else { "max" }))
@@ -116,4 +118,10 @@ fn is_same(again: Value, first: Value, branch: Value, depth: u32) -> bool {
             && again.operands().zip(first.operands()).all(|(a, b)| is_same(a, b, branch, depth - 1))
     };
     again == first || (depth > 0 && again.is_instruction() && first.is_instruction() && repeats())
+}
+
+/// For a comparison that is false for a NaN: true if it is `<` or `<=`, false if it is `>` or `>=`.
+fn is_ordered_less(comparison: Comparison) -> Option<bool> {
+    let is = |strict: Comparison| comparison == strict || comparison == strict | Comparison::EQUAL;
+    (is(Comparison::LESS) || is(Comparison::GREATER)).then(|| is(Comparison::LESS))
 }
