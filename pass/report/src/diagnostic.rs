@@ -28,12 +28,10 @@ pub(crate) fn diagnostics(report: &Report) -> Vec<Diagnostic<'_>> {
     all
 }
 
-impl NoteKind {
-    pub(crate) fn sentence(self) -> &'static str {
-        match self {
-            Self::Optimised => "this IR is optimised, which may have hidden overruns",
-            Self::NoDebugInfo => "this IR has no debug info, so findings have no lines; compile it with -g",
-        }
+pub(crate) fn describe_note(kind: NoteKind) -> &'static str {
+    match kind {
+        NoteKind::Optimised => "this IR is optimised, which may have hidden overruns",
+        NoteKind::NoDebugInfo => "this IR has no debug info, so findings have no lines; compile it with -g",
     }
 }
 

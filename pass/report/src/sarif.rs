@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-use crate::diagnostic::{Diagnostic, diagnostics};
+use crate::diagnostic::{Diagnostic, describe_note, diagnostics};
 use crate::{Location, Policy, Report, Sources};
 
 /// The findings that `policy` lists as results, and notes and failures as notifications.
@@ -17,7 +17,7 @@ pub fn render(report: &Report, sources: &Sources, policy: Policy) -> String {
             "defaultConfiguration": { "level": Policy::default().severity(rule) },
         })
     });
-    let notes = report.notes.iter().map(|note| notification("note", &note.file, note.kind.sentence()));
+    let notes = report.notes.iter().map(|note| notification("note", &note.file, describe_note(note.kind)));
     let failures = report.failures.iter().map(|failure| notification("error", &failure.file, &failure.message));
     let log = json!({
         "version": "2.1.0",

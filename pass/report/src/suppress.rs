@@ -5,12 +5,10 @@
 use crate::rule::Rule;
 use crate::{Access, Report, Sources};
 
-impl Report {
-    /// Marks the overruns and possible overruns that a comment accepts, at the access or at a call that leads to it.
-    pub fn apply_suppressions(&mut self, sources: &Sources) {
-        for access in &mut self.accesses {
-            access.suppressed = Rule::of_access(access) <= Rule::PossibleOverrun && is_accepted(access, sources);
-        }
+/// Marks the overruns and possible overruns that a comment accepts, at the access or at a call that leads to it.
+pub fn apply_suppressions(report: &mut Report, sources: &Sources) {
+    for access in &mut report.accesses {
+        access.suppressed = Rule::of_access(access) <= Rule::PossibleOverrun && is_accepted(access, sources);
     }
 }
 

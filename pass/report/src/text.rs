@@ -4,7 +4,7 @@ use annotate_snippets::{
     AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet, normalize_untrusted_str as printable,
 };
 
-use crate::diagnostic::{Diagnostic, counted, diagnostics};
+use crate::diagnostic::{Diagnostic, counted, describe_note, diagnostics};
 use crate::rule::{Rule, Severity, Totals};
 use crate::{Location, Policy, Report, Sources};
 
@@ -17,7 +17,7 @@ pub fn render(report: &Report, sources: &Sources, policy: Policy, colour: bool) 
     let listed = diagnostics(report).into_iter().filter(|d| policy.lists(d.rule) && (policy.all || !d.suppressed));
     let findings = listed.map(|diagnostic| groups(&diagnostic, sources, policy));
     let notes = report.notes.iter().map(|note| {
-        vec![Group::with_title(Level::NOTE.primary_title(format!("{}: {}", note.file, note.kind.sentence())))]
+        vec![Group::with_title(Level::NOTE.primary_title(format!("{}: {}", note.file, describe_note(note.kind))))]
     });
     findings.chain(notes).map(|groups| renderer.render(&groups) + "\n\n").chain([summary(report)]).collect()
 }

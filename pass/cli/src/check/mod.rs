@@ -34,7 +34,7 @@ pub fn run(check: &Check, options: &Options) -> Result<ExitCode> {
     }
     let mut report = Report::merged(reports);
     let sources = names.sources();
-    report.apply_suppressions(&sources);
+    octalias_report::apply_suppressions(&mut report, &sources);
 
     for Failure { file, message } in &report.failures {
         eprintln!("octalias: {file}: {message}");

@@ -3,7 +3,7 @@
 use octalias_analysis::Config;
 use octalias_analysis::bounds::{Checker, Extent, Finding, Need, Reason, Verdict};
 use octalias_analysis::calls::Label;
-use octalias_report::{self as report, AccessReason, AccessVerdict, Failure, Report, Requirement, Unit};
+use octalias_findings::{self as report, AccessReason, AccessVerdict, Failure, Report, Requirement, Unit};
 
 use super::describe::{Description, Labelled};
 use super::is_system;

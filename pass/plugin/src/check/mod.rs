@@ -10,8 +10,8 @@ pub mod names;
 
 use std::io::Write;
 
+use octalias_findings::{Failure, Note, NoteKind, Report, json};
 use octalias_options::Options;
-use octalias_report::{Failure, Note, NoteKind, Report, json};
 
 pub use self::loops::is_private;
 use self::names::place;

@@ -1,6 +1,6 @@
 //! Spells values and addresses as the source does, from debug information and the shape of unoptimised code.
 
-use octalias_report as report;
+use octalias_findings as report;
 
 use crate::llvm::{self, DataLayout, Function, GepStep, Opcode, SourceType, Type, Value};
 

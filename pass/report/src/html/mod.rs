@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use crate::diagnostic::{Diagnostic, diagnostics};
+use crate::diagnostic::{Diagnostic, describe_note, diagnostics};
 use crate::rule::Totals;
 use crate::{Report, Sources};
 
@@ -38,7 +38,7 @@ fn data(report: &Report, sources: &Sources) -> Value {
             "findings": findings,
         })
     });
-    let notes = report.notes.iter().map(|note| json!({ "file": note.file, "message": note.kind.sentence() }));
+    let notes = report.notes.iter().map(|note| json!({ "file": note.file, "message": describe_note(note.kind) }));
     json!({
         "totals": Totals::of(report),
         "files": Value::from_iter(files),

@@ -13,7 +13,7 @@ fn sample() -> (Report, Sources) {
     let mut sources = Sources::default();
     sources.insert("src/sample.c".into(), include_bytes!("sample.c"));
     let mut report = Report::merged(vec![findings()]);
-    report.apply_suppressions(&sources);
+    octalias_report::apply_suppressions(&mut report, &sources);
     (report, sources)
 }
 

@@ -7,7 +7,7 @@ use octalias_analysis::calls::{Content, Event};
 use octalias_analysis::ir::Signedness::{Signed, Unsigned};
 use octalias_analysis::ir::{BinaryOp, Flags, Op, Value, Word};
 use octalias_domains::Interval;
-use octalias_report::AccessKind;
+use octalias_findings::AccessKind;
 
 use self::Length::*;
 use self::Outcome::*;

@@ -10,7 +10,7 @@ use cranelift_entity::PrimaryMap;
 use octalias_analysis::Config;
 use octalias_analysis::calls::{Body, Content, Event, Global, Label, Program, Routine};
 use octalias_analysis::ir::{self, BinaryOp, Block, Cast, Flags, Op, Signedness, Value, Word};
-use octalias_report::AccessKind;
+use octalias_findings::AccessKind;
 use rustc_hash::FxHashMap;
 
 use crate::llvm::{self, DataLayout, Function, Host, Opcode};

@@ -9,7 +9,7 @@ use std::cell::LazyCell;
 use octalias_analysis::ir::Access;
 use octalias_analysis::loops::{Pair, Verdict, verdict};
 use octalias_analysis::{Analysis, Config};
-use octalias_report::{self as report, AccessKind, Carried, Conflict, LoopVerdict, Site};
+use octalias_findings::{self as report, AccessKind, Carried, Conflict, LoopVerdict, Site};
 
 use self::effects::{Effect, effect};
 use super::names::{Names, location, place};

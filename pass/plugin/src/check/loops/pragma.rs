@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use octalias_report::Carried;
+use octalias_findings::Carried;
 
 use crate::llvm::{IntPredicate, Loop, Opcode, Value};
 

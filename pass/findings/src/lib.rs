@@ -1,6 +1,13 @@
-//! The findings. Their serialised form is the JSON format, so every name here is public interface.
+//! What `octalias check` finds. The serialised form is the JSON format, so every name here is public interface.
+//!
+//! The plugin fills one [`Report`] for each module and prints it as JSON. The command reads those and merges them.
 //!
 //! Expressions (`n - 1`, `pool.slot`) are text in the program's names, without quotes. What cannot be said is `None`.
+
+#![forbid(unsafe_code)]
+
+pub mod json;
+mod merge;
 
 use serde::{Deserialize, Serialize};
 
