@@ -131,7 +131,7 @@ impl RationalInterval {
 
     /// An interval that holds `1 / x` for each member `x` but zero.
     #[must_use]
-    pub fn recip(&self) -> Self {
+    pub(crate) fn recip(&self) -> Self {
         let zero = Rational::zero;
         let of_positive = |values: &Self| {
             let values = values.meet(&Self::new(Bound::Excluded(zero()), Bound::Unbounded));

@@ -1,6 +1,6 @@
 //! Binary operations on [`Word`]s.
 //!
-//! Each is computed on pairs of halves, so the helpers here see only non-empty, bounded sets of one sign.
+//! Each is computed on pairs of halves, so the functions here see only non-empty, bounded sets of one sign.
 
 use super::Signedness::{self, Signed, Unsigned};
 use super::{BinaryOp, Predicate, Word, bitwise};
