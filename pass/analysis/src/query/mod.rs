@@ -123,7 +123,7 @@ impl Analysis<'_> {
 
     fn ask(&self, proves: impl FnOnce(&Budget) -> bool) -> Answer {
         let halvings = MAX_HALVINGS.min(self.memory.setbacks.get() / SETBACKS);
-let budget = Budget::new(self.limits.solver_steps >> halvings);
+        let budget = Budget::new(self.limits.solver_steps >> halvings);
         let answer = match proves(&budget) {
             true => Answer::Proved,
             false if budget.is_spent() => Answer::BudgetSpent,
