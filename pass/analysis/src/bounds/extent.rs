@@ -30,7 +30,7 @@ impl Judge<'_> {
         let (distance, size, length) =
             (expand(fence.distance, Signed), expand(check.size, Unsigned), expand(fence.length, Signed));
         let element = match self.body.origins.get(&fence.anchor) {
-            Some(&Origin::Array { element, .. }) => Some(element),
+            Some(&(Origin::Array { element, .. } | Origin::Row { element, .. })) => Some(element),
             Some(&Origin::Object { element, .. }) => element,
             Some(&Origin::Global(global)) => program.globals[global].element,
             _ => None,

@@ -111,7 +111,8 @@ impl Ghosts<'_> {
     }
 
     fn starts_array(&self, pointer: Value, level: usize) -> bool {
-        matches!(self.body.origins.get(&pointer), Some(Origin::Array { .. })) && self.depth(pointer) == level
+        matches!(self.body.origins.get(&pointer), Some(Origin::Array { .. } | Origin::Row { .. }))
+            && self.depth(pointer) == level
     }
 
     /// The offsets that lead to a pointer, last first, from the nearest one that is no offset or that `stops`.
@@ -201,7 +202,7 @@ impl Ghosts<'_> {
                 return self.body.ir.opaque(block, width);
             }
             (Ghost::Start(_), _) => return self.ghost(pointer, Ghost::Offset),
-            (Ghost::Length(_), Some(Origin::Object { size, .. })) => return size,
+            (Ghost::Length(_), Some(Origin::Object { size, .. } | Origin::Row { size, .. })) => return size,
             (Ghost::Length(level), Some(Origin::Array { kind: ArrayKind::Flexible, .. })) => {
                 let outer = self.fence(pointer, level - 1, Strength::Loose);
                 let rest = Op::Binary(BinaryOp::Sub, Flags::NSW, outer.length, outer.distance);

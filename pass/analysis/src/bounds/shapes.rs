@@ -2,7 +2,7 @@
 
 use cranelift_entity::SecondaryMap;
 
-use crate::calls::{ArrayKind, Body, Origin, Program};
+use crate::calls::{ArrayKind, Body, Origin, Program, RowKind};
 use crate::ir::Signedness::Signed;
 use crate::ir::{Op, Value};
 
@@ -30,6 +30,8 @@ pub(super) struct Shape {
     array: u64,
     /// The innermost array is a loose one on every path.
     is_loose: bool,
+    /// The innermost array is a provisional row on every path.
+    is_provisional: bool,
     /// The size of an access to which loose arrays do not apply.
     pub whole: Option<u64>,
     /// It is a pointer from elsewhere just as it came, with nothing added.
@@ -43,6 +45,7 @@ const UNKNOWN: Shape = Shape {
     strengths: [Strength::AtLeast; LEVELS],
     array: u64::MAX,
     is_loose: false,
+    is_provisional: false,
     whole: None,
     bare: true,
     too_deep: false,
@@ -58,6 +61,7 @@ impl Shape {
             depth,
             array,
             is_loose,
+            is_provisional: self.is_provisional && other.is_provisional && self.depth == other.depth,
             whole: self.whole.filter(|_| self.whole == other.whole),
             bare: self.bare && other.bare,
             too_deep: self.too_deep || other.too_deep,
@@ -66,8 +70,18 @@ impl Shape {
     }
 
     fn inside(mut self, origin: Option<Origin>) -> Self {
+        if let Some(Origin::Array { .. } | Origin::Row { .. }) = origin {
+            let replaces = std::mem::take(&mut self.is_provisional) && matches!(origin, Some(Origin::Row { .. }));
+            self.depth -= usize::from(replaces);
+        }
         match origin {
-            Some(Origin::Array { .. }) if self.depth + 1 == LEVELS => self.too_deep = true,
+            Some(Origin::Array { .. } | Origin::Row { .. }) if self.depth + 1 == LEVELS => self.too_deep = true,
+            Some(Origin::Row { kind, .. }) => {
+                let doubtful = self.strengths[self.depth].min(Strength::Loose);
+                (self.depth, self.array, self.bare) = (self.depth + 1, u64::MAX, false);
+                (self.is_loose, self.is_provisional, self.whole) = (false, kind == RowKind::Provisional, None);
+                self.strengths[self.depth..].fill(if kind == RowKind::Firm { Strength::Firm } else { doubtful });
+            }
             // Programs do step back from a flexible array to the header before it.
             Some(Origin::Array { element, kind: ArrayKind::Flexible, .. }) => {
                 let strength = self.strengths[self.depth].min(Strength::Loose);

@@ -102,8 +102,10 @@ impl<'a> Copier<'a> {
             op.map_inputs(|input| self.value(input));
             self.into.ir.values[copy].op = op;
             if let Some(mut origin) = from.origins.get(&value).copied() {
-                if let Origin::Object { size, fresh, .. } = &mut origin {
+                if let Origin::Object { size, .. } | Origin::Row { size, .. } = &mut origin {
                     *size = self.value(*size);
+                }
+                if let Origin::Object { fresh, .. } = &mut origin {
                     // The blocks that were left out may have made other pointers to it.
                     *fresh &= self.head == Function::ENTRY || (self.block(data.block).is_some());
                 }

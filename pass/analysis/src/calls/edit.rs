@@ -167,7 +167,7 @@ impl Body {
         self.ir.blocks.values_mut().for_each(|block| block.map_values(|value| aliases.find(value)));
         self.events.values_mut().flatten().for_each(|event| event.map_values(|value| aliases.find(value)));
         self.origins.retain(|&pointer, origin| {
-            if let Origin::Object { size, .. } = origin {
+            if let Origin::Object { size, .. } | Origin::Row { size, .. } = origin {
                 *size = aliases.find(*size);
             }
             !aliases.is_replaced(pointer)

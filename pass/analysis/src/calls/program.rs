@@ -89,6 +89,22 @@ pub enum Origin {
         element: u64,
         kind: ArrayKind,
     },
+    /// A row of a variable-length matrix. The pointer is another pointer plus zero.
+    Row {
+        size: Value,
+        element: u64,
+        kind: RowKind,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum RowKind {
+    /// `m[i]` or `m + i`, which look alike. The next row that is taken from the pointer replaces this one.
+    Provisional,
+    /// It may be hand-written arithmetic, or be left on purpose.
+    Loose,
+    /// It is certainly a row, and under a subscript.
+    Firm,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -85,6 +85,7 @@ impl Writer<'_> {
         };
         let object = extent.as_ref().and_then(|extent| match (self.labels)(extent.object?) {
             Labelled::Array { pointer, steps, size } => self.names.array(pointer, steps, size),
+            Labelled::Row(start) => self.names.row(start),
             Labelled::Value(pointer) | Labelled::Access { pointer, .. } => self.names.object(pointer),
         });
         let extent = extent.filter(|extent| *extent != Extent { object: extent.object, ..Extent::default() });

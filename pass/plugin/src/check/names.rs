@@ -122,6 +122,19 @@ impl Names {
         short(array.start(size).whole())
     }
 
+    /// The row of a variable-length matrix that starts at a base plus its number times its length.
+    pub fn row(&self, start: Value) -> Option<String> {
+        let (mut base, mut subscripts) = (start, String::new());
+        while base.has_opcode(Opcode::LLVMGetElementPtr)
+            && base.source_variable().is_none()
+            && base.operand(1).has_opcode(Opcode::LLVMMul)
+        {
+            subscripts = format!("[{}]{subscripts}", self.of(base.operand(1).operand(0))?);
+            base = base.operand(0);
+        }
+        Some(self.object(base)? + &subscripts)
+    }
+
     fn value(&self, value: Value, depth: u32) -> Option<Expression> {
         if let Some(number) = value.as_signed() {
             return Some(Expression::new(number.to_string(), None));

@@ -149,6 +149,7 @@ impl Describer<'_> {
         };
         let whole = self.whole.get(&base).copied().filter(|_| steps.len() > 1);
         let mut pointer = whole.or_else(|| self.lowered.value(base))?;
+        pointer = self.subscripted_row(gep, pointer).unwrap_or(pointer);
         for (number, step) in steps.iter().enumerate() {
             let from = steps[number.saturating_sub(1)].to;
             let bytes = match step.bytes {
@@ -170,6 +171,7 @@ impl Describer<'_> {
             };
             pointer = self.body.ir.define(self.block, width, Op::Offset(flags, pointer, bytes));
         }
+        pointer = self.provisional_row(gep, pointer).unwrap_or(pointer);
         self.body.ir.values[value].op = self.copy_of(pointer);
         Some(())
     }
@@ -206,7 +208,7 @@ impl Describer<'_> {
         Some(marked)
     }
 
-    fn mark(&mut self, pointer: Value, origin: Origin) -> Value {
+    pub(super) fn mark(&mut self, pointer: Value, origin: Origin) -> Value {
         let op = self.copy_of(pointer);
         let marked = self.body.ir.define(self.block, self.width(pointer), op);
         self.body.origins.insert(marked, origin);

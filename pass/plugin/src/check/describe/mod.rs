@@ -4,6 +4,7 @@
 mod arrays;
 mod calls;
 mod library;
+mod rows;
 mod variables;
 
 use cranelift_entity::PrimaryMap;
@@ -26,6 +27,8 @@ pub enum Labelled {
         steps: Option<usize>,
         size: u64,
     },
+    /// The row of a variable-length matrix that starts at a pointer.
+    Row(llvm::Value),
     Access {
         instruction: llvm::Value,
         pointer: llvm::Value,
