@@ -56,10 +56,42 @@ void strings(const char *text, char *other) {
     *other = 'x';
     strcpy(path, text); // expect: may-overrun
   }
-  strcpy(large, small);         // expect: safe
+  strcpy(large, small);         // expect: no-size
   small[strlen(small)] = 0;     // expect: safe
   small[strlen(small) + 1] = 0; // expect: may-overrun
   small[strlen(small) - 1] = 0; // expect: may-overrun
+}
+
+static const char greeting[] = "hello", letters[3] = "abc";
+
+size_t terminators(const char *text, unsigned n) {
+  char a[8], b[8], c[8] = "abc", d[8] = "", e[8], f[3] = "abc", rows[2][4];
+  size_t sum = puts(greeting); // expect: safe
+  sum += strlen(letters + n % 2); // expect: no-size
+  strncpy(a, text, 8);
+  a[strlen(a)] = 0; // expect: no-size
+  strncpy(b, text, 8);
+  b[7] = 0;
+  b[strlen(b)] = 0; // expect: safe
+  sum += strlen(c); // expect: safe
+  sum += strlen(f); // expect: no-size
+  strncpy(d, text, 7);
+  sum += strlen(d); // expect: safe
+  strncpy(d, text, 8);
+  sum += strlen(d); // expect: no-size
+  snprintf(e, sizeof e, "%u", n);
+  sum += strlen(e); // expect: safe
+  e[n % 8] = 'x';
+  sum += strlen(e); // expect: no-size
+  a[n % 8] = 0;
+  sum += strlen(a); // expect: safe
+  a[3] = 0;
+  sum += strlen(a + 4); // expect: no-size
+  memcpy(rows, text, 8);
+  rows[1][0] = 0;
+  sum += strlen(rows[0]); // expect: no-size
+  puts(text);             // expect: no-size
+  return sum;
 }
 
 void changes_errno(void) {

@@ -12,10 +12,11 @@ use super::globals::{Memory, Slot};
 use super::history::{Cell, Definition, History, Key};
 use super::image::{initial_address, initial_values};
 use super::simplify::simplify;
+use super::terminators::bytes_to_terminator;
 use crate::calls::{Aliases, Body, Event};
 use crate::cfg::Cfg;
 use crate::ir::Signedness::Unsigned;
-use crate::ir::{Block, Flags, Op, Value, Word};
+use crate::ir::{BinaryOp, Block, Flags, Op, Value, ValueData, Word};
 
 /// How many times loads are forwarded. Each round may show the next where a loaded pointer points.
 const ROUNDS: usize = 3;
@@ -39,7 +40,8 @@ pub(super) fn forward_loads(body: &mut Body, cfg: &Cfg, memory: &Memory) -> Forw
         let mut changed = false;
         for &block in cfg.order() {
             for index in 0..pass.body.events[block].len() {
-                changed |= pass.forward(block, index).is_some();
+                let is_known = pass.forward(block, index).is_some();
+                changed |= is_known | pass.limit_scan(block, index, is_known).is_some();
             }
         }
         if !changed {
@@ -87,6 +89,20 @@ impl Forwarding<'_> {
             None => self.search(&cell, block, fuel)?,
         };
         self.done.aliases.replace(result, value);
+        Some(())
+    }
+
+    /// If the event measures a string, says how far that may read. One whose length `is_known` has been checked before.
+    fn limit_scan(&mut self, block: Block, index: usize, is_known: bool) -> Option<()> {
+        let Event::Measure { reach, .. } = self.body.events[block][index] else { return None };
+        let &ValueData { op: Op::Opaque(_), width, .. } = &self.body.ir.values[reach] else { return None };
+        let bytes = if is_known {
+            self.body.ir.constant(width, 0)
+        } else {
+            bytes_to_terminator(self.body, self.cfg, self.memory, &self.history, block, index)?
+        };
+        let zero = self.body.ir.constant(width, 0);
+        self.body.ir.values[reach].op = Op::Binary(BinaryOp::Add, Flags::NONE, bytes, zero);
         Some(())
     }
 

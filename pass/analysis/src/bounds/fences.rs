@@ -20,6 +20,8 @@ pub(super) struct Check {
     pub label: Label,
     pub block: Block,
     pub size: Value,
+    /// The size is only a limit on the length of a string.
+    pub is_scan: bool,
     pub root: Value,
     /// The size of the struct that the address is a field of.
     pub record: Option<u64>,
@@ -52,17 +54,17 @@ pub(super) fn fence(program: &Program, body: &mut Body, cfg: &Cfg, wanted: impl 
     let schedule = body.ir.schedule(cfg);
     let (places, shapes) = (Places::new(body, &schedule), Shapes::new(program, body, &schedule));
     let accesses = body.all_events().filter_map(|(block, event)| match *event {
-        Event::Check { label, address, size } if wanted(label) => Some((label, block, address, size)),
+        Event::Check { label, address, size, is_scan } if wanted(label) => Some((label, block, address, size, is_scan)),
         _ => None,
     });
     let accesses: Vec<_> = accesses.collect();
     let strings = body.all_events().filter_map(|(block, event)| match *event {
-        Event::Measure { address, result } => Some((block, address, result)),
+        Event::Measure { address, result, .. } => Some((block, address, result)),
         _ => None,
     });
     let strings: Vec<_> = strings.collect();
     let mut ghosts = Ghosts { program, body, shapes, known: FxHashMap::default(), merges: Vec::new() };
-    let check = |(label, block, address, size)| {
+    let check = |(label, block, address, size, is_scan)| {
         let shape = ghosts.shapes.of(address).filter(|shape| !shape.too_deep && cfg.is_reachable(block));
         let bytes = ghosts.body.ir.as_constant(size, Unsigned);
         let is_whole = shape.and_then(|shape| shape.whole).is_some_and(|whole| Some(whole.into()) == bytes);
@@ -71,7 +73,7 @@ pub(super) fn fence(program: &Program, body: &mut Body, cfg: &Cfg, wanted: impl 
         let mut fences: SmallVec<[Fence; 2]> =
             levels.map(|(level, strength)| ghosts.fence(address, level, strength)).collect();
         fences.iter_mut().take(1).for_each(|object| object.anchor = places.root(address));
-        Check { label, block, size, root: places.root(address), record: ghosts.record(address), fences }
+        Check { label, block, size, is_scan, root: places.root(address), record: ghosts.record(address), fences }
     };
     let mut checks: Vec<Check> = accesses.into_iter().map(check).collect();
     schedule.iter().for_each(|&value| ghosts.compare_offsets(value, &places));

@@ -89,7 +89,7 @@ impl<'a> History<'a> {
 
     /// The cell that an event reads, and the value that it finds.
     pub fn read_by(&self, body: &Body, event: &Event) -> Option<(Cell, Value)> {
-        let (Event::Load { address, result } | Event::Measure { address, result }) = *event else { return None };
+        let (Event::Load { address, result } | Event::Measure { address, result, .. }) = *event else { return None };
         let (width, is_string) = (body.ir.values[result].width, matches!(event, Event::Measure { .. }));
         Some((Cell { place: self.places.of(address), width, is_string }, result))
     }

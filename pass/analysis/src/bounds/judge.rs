@@ -14,7 +14,7 @@ use super::{Reason, Verdict};
 use crate::calls::{ArrayKind, Body, Origin};
 use crate::footprint::Footprint;
 use crate::ir::Signedness::{Signed, Unsigned};
-use crate::ir::{Block, Value};
+use crate::ir::{Block, Op, Value};
 use crate::ranges::transfer::refine;
 use crate::{Analysis, Answer, Config, Constraint, Sum, Term};
 
@@ -70,12 +70,16 @@ impl<'a> Judge<'a> {
         if self.body.ir.as_constant(check.size, Unsigned) == Some(0) {
             return worst;
         }
+        if check.is_scan && matches!(self.body.ir.values[check.size].op, Op::Opaque(_)) {
+            return Judgement { verdict: Verdict::Unknown(Reason::SizeNotKnown), fence: None, forced: false };
+        }
         if check.fences.is_empty() {
             worst.verdict = Verdict::Unknown(Reason::SizeNotKnown);
         }
         for (fence, side) in check.fences.iter().rev().flat_map(|&fence| [(fence, Side::High), (fence, Side::Low)]) {
             let reason = match (self.keeps_to(check, &fence, side), fence.strength) {
                 (Answer::Proved, _) => continue,
+                _ if check.is_scan => Reason::SizeNotKnown,
                 (_, Strength::AtLeast) => Reason::SizeNotKnown,
                 (Answer::BudgetSpent, _) => Reason::BudgetSpent,
                 (Answer::Unknown, _) => Reason::MayOverrun,
@@ -85,6 +89,7 @@ impl<'a> Judge<'a> {
                 return Judgement { verdict: Verdict::Unknown(reason), fence: Some(fence), forced: false };
             }
             if fence.strength == Strength::Firm
+                && !check.is_scan
                 && let Some(forced) = self.overrun(check, &fence, side)
             {
                 // The end of the object is that of its flexible array, in whose terms the program speaks.
@@ -129,7 +134,7 @@ impl<'a> Judge<'a> {
             let found = test.map(|test| refine(&self.body.ir, nearest.test, |value| analysis.range(value, test)));
             found.is_some_and(|found| found.iter().any(|found| found.1.is_bottom()))
         };
-        if is_likely || check.fences.iter().any(never_fits) || is_never_entered() {
+        if is_likely || (!check.is_scan && check.fences.iter().any(never_fits)) || is_never_entered() {
             let ask = || analysis.unreachable(nearest.block).is_proved();
             return *self.dead.borrow_mut().entry(nearest.block).or_insert_with(ask);
         }

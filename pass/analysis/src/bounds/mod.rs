@@ -30,6 +30,7 @@ mod shapes;
 mod simplify;
 mod sources;
 mod spelling;
+mod terminators;
 
 use std::collections::BTreeMap;
 

@@ -30,6 +30,10 @@ impl Place {
         Self { root, offset: Scalar::point(0), member: Interval::TOP, flexible: None, base: root, displacement: 0 }
     }
 
+    pub fn moved(self, bytes: i128) -> Self {
+        Self { offset: self.offset + Scalar::point(bytes), displacement: self.displacement + bytes, ..self }
+    }
+
     /// The offsets from the root that an access has, if it keeps to its member array.
     pub fn offsets(&self) -> Scalar {
         let inside = self.offset.meet(&self.member.into());

@@ -129,16 +129,20 @@ pub enum Event {
         label: Label,
         address: Value,
         size: Value,
+        /// It reads a string, so that `size` is only a limit: the read may well end earlier.
+        is_scan: bool,
     },
     /// The opaque value `result` is what memory holds.
     Load {
         address: Value,
         result: Value,
     },
-    /// The opaque value `result` is the length of a string, which is taken to end inside its array.
+    /// The opaque value `result` is the length of a string, which is taken to end inside its array. The check of that
+    /// has the opaque size `reach`: how many bytes are read at most that were not known to be a string.
     Measure {
         address: Value,
         result: Value,
+        reach: Value,
     },
     Store {
         address: Value,
@@ -170,6 +174,8 @@ pub enum Content {
     Copy(Value),
     /// A string of this length.
     String(Value),
+    /// A string that ends within the bytes written, if there are any.
+    Terminated,
 }
 
 /// A direct call of a routine that the linker cannot replace with a different one.
@@ -190,8 +196,8 @@ impl Event {
         match self {
             Self::Check { address, size: other, .. }
             | Self::Load { address, result: other }
-            | Self::Measure { address, result: other }
             | Self::Store { address, value: other } => [address, other].into_iter().for_each(visit),
+            Self::Measure { address, result, reach } => [address, result, reach].into_iter().for_each(visit),
             Self::Fill { address, size, content } => {
                 if let Content::Copy(source) | Content::String(source) = content {
                     visit(source);

@@ -11,7 +11,7 @@ use octalias_findings::AccessKind;
 
 use self::Length::*;
 use self::Outcome::*;
-use super::Describer;
+use super::{Describer, Labelled};
 use crate::llvm;
 
 /// Numbers are those of arguments.
@@ -33,6 +33,7 @@ enum Outcome {
     Copies,
     Fills(u32),
     Clears,
+    Terminates,
     /// It returns a count up to this argument.
     Count(u32),
     /// It returns a count up to this argument, or -1.
@@ -52,7 +53,8 @@ const FUNCTIONS: &[Entry] = &[
     (&["strcpy", "stpcpy"], Some(0), &[], Text(1), Unknown),
     (&["strcat"], Some(0), &[], Appended(1), Unknown),
     (&["strncat", "sprintf", "vsprintf", "gets"], Some(0), &[], Unbounded, Unknown),
-    (&["snprintf", "vsnprintf", "fgets", "getcwd", "gethostname"], Some(0), &[], Argument(1), Unknown),
+    (&["snprintf", "vsnprintf"], Some(0), &[], Argument(1), Terminates),
+    (&["fgets", "getcwd", "gethostname"], Some(0), &[], Argument(1), Unknown),
     (&["strftime"], Some(0), &[], Argument(1), Count(1)),
     (&["getrandom"], Some(0), &[], Argument(1), CountOrError(1)),
     (&["read", "pread", "pread64", "readlink"], Some(1), &[], Argument(2), CountOrError(2)),
@@ -61,6 +63,9 @@ const FUNCTIONS: &[Entry] = &[
     (&["fread", "fread_unlocked"], Some(0), &[], Product(1, 2), Count(2)),
     (&["fwrite", "fwrite_unlocked"], None, &[0], Product(1, 2), Count(2)),
 ];
+
+/// Besides `strlen`, the functions that read all of the string that is their first argument.
+const SCANS: [&str; 4] = ["strdup", "strrchr", "puts", "fputs"];
 
 /// Library functions that LLVM does not know, and that simply return.
 const PLAIN: [&str; 6] = ["rand", "srand", "random", "srandom", "time", "clock"];
@@ -110,7 +115,7 @@ impl Describer<'_> {
         let Some(width) = self.lowered.value(call.operand(buffers[0])).map(|pointer| self.width(pointer)) else {
             return Vec::new();
         };
-        let (text, one) = (self.text_length(call, length, width), self.body.ir.constant(width, 1));
+        let (text, one) = (self.text_length(call, via, length, width), self.body.ir.constant(width, 1));
         let size = text.map(|text| self.sum(text, one)).or_else(|| self.length(call, length, width));
         for &index in &buffers {
             let kind = if Some(index) == written { AccessKind::Write } else { AccessKind::Read };
@@ -121,6 +126,7 @@ impl Describer<'_> {
                 Copies => self.lowered.value(call.operand(read[0])).map_or(Content::Unknown, Content::Copy),
                 Fills(byte) if call.operand(byte).is_zero() => Content::Zero,
                 Clears => Content::Zero,
+                Terminates => Content::Terminated,
                 _ => text.map_or(Content::Unknown, Content::String),
             };
             let is_volatile = call.intrinsic().is_some() && !call.operand(3).is_zero();
@@ -147,10 +153,10 @@ impl Describer<'_> {
     }
 
     /// The length of the string that a call leaves in its buffer.
-    fn text_length(&mut self, call: llvm::Value, length: Length, width: u8) -> Option<Value> {
+    fn text_length(&mut self, call: llvm::Value, via: &'static str, length: Length, width: u8) -> Option<Value> {
         let mut measure = |index: u32| {
             let result = self.opaque(Word::top(width));
-            self.measure(call.operand(index), result).map(|()| result)
+            self.measure(call, via, call.operand(index), result).map(|()| result)
         };
         match length {
             Text(index) => measure(index),
@@ -166,16 +172,26 @@ impl Describer<'_> {
         self.body.ir.define(self.block, self.width(a), Op::Binary(BinaryOp::Add, Flags::NONE, a, b))
     }
 
-    /// Makes `result` the length of a string.
-    fn measure(&mut self, string: llvm::Value, result: Value) -> Option<()> {
+    /// Makes `result` the length of a string that a call reads to its end.
+    fn measure(&mut self, call: llvm::Value, via: &'static str, string: llvm::Value, result: Value) -> Option<()> {
         let (address, width) = (self.lowered.value(string)?, self.width(result));
         let lengths = match string.string_size() {
             Some(size) => Interval::point(i128::from(size) - 1),
             None => Interval::new(0, Signed.range(width).hi()? - 1),
         };
         self.body.ir.values[result].op = Op::Opaque(Word::wrapping(width, lengths.into()));
+        let reach = match string.string_size() {
+            Some(_) => self.body.ir.constant(self.width(address), 0),
+            None => self.opaque(up_from(0, self.width(address))),
+        };
+        if self.is_checked {
+            let access =
+                Labelled::Access { instruction: call, pointer: string, kind: AccessKind::Read, via: Some(via) };
+            let label = self.module.labels.push(access);
+            self.emit(Event::Check { label, address, size: reach, is_scan: true });
+        }
         if width == self.width(address) {
-            self.emit(Event::Measure { address, result });
+            self.emit(Event::Measure { address, result, reach });
         }
         Some(())
     }
@@ -183,7 +199,12 @@ impl Describer<'_> {
     fn string_length(&mut self, call: llvm::Value) -> Option<()> {
         match (name(call)?.as_str(), call.arguments().count()) {
             ("strnlen", 2) => self.limit_result(call, 1, 0, BinaryOp::UMin),
-            ("strlen", 1) => self.measure(call.operand(0), self.lowered.value(call)?),
+            ("strlen", 1) => self.measure(call, "strlen", call.operand(0), self.lowered.value(call)?),
+            (name, 1..) => {
+                let via = SCANS.iter().find(|&&scan| scan == name && call.operand(0).ty().is_pointer())?;
+                let length = self.opaque(Word::top(self.width(self.lowered.value(call.operand(0))?)));
+                self.measure(call, via, call.operand(0), length)
+            }
             _ => None,
         }
     }

@@ -175,7 +175,7 @@ impl Describer<'_> {
             let address = self.lowered.value(pointer).unwrap_or_else(|| self.opaque(Word::top(64)));
             let size = size.unwrap_or_else(|| self.opaque(Word::top(self.width(address))));
             let label = self.module.labels.push(Labelled::Access { instruction, pointer, kind, via });
-            self.emit(Event::Check { label, address, size });
+            self.emit(Event::Check { label, address, size, is_scan: false });
         }
     }
 
