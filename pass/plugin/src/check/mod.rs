@@ -62,7 +62,7 @@ fn prepare(host: Host, functions: &[Function]) {
     for &function in functions {
         function.allow_optimisation();
         function.instructions().for_each(|instruction| _ = host.recognise_library(instruction));
-        host.run_passes(function, "mem2reg");
+        host.promote_locals(function);
     }
 }
 

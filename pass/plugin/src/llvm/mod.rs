@@ -37,6 +37,7 @@ mod float;
 mod function;
 mod host;
 mod instruction;
+mod locals;
 mod loops;
 mod memory;
 mod metadata;

@@ -1,0 +1,21 @@
+//! Promotion of local variables to SSA values.
+
+use super::{Function, Host, Opcode, Value};
+
+/// Above this many locals, `mem2reg` gets slow: for each it may walk the rest of the function.
+const MANY: usize = 256;
+
+unsafe extern "C" {
+    fn octalias_promote_local(local: Value);
+}
+
+impl Host {
+    pub fn promote_locals(self, function: Function) {
+        let locals: Vec<Value> = function.instructions().filter(|it| it.has_opcode(Opcode::LLVMAlloca)).collect();
+        if locals.len() > MANY {
+            // SAFETY: each is a live `alloca`, and promoting one erases no other.
+            locals.into_iter().for_each(|local| unsafe { octalias_promote_local(local) });
+        }
+        self.run_passes(function, "mem2reg");
+    }
+}
