@@ -98,7 +98,8 @@ impl Packer<'_, '_> {
             let Some(wish) = companion.or_else(|| pack.siblings.pop_front()) else { break };
             // A fresh value is worth a dimension only if it ties two things together, say a test and an increment.
             let is_fresh = value_of(self.analysis, &wish, self.l).is_some() && self.as_merge(&wish).is_none();
-            if !pack.present.contains(&wish) && !(is_fresh && pack.mentioned.insert(wish.clone())) {
+            let is_first_mention = is_fresh && pack.mentioned.insert(wish.clone());
+            if !is_first_mention && !pack.present.contains(&wish) {
                 match self.web(wish, &pack.present, room.saturating_sub(pack.variables.len())) {
                     (web, _) if pack.variables.len() + web.len() > room => crowded = true,
                     (web, inputs) => self.admit(web, inputs, &mut pack),
