@@ -31,7 +31,7 @@ impl Constraint {
     }
 
     /// `low <= high`, unless a coefficient overflows.
-    pub fn at_most(low: &Sum<Term>, high: &Sum<Term>) -> Option<Self> {
+    pub(crate) fn at_most(low: &Sum<Term>, high: &Sum<Term>) -> Option<Self> {
         high.minus(low).map(Self::non_negative)
     }
 

@@ -31,7 +31,7 @@ impl<X: Copy + Ord> Sum<X> {
         &self.terms
     }
 
-    pub fn coefficient(&self, x: X) -> i64 {
+    pub(crate) fn coefficient(&self, x: X) -> i64 {
         self.terms.iter().find(|term| term.0 == x).map_or(0, |term| term.1)
     }
 
@@ -40,18 +40,18 @@ impl<X: Copy + Ord> Sum<X> {
     }
 
     /// `self + factor * other`.
-    pub fn add_scaled(&self, other: &Self, factor: i128) -> Option<Self> {
+    pub(crate) fn add_scaled(&self, other: &Self, factor: i128) -> Option<Self> {
         match other.as_constant() {
             Some(constant) => self.offset(constant.checked_mul(factor)?),
             None => self.combine(1, other, factor.try_into().ok()?),
         }
     }
 
-    pub fn plus(&self, other: &Self) -> Option<Self> {
+    pub(crate) fn plus(&self, other: &Self) -> Option<Self> {
         self.combine(1, other, 1)
     }
 
-    pub fn minus(&self, other: &Self) -> Option<Self> {
+    pub(crate) fn minus(&self, other: &Self) -> Option<Self> {
         self.combine(1, other, -1)
     }
 

@@ -113,7 +113,7 @@ impl Analysis<'_> {
     /// Lets the questions in `ask` use facts about the executions that they are about.
     ///
     /// The values in the facts are read without their flags.
-    pub fn assuming<R>(&self, facts: &[Constraint], ask: impl FnOnce(&Self) -> R) -> R {
+    pub(crate) fn assuming<R>(&self, facts: &[Constraint], ask: impl FnOnce(&Self) -> R) -> R {
         let before = self.memory.assumed.borrow().len();
         self.memory.assumed.borrow_mut().extend_from_slice(facts);
         let result = ask(self);

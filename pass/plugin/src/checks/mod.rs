@@ -74,7 +74,7 @@ impl Client for Checks {
         // Rotation copies code, which `-Oz` does not want.
         let cleans_loops =
             self.frees_a_loop(cx, &changes) && has_few_loops(cx) && !cx.function.has_attribute("minsize");
-        let bit = |is: bool| cx.function.module().int_type(1).constant(is.into());
+        let bit = |is: bool| cx.function.module().bit(is);
         let wants_remarks = cx.host.wants_remarks(cx.function, Remark::Passed);
         for change in changes {
             if wants_remarks {

@@ -3,11 +3,18 @@
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
 
-use super::{DataLayout, Type, Value};
+use super::{DataLayout, Module, Type, Value};
 
 unsafe extern "C" {
     fn octalias_constant_initialiser(global: Value) -> LLVMValueRef;
     fn octalias_load_constant(layout: DataLayout, data: Value, of: Type, offset: u64) -> LLVMValueRef;
+}
+
+impl Module {
+    /// The constant `true` or `false`.
+    pub fn bit(self, set: bool) -> Value {
+        self.int_type(1).constant(set.into())
+    }
 }
 
 impl Type {

@@ -43,7 +43,7 @@ impl Module {
         let first = Function::new(unsafe { LLVMGetFirstFunction(self.0) });
         // SAFETY: so are its functions.
         successors(first, |function| Function::new(unsafe { LLVMGetNextFunction(function.0) }))
-            .filter(|function| function.blocks().next().is_some())
+            .filter(|function| function.has_body())
     }
 }
 
@@ -65,6 +65,10 @@ impl Function {
     pub fn has_attribute(self, name: &str) -> bool {
         // SAFETY: the function is live.
         unsafe { octalias_has_attribute(self, name.into()) }
+    }
+
+    pub fn has_body(self) -> bool {
+        self.blocks().next().is_some()
     }
 
     /// Whether its instructions are all that a call of it runs: the linker cannot choose another copy.

@@ -4,7 +4,7 @@ use std::ffi::c_void;
 
 use llvm_sys::prelude::LLVMBasicBlockRef;
 
-use super::{Block, Function, Host};
+use super::{Block, Function, Host, Value};
 
 handle! {
     /// The loops of one function.
@@ -55,6 +55,10 @@ impl Loop {
     pub fn contains(self, block: Block) -> bool {
         // SAFETY: both are live.
         unsafe { octalias_loop_contains(self, block) }
+    }
+
+    pub fn defines(self, value: Value) -> bool {
+        value.is_instruction() && self.contains(value.block())
     }
 
     /// The header first; those of inner loops too.

@@ -111,7 +111,7 @@ impl Survey {
         let mut cells: Vec<(_, Vec<Access>)> = Vec::new();
         for &reference in &self.overlaps.references {
             let (place, access) = (reference.instruction.accessed()?, access(lowered, reference)?);
-            if !place.0.is_instruction() || !self.of.contains(place.0.block()) {
+            if !self.of.defines(place.0) {
                 match cells.iter_mut().find(|cell| cell.0 == place) {
                     Some(cell) => cell.1.push(access),
                     None => cells.push((place, vec![access])),

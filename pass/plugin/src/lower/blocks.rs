@@ -93,8 +93,7 @@ impl Lowerer<'_> {
             return;
         };
         let may_stop = !instruction.always_continues();
-        let has_body = |callee: llvm::Function| callee.blocks().next().is_some();
-        if may_stop || self.purpose == Purpose::Report && instruction.callee().is_some_and(has_body) {
+        if may_stop || self.purpose == Purpose::Report && instruction.callee().is_some_and(llvm::Function::has_body) {
             self.start_block(Some(next));
             self.out.ir.blocks[piece].may_stop = may_stop;
             self.out.ir.blocks[piece].terminator = Terminator::Goto(smallvec![self.block]);

@@ -50,7 +50,7 @@ impl Shadows {
     }
 
     fn bit(&self, set: bool) -> Value {
-        self.function.module().int_type(1).constant(set.into())
+        self.function.module().bit(set)
     }
 
     fn define(&self, value: Value) -> Value {

@@ -69,7 +69,7 @@ impl Probes {
     }
 
     pub fn bit(&self, set: bool) -> Value {
-        self.module().int_type(1).constant(set.into())
+        self.module().bit(set)
     }
 
     fn call(&mut self, before: Value, name: &str, arguments: &[Value]) {

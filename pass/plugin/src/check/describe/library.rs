@@ -73,7 +73,7 @@ const PLAIN: [&str; 6] = ["rand", "srand", "random", "srandom", "time", "clock"]
 /// The name of the function that is called, if the module only declares it. Fortified and inline variants of the `mem`
 /// and `str` functions start with the same arguments as the plain ones.
 fn name(call: llvm::Value) -> Option<String> {
-    let declared = || call.callee().filter(|callee| callee.blocks().next().is_none()).map(llvm::Function::name);
+    let declared = || call.callee().filter(|callee| !callee.has_body()).map(llvm::Function::name);
     let name = call.intrinsic().map(|name| name.trim_end_matches(".inline").into()).or_else(declared)?;
     let plain = name.strip_prefix("__").and_then(|name| name.strip_suffix("_chk"));
     Some(plain.filter(|name| name.starts_with("mem") || name.starts_with("str")).unwrap_or(&name).into())

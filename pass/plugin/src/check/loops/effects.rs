@@ -18,7 +18,7 @@ pub fn effect(instruction: Value) -> Effect {
     let (mut open, mut effect) = (vec![instruction], Effect::None);
     for _ in 0..STEPS {
         let Some(instruction) = open.pop() else { return effect };
-        match instruction.exact_callee().filter(|callee| callee.blocks().next().is_some()) {
+        match instruction.exact_callee().filter(|callee| callee.has_body()) {
             Some(callee) => open.extend(callee.instructions().take(STEPS)),
             None => effect = effect.max(own_effect(instruction)),
         }

@@ -80,5 +80,5 @@ fn is_canonical(of: Loop, counter: Value) -> Option<bool> {
 fn is_invariant(of: Loop, value: Value, depth: u32) -> bool {
     let is_fixed =
         || !value.has_opcode(Opcode::LLVMPHI) && value.operands().all(|operand| is_invariant(of, operand, depth - 1));
-    !value.is_instruction() || !of.contains(value.block()) || (depth > 0 && is_fixed())
+    !of.defines(value) || (depth > 0 && is_fixed())
 }
