@@ -1,4 +1,4 @@
-//! Everything that can be tuned, in one place.
+//! What a user can tune: the effort, and the families of domains.
 
 /// What the analysis may use and spend.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
