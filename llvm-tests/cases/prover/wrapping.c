@@ -36,3 +36,12 @@ void checked(unsigned a, unsigned b, unsigned n) {
   if (!__builtin_add_overflow(a, b, &sum) && sum <= n) PROVED(a <= n);
   if (a + b <= n) REFUSED(a <= n);
 }
+
+void unsigned_test_of_a_signed_step(void) {
+  int used = 0;
+  unsigned left = 64;
+  for (int length; (unsigned)(length = input()) <= left; used += length, left -= length) {
+    if (input()) PROVED(used + length <= 64);
+    if (input()) REFUSED(used + length <= 63);
+  }
+}

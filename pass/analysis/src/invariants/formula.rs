@@ -43,6 +43,23 @@ impl Formula {
         self.parts.iter().fold(self.affine.clone(), add)
     }
 
+    /// Given that the formula is `within` an interval, rules out the ways in which its one part cannot have wrapped:
+    /// `(unsigned)i < 10` leaves no room for a negative `i`.
+    pub fn unwrap_part(&self, state: &mut Pack, within: Interval) -> Option<()> {
+        let [(factor @ (1 | -1), Part { operation: Operation::Wrap(inner), reading, known })] = &self.parts[..] else {
+            return None;
+        };
+        let (inner, width) = (inner.evaluate(state), known.width());
+        let bounds = state.bound(&inner).interval();
+        let (first, last) = window(bounds, *reading, width).filter(|(first, last)| last - first == 1)?;
+        let part =
+            ((within - state.bound(&self.affine).interval()) * Interval::point(*factor)).meet(&reading.range(width));
+        let [low, high] =
+            [first, last].map(|turns| (part + Interval::point(turns) * Interval::point(1 << width)).meet(&bounds));
+        state.assume_in(&inner, low.join(&high));
+        Some(())
+    }
+
     /// Whether it says nothing about any variable.
     pub fn is_constant(&self) -> bool {
         self.parts.is_empty() && self.affine.is_constant()

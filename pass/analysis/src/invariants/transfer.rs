@@ -109,12 +109,14 @@ pub(super) fn assume(state: &mut Pack, conditions: &[Condition]) {
         if state.is_bottom() {
             return;
         }
-        let form = formula.evaluate(state);
         match *kind {
-            RelationKind::NonNegative => state.assume_in(&form, Interval::at_least(0)),
-            RelationKind::Zero => state.assume_in(&form, Interval::ZERO),
-            RelationKind::NonZero => state.assume_nonzero(&form),
-            RelationKind::MultipleOf(modulus) => state.assume_multiple(&form, modulus),
+            RelationKind::NonNegative | RelationKind::Zero => {
+                let within = if *kind == RelationKind::Zero { Interval::ZERO } else { Interval::at_least(0) };
+                formula.unwrap_part(state, within);
+                state.assume_in(&formula.evaluate(state), within);
+            }
+            RelationKind::NonZero => state.assume_nonzero(&formula.evaluate(state)),
+            RelationKind::MultipleOf(modulus) => state.assume_multiple(&formula.evaluate(state), modulus),
         }
     }
 }
