@@ -39,21 +39,29 @@ pub(super) enum Operation {
 
 impl Formula {
     pub fn evaluate(&self, state: &Pack) -> Affine {
-        let add = |sum: Affine, (factor, part): &(i128, Part)| sum.add(&part.evaluate(state).scale(*factor));
-        self.parts.iter().fold(self.affine.clone(), add)
+        self.evaluate_without(None, state)
     }
 
-    /// Given that the formula is `within` an interval, rules out the ways in which its one part cannot have wrapped:
+    fn evaluate_without(&self, omitted: Option<usize>, state: &Pack) -> Affine {
+        let parts = self.parts.iter().enumerate().filter(|part| Some(part.0) != omitted);
+        parts.fold(self.affine.clone(), |sum, (_, (factor, part))| sum.add(&part.evaluate(state).scale(*factor)))
+    }
+
+    /// Given that the formula is `within` an interval, rules out the ways in which its parts cannot have wrapped:
     /// `(unsigned)i < 10` leaves no room for a negative `i`.
-    pub fn unwrap_part(&self, state: &mut Pack, within: Interval) -> Option<()> {
-        let [(factor @ (1 | -1), Part { operation: Operation::Wrap(inner), reading, known })] = &self.parts[..] else {
+    pub fn unwrap_parts(&self, state: &mut Pack, within: Interval) {
+        (0..self.parts.len()).for_each(|index| _ = self.unwrap_part(index, state, within));
+    }
+
+    fn unwrap_part(&self, index: usize, state: &mut Pack, within: Interval) -> Option<()> {
+        let (factor @ (1 | -1), Part { operation: Operation::Wrap(inner), reading, known }) = &self.parts[index] else {
             return None;
         };
         let (inner, width) = (inner.evaluate(state), known.width());
         let bounds = state.bound(&inner).interval();
         let (first, last) = window(bounds, *reading, width).filter(|(first, last)| last - first == 1)?;
-        let part =
-            ((within - state.bound(&self.affine).interval()) * Interval::point(*factor)).meet(&reading.range(width));
+        let rest = state.bound(&self.evaluate_without(Some(index), state)).interval();
+        let part = ((within - rest) * Interval::point(*factor)).meet(&reading.range(width));
         let [low, high] =
             [first, last].map(|turns| (part + Interval::point(turns) * Interval::point(1 << width)).meet(&bounds));
         state.assume_in(&inner, low.join(&high));

@@ -112,7 +112,7 @@ pub(super) fn assume(state: &mut Pack, conditions: &[Condition]) {
         match *kind {
             RelationKind::NonNegative | RelationKind::Zero => {
                 let within = if *kind == RelationKind::Zero { Interval::ZERO } else { Interval::at_least(0) };
-                formula.unwrap_part(state, within);
+                formula.unwrap_parts(state, within);
                 state.assume_in(&formula.evaluate(state), within);
             }
             RelationKind::NonZero => state.assume_nonzero(&formula.evaluate(state)),
