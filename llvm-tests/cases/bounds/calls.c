@@ -134,3 +134,18 @@ int structs(void) {
   clear(&v);
   return first + second(pairs) + second(pairs + 2);
 }
+
+int fetch(void);
+
+static _Bool fetch_index(int *index) {
+  int value = fetch();
+  *index = value;
+  if (value < 0 || value > 9) return 0;
+  return 1;
+}
+
+void status_codes(void) {
+  int digits[10], index;
+  if (fetch_index(&index)) digits[index] = 0; // expect: safe
+  else digits[index] = 0;                     // expect: not-safe
+}

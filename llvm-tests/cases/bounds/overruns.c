@@ -102,3 +102,13 @@ void dead_code(int n) {
   if (n > 5 && n < 7) a[10] = 0; // expect: unsafe
   for (int i = 10; i < 10; i++) a[i] = 0; // expect: unreachable
 }
+
+void bubble(void) {
+  int a[8] = {0};
+  for (int i = 0; i < 8; i++)
+    for (int j = 0; j < 7 - i; j++)
+      a[j] = a[j + 1]; // expect: safe
+  for (int i = 0; i < 8; i++)
+    for (int j = 0; j < 8 - i; j++)
+      a[j] = a[j + 1]; // expect: unsafe
+}

@@ -177,11 +177,36 @@ impl<'a> Judge<'a> {
             return Answer::Proved;
         }
         let Some(goal) = room_at(check, fence, side).map(Constraint::non_negative) else { return Answer::Unknown };
-        self.analysis.assuming(&self.allocation_facts(check, fence), |analysis| analysis.proves(check.block, &[goal]))
+        self.analysis.assuming(&self.facts(check, fence), |analysis| analysis.proves(check.block, &[goal]))
+    }
+
+    /// What holds at an access that the prover would not look for.
+    pub fn facts(&self, check: &Check, fence: &Fence) -> Vec<Constraint> {
+        [self.allocation_facts(check, fence), self.status_facts(check.block)].concat()
+    }
+
+    /// The values of the status codes that have been tested, as in `if (parse(&n) != 0) return`. Each tells by which
+    /// way its merge was reached, and so what was merged beside it.
+    fn status_facts(&self, block: Block) -> Vec<Constraint> {
+        let (analysis, ir) = (&self.analysis, &self.body.ir);
+        let is_status = |value: Value| {
+            let (Op::Phi(inputs), merge) = (&ir.values[value].op, ir.values[value].block) else { return false };
+            inputs.iter().all(|input| ir.as_constant(input.1, Signed).is_some())
+                && analysis.cfg().headed_by(merge).is_none()
+                && analysis.phis(merge).any(|other| other != value)
+        };
+        let guards = analysis.guards.at(block).take(GUARDS);
+        let tested = guards.flat_map(|(_, guard)| refine(ir, guard.test, |value| analysis.swept(value, guard.block)));
+        let ends = tested.filter(|found| is_status(found.0)).flat_map(|(status, values)| {
+            let (status, values) = (Sum::of(status, Signed), values.range(Signed));
+            let above = values.lo().and_then(|lo| status.clone().offset(-lo));
+            above.into_iter().chain(values.hi().and_then(|hi| status.scale(-1)?.offset(hi)))
+        });
+        ends.map(Constraint::non_negative).collect()
     }
 
     /// No object is as large as half the address space: such an allocation fails.
-    pub fn allocation_facts(&self, check: &Check, fence: &Fence) -> Vec<Constraint> {
+    fn allocation_facts(&self, check: &Check, fence: &Fence) -> Vec<Constraint> {
         let lengths = self.analysis.range(fence.length, check.block).range(Signed);
         let is_in_doubt = !lengths.leq(&Interval::at_least(0));
         Vec::from_iter(is_in_doubt.then(|| Constraint::non_negative(Sum::of(fence.length, Signed))))

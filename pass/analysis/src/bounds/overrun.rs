@@ -44,7 +44,7 @@ impl Judge<'_> {
         let goals = beyond(check, fence, side)?;
         let nest = self.nest(check.block);
         let holds = |picks: &[Pick]| {
-            let facts = [facts_of(picks), self.allocation_facts(check, fence)].concat();
+            let facts = [facts_of(picks), self.facts(check, fence)].concat();
             self.analysis.assuming(&facts, |analysis| {
                 // An iteration that cannot be would show anything.
                 analysis.proves(check.block, &goals).is_proved() && !analysis.unreachable(check.block).is_proved()
@@ -55,7 +55,11 @@ impl Judge<'_> {
         let mut picks: Vec<Pick> = nest.iter().take(NEST).map(|&l| self.pick(l, &excess, side, &mut inner)).collect();
         picks.reverse();
         if !holds(&picks) {
-            return None;
+            // An inner loop that gets shorter each time, as in a bubble sort, goes furthest in the first.
+            let outer = picks.split_last_mut()?.1;
+            outer.iter().any(|pick| pick.is_last).then_some(())?;
+            outer.iter_mut().for_each(|pick| *pick = self.first(pick.l));
+            holds(&picks).then_some(())?;
         }
         let is_witness = |picks: &&[Pick]| holds(picks) && self.must_reach(Given::Access, picks, check.block);
         let depth = (0..=picks.len()).rev().map(|outer| &picks[outer..]).find(is_witness)?.len();
