@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 static char small[16], large[32];
@@ -99,4 +100,60 @@ void changes_errno(void) {
   *error = 0;
   free(malloc(1));
   small[*error] = 0; // expect: may-overrun
+}
+
+void ranges(FILE *file) {
+  int counts[256], c = fgetc(file);
+  counts[c] = 0;               // expect: may-overrun
+  if (c != EOF) counts[c] = 0; // expect: safe
+  counts[rand() % 256] = 0;    // expect: safe
+  counts[rand() % 257] = 0;    // expect: may-overrun
+  ssize_t got = recv(0, small, 15, 0), all = recv(0, small, 15, MSG_TRUNC);
+  if (got >= 0) small[got] = 0; // expect: safe
+  if (all >= 0) small[all] = 0; // expect: may-overrun
+}
+
+void formats(int n, const char *text) {
+  sprintf(small, "n = %d", n);         // expect: safe
+  sprintf(small, "n =  %d", n);        // expect: may-overrun
+  sprintf(small, "%ld", (long)n);      // expect: may-overrun
+  sprintf(small, "%015x", n);          // expect: safe
+  sprintf(small, "%016x", n);          // expect: may-overrun
+  sprintf(small, "%*d", n, n);         // expect: may-overrun
+  sprintf(small, "%c%%%s", n, "word"); // expect: safe
+  sprintf(small, "%c%%%s", n, text);   // expect: may-overrun
+}
+
+void allocators(const char *text) {
+  size_t length = strlen(text);
+  char *copy = strdup(text);
+  copy[length] = 0;     // expect: safe
+  copy[length + 1] = 0; // expect: unsafe
+  void *block;
+  if (posix_memalign(&block, 64, 128)) return;
+  memset(block, 0, 128); // expect: safe
+  memset(block, 0, 129); // expect: unsafe
+}
+
+int compare(const void *, const void *);
+
+void scanned(const char *text) {
+  int numbers[4];
+  scanf("%15s", small);                              // expect: safe
+  scanf("%16s", small);                              // expect: unsafe
+  scanf("%s", small);                                // expect: may-overrun
+  sscanf(text, "%*s %% %15[]%d] %d", small, numbers + 3); // expect: safe
+  scanf("%lf", (double *)(numbers + 3));             // expect: unsafe
+  qsort(numbers, 4, sizeof *numbers, compare);       // expect: safe
+  qsort(numbers, 5, sizeof *numbers, compare);       // expect: unsafe
+  for (int i = 0; i <= 4; i++) scanf("%d", &numbers[i]); // expect: unsafe
+}
+
+void initialised_strings(void) {
+  char fits[8] = "abcd", tight[8] = "abcd", empty[4], cleared[4] = "";
+  strcat(fits, "efg");   // expect: safe
+  strcat(tight, "efgh"); // expect: unsafe
+  empty[0] = 0;
+  strcat(empty, "abc");    // expect: safe
+  strcat(cleared, "abcd"); // expect: unsafe
 }

@@ -132,3 +132,37 @@ void grows(int (*next)(void)) {
   }
   items[length] = 0; // expect: may-overrun
 }
+
+static int *table, *resized, *replaced;
+
+void set_up(int *other) {
+  table = calloc(64, sizeof *table);
+  resized = malloc(256);
+  replaced = malloc(256);
+  if (!other) return;
+  resized = realloc(resized, 16);
+  replaced = other;
+}
+
+void static_pointers(int i) {
+  table[i & 63] = 0;    // expect: safe
+  table[i & 127] = 0;   // expect: may-overrun
+  resized[i & 63] = 0;  // expect: no-size
+  replaced[i & 63] = 0; // expect: no-size
+}
+
+static int allocate(int **array, int *count, int wanted) {
+  if (wanted < 1 || wanted > 100) return -1;
+  *array = malloc(wanted * sizeof(int));
+  *count = wanted;
+  return 0;
+}
+
+void through_results(int wanted, int *other) {
+  int *array, *preset = other, count;
+  if (allocate(&array, &count, wanted)) return;
+  array[count - 1] = 0; // expect: safe
+  array[count] = 0;     // expect: not-safe
+  allocate(&preset, &count, wanted + 1);
+  preset[0] = 0; // expect: no-size
+}

@@ -13,7 +13,7 @@ use super::history::{Cell, Definition, History, Key};
 use super::image::{initial_address, initial_values};
 use super::simplify::simplify;
 use super::terminators::bytes_to_terminator;
-use crate::calls::{Aliases, Body, Event};
+use crate::calls::{Aliases, Body, Event, Origin};
 use crate::cfg::Cfg;
 use crate::ir::Signedness::Unsigned;
 use crate::ir::{BinaryOp, Block, Flags, Op, Value, ValueData, Word};
@@ -80,7 +80,7 @@ impl Forwarding<'_> {
         }
         let mut fuel = SEARCH;
         let value = match self.scan(&cell, block, index, &mut fuel) {
-            Some(Definition::Clobbered) => return None,
+            Some(Definition::Clobbered | Definition::Undefined) => return None,
             Some(Definition::Fresh(_)) => {
                 self.settle(&cell, result);
                 return None;
@@ -177,8 +177,13 @@ impl Forwarding<'_> {
     fn realise(&mut self, cell: &Cell, block: Block, definition: Definition) -> Value {
         let (base, displacement, index) = match definition {
             Definition::Value(value) => return value,
-            Definition::Zero => return self.body.ir.constant(cell.width, 0),
+            Definition::Constant(number) => return self.body.ir.constant(cell.width, number),
             Definition::Clobbered => return self.body.ir.opaque(block, cell.width),
+            Definition::Undefined => {
+                let value = self.body.ir.opaque(block, cell.width);
+                self.body.origins.insert(value, Origin::Undefined);
+                return value;
+            }
             Definition::Copied(source, into, index) => (source, into, index),
             Definition::Fresh(index) => (cell.place.base, cell.place.displacement, index),
         };

@@ -52,7 +52,9 @@ enum Ghost {
 /// Adds the ghost values for the wanted checks of a body.
 pub(super) fn fence(program: &Program, body: &mut Body, cfg: &Cfg, wanted: impl Fn(Label) -> bool) -> Vec<Check> {
     let schedule = body.ir.schedule(cfg);
-    let (places, shapes) = (Places::new(body, &schedule), Shapes::new(program, body, &schedule));
+    let places = Places::new(body, &schedule);
+    size_pointees(program, body, &places);
+    let shapes = Shapes::new(program, body, &schedule);
     let accesses = body.all_events().filter_map(|(block, event)| match *event {
         Event::Check { label, address, size, is_scan } if wanted(label) => Some((label, block, address, size, is_scan)),
         _ => None,
@@ -96,6 +98,19 @@ pub(super) fn fence(program: &Program, body: &mut Body, cfg: &Cfg, wanted: impl 
         }
     }
     checks
+}
+
+/// Makes an object of each pointer that is loaded from a global whose target has a known size.
+fn size_pointees(program: &Program, body: &mut Body, places: &Places) {
+    let sized = body.all_events().filter_map(|(_, event)| {
+        let Event::Load { address, result } = *event else { return None };
+        let size = program.globals[body.global(places.root(address))?].pointee?;
+        (body.ir.values[result].width == body.ir.values[address].width).then_some((result, size))
+    });
+    for (pointer, size) in sized.collect::<Vec<_>>() {
+        let size = body.ir.constant(body.ir.values[pointer].width, size.into());
+        body.origins.insert(pointer, Origin::Object { size, element: None, fresh: false });
+    }
 }
 
 struct Ghosts<'a> {

@@ -3,10 +3,12 @@
 //! A write is taken to stay inside its object and its member array, so what follows from this speaks of executions up
 //! to their first overrun.
 
+use octalias_domains::Scalar;
 use rustc_hash::FxHashMap;
 
 use super::effects::Exposure;
 use super::globals::{Memory, Slot};
+use super::image::initial_values;
 use super::places::{Place, Places};
 use crate::calls::{Body, Content, Event, Global, Origin, Routine};
 use crate::cfg::Cfg;
@@ -38,7 +40,8 @@ impl Cell {
 #[derive(Clone, Copy)]
 pub(super) enum Definition {
     Value(Value),
-    Zero,
+    Constant(i128),
+    Undefined,
     /// What is at this many bytes from a pointer, just before the event with this index.
     Copied(Value, i128, usize),
     /// Whatever a load finds that is put at this index: the cell comes into view, or a call has left it in order.
@@ -76,6 +79,7 @@ impl<'a> History<'a> {
         for (block, event) in body.all_events() {
             let (Event::Store { address, .. } | Event::Fill { address, .. }) = *event else { continue };
             let source = match (event, body.origins.get(&address)) {
+                (Event::Fill { content: Content::Undefined, .. }, _) => continue,
                 (
                     &Event::Fill { size, content: Content::Copy(source), .. },
                     Some(&Origin::Object { size: all, .. }),
@@ -118,22 +122,30 @@ impl<'a> History<'a> {
                 .map(|read| Definition::Value(read.1)),
             Event::Store { address, value } => match self.places.of(address) {
                 place if starts_at(&place) && fits(value) && !cell.is_string => Some(Definition::Value(value)),
+                place if starts_at(&place) && cell.is_string && body.ir.as_constant(value, Unsigned) == Some(0) => {
+                    Some(Definition::Constant(0))
+                }
                 place => {
                     let reach = Reach::Bytes(body.ir.values[value].width.div_ceil(8).into());
                     self.may_touch(body, cell, &place, reach, block).then_some(Definition::Clobbered)
                 }
             },
+            Event::Fill { address, content: Content::Undefined, .. } => {
+                (address == cell.place.base && fits(address) && !cell.is_string).then_some(Definition::Undefined)
+            }
             Event::Fill { address, size, content } => {
                 let (place, bytes) =
                     (self.places.of(address), size.and_then(|size| body.ir.as_constant(size, Unsigned)));
                 let reach = bytes.map_or(if size.is_some() { Reach::Onwards } else { Reach::Object }, Reach::Bytes);
+                let is_own_string = cell.is_string && starts_at(&place);
                 let into = cell.place.displacement - place.displacement;
                 let covers = place.base == cell.place.base && into >= 0 && Some(into + cell.size()) <= bytes;
                 self.may_touch(body, cell, &place, reach, block).then_some(match content {
-                    Content::String(length) if cell.is_string && starts_at(&place) && fits(length) => {
-                        Definition::Value(length)
-                    }
-                    Content::Zero if covers => Definition::Zero,
+                    Content::String(length) if is_own_string && fits(length) => Definition::Value(length),
+                    Content::Zero if covers || (is_own_string && bytes > Some(0)) => Definition::Constant(0),
+                    Content::Copy(source) if is_own_string => self
+                        .copied_length(body, cell, source, bytes)
+                        .map_or(Definition::Clobbered, Definition::Constant),
                     Content::Copy(source) if covers => Definition::Copied(source, into, index),
                     _ => Definition::Clobbered,
                 })
@@ -143,6 +155,14 @@ impl<'a> History<'a> {
             Event::Forget => Some(Definition::Clobbered),
             Event::Call(_) | Event::Check { .. } | Event::Leak(_) | Event::Return(_) => None,
         }
+    }
+
+    /// The length of the string that a copy of so many bytes from a constant array of characters leaves in a cell.
+    fn copied_length(&self, body: &Body, cell: &Cell, source: Value, bytes: Option<i128>) -> Option<i128> {
+        let data = self.memory.unwritten(body.global(source)?).filter(|data| data.element == Some(1))?;
+        let byte = |offset| initial_values(data, Scalar::point(offset), 8)?.range(Unsigned).as_point();
+        let length = (0..bytes?).find(|&offset| byte(offset).is_none_or(|byte| byte == 0))?;
+        (byte(length).is_some() && cell.place.moved(length).is_in_member()).then_some(length)
     }
 
     fn after_call(

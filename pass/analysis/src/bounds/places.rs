@@ -34,6 +34,10 @@ impl Place {
         Self { offset: self.offset + Scalar::point(bytes), displacement: self.displacement + bytes, ..self }
     }
 
+    pub fn is_in_member(&self) -> bool {
+        self.offset.interval().leq(&self.member)
+    }
+
     /// The offsets from the root that an access has, if it keeps to its member array.
     pub fn offsets(&self) -> Scalar {
         let inside = self.offset.meet(&self.member.into());

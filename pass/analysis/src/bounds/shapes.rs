@@ -121,7 +121,7 @@ impl Shapes {
             for &value in schedule {
                 let (op, origin) = (&body.ir.values[value].op, body.origins.get(&value).copied());
                 let shape = match (op, origin) {
-                    (Op::Const(0), _) => None,
+                    (Op::Const(0), _) | (_, Some(Origin::Undefined)) => None,
                     (&Op::Offset(_, base, _), _) if body.ir.as_constant(base, Signed).is_some() => {
                         Some(Shape { bare: false, ..UNKNOWN })
                     }

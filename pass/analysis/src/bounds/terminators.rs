@@ -47,7 +47,7 @@ pub(super) fn bytes_to_terminator(
     let leaves_alone = |cell: &Cell, later: &[(Block, usize)]| {
         later.iter().all(|&(block, index)| match body.events[block][index] {
             Event::Load { .. } | Event::Measure { .. } => true,
-            _ => matches!(history.effect(body, cell, block, index), None | Some(Definition::Zero)),
+            _ => matches!(history.effect(body, cell, block, index), None | Some(Definition::Constant(0))),
         })
     };
     let terminator = |(count, &(block, index)): (usize, &(Block, usize))| {
@@ -59,7 +59,7 @@ pub(super) fn bytes_to_terminator(
                     Content::Zero => (address, last, true),
                     Content::Copy(source) => (address, has_zero(source, last).map(|()| last)?, true),
                     Content::Terminated => (address, last, false),
-                    Content::Unknown | Content::String(_) => return None,
+                    Content::Unknown | Content::Undefined | Content::String(_) => return None,
                 }
             }
             _ => return None,

@@ -34,6 +34,8 @@ pub struct GlobalData {
     pub size: Option<u64>,
     /// The size of an element, if it is an array.
     pub element: Option<u64>,
+    /// It is a pointer that is null, or else the start of an object of this size.
+    pub pointee: Option<u64>,
     /// Nothing but the routines of this program names it.
     pub internal: bool,
     pub constant: bool,
@@ -79,6 +81,8 @@ pub enum Origin {
         element: Option<u64>,
         fresh: bool,
     },
+    /// What a variable holds before it is written. Like null, it points to nothing.
+    Undefined,
     /// A struct. Unless the pointer is a reference, it is another pointer plus zero.
     Record {
         size: u64,
@@ -169,6 +173,8 @@ pub enum Event {
 #[derive(Clone, Copy, Debug)]
 pub enum Content {
     Unknown,
+    /// The variable has just come into being.
+    Undefined,
     Zero,
     /// The bytes at this address.
     Copy(Value),

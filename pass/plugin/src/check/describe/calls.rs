@@ -48,7 +48,7 @@ impl Describer<'_> {
             let address = self.lowered.value(argument).unwrap_or_else(|| self.opaque(Word::top(64)));
             let does = call.argument_effects(index);
             let is_described = described.contains(&index);
-            if does.captured && !(is_described && call.users().next().is_none()) {
+            if does.captured && !(is_described && call.users().next().is_none() && !library::may_call_back(call)) {
                 self.emit(Event::Leak(address));
             }
             if does.written && !is_described {
@@ -68,6 +68,7 @@ impl Describer<'_> {
             self.body.ir.blocks[self.block].may_stop = false;
         }
         self.allocation(call);
+        self.aligned_allocation(call);
         self.thread_local(call);
     }
 

@@ -3,7 +3,7 @@
 //! A length counts in full even where the function may use less of it, as with `_FORTIFY_SOURCE`: offering `read` more
 //! room than there is, is a bug whatever the file holds.
 
-use octalias_analysis::calls::{Content, Event};
+use octalias_analysis::calls::{Content, Event, Origin};
 use octalias_analysis::ir::Signedness::{Signed, Unsigned};
 use octalias_analysis::ir::{BinaryOp, Flags, Op, Value, Word};
 use octalias_domains::Interval;
@@ -11,6 +11,7 @@ use octalias_findings::AccessKind;
 
 use self::Length::*;
 use self::Outcome::*;
+use super::format::{longest_output, stored_sizes};
 use super::{Describer, Labelled};
 use crate::llvm;
 
@@ -23,6 +24,8 @@ enum Length {
     Text(u32),
     /// That of the string in the buffer and of another, with a terminator.
     Appended(u32),
+    /// That of what a format prints, with its terminator.
+    Printed(u32),
     Unbounded,
 }
 
@@ -38,6 +41,8 @@ enum Outcome {
     Count(u32),
     /// It returns a count up to this argument, or -1.
     CountOrError(u32),
+    /// It returns what `read` does if it has no flags. With `MSG_TRUNC`, the count may be larger.
+    Received,
 }
 
 /// The names, the argument that is written, those that are read, the length of each access, and the outcome.
@@ -52,15 +57,17 @@ const FUNCTIONS: &[Entry] = &[
     (&["strncpy", "stpncpy", "strlcpy", "strlcat"], Some(0), &[], Argument(2), Unknown),
     (&["strcpy", "stpcpy"], Some(0), &[], Text(1), Unknown),
     (&["strcat"], Some(0), &[], Appended(1), Unknown),
-    (&["strncat", "sprintf", "vsprintf", "gets"], Some(0), &[], Unbounded, Unknown),
+    (&["sprintf"], Some(0), &[], Printed(1), Unknown),
+    (&["strncat", "vsprintf", "gets"], Some(0), &[], Unbounded, Unknown),
     (&["snprintf", "vsnprintf"], Some(0), &[], Argument(1), Terminates),
     (&["fgets", "getcwd", "gethostname"], Some(0), &[], Argument(1), Unknown),
     (&["strftime"], Some(0), &[], Argument(1), Count(1)),
     (&["getrandom"], Some(0), &[], Argument(1), CountOrError(1)),
     (&["read", "pread", "pread64", "readlink"], Some(1), &[], Argument(2), CountOrError(2)),
-    (&["recv", "recvfrom"], Some(1), &[], Argument(2), Unknown),
+    (&["recv", "recvfrom"], Some(1), &[], Argument(2), Received),
     (&["write", "pwrite", "pwrite64", "send", "sendto"], None, &[1], Argument(2), CountOrError(2)),
     (&["fread", "fread_unlocked"], Some(0), &[], Product(1, 2), Count(2)),
+    (&["qsort"], Some(0), &[], Product(1, 2), Unknown),
     (&["fwrite", "fwrite_unlocked"], None, &[0], Product(1, 2), Count(2)),
 ];
 
@@ -72,7 +79,7 @@ const PLAIN: [&str; 6] = ["rand", "srand", "random", "srandom", "time", "clock"]
 
 /// The name of the function that is called, if the module only declares it. Fortified and inline variants of the `mem`
 /// and `str` functions start with the same arguments as the plain ones.
-fn name(call: llvm::Value) -> Option<String> {
+pub(super) fn name(call: llvm::Value) -> Option<String> {
     let declared = || call.callee().filter(|callee| !callee.has_body()).map(llvm::Function::name);
     let name = call.intrinsic().map(|name| name.trim_end_matches(".inline").into()).or_else(declared)?;
     let plain = name.strip_prefix("__").and_then(|name| name.strip_suffix("_chk"));
@@ -89,7 +96,7 @@ fn entry(call: llvm::Value) -> Option<(&'static str, &'static Entry)> {
     let has_length = match entry.3 {
         Argument(index) => is(false, &index),
         Product(size, count) => is(false, &size) && is(false, &count),
-        Text(index) | Appended(index) => is(true, &index),
+        Text(index) | Appended(index) | Printed(index) => is(true, &index),
         Unbounded => true,
     };
     (has_length && entry.1.iter().chain(entry.2).all(|index| is(true, index))).then_some((name, entry))
@@ -110,6 +117,8 @@ impl Describer<'_> {
     /// Describes what a listed function does with its buffers, and gives the numbers of those arguments.
     pub(super) fn library_accesses(&mut self, call: llvm::Value) -> Vec<u32> {
         self.string_length(call);
+        self.result_range(call);
+        self.scanned(call);
         let Some((via, &(_, written, read, length, outcome))) = entry(call) else { return Vec::new() };
         let buffers: Vec<u32> = read.iter().copied().chain(written).collect();
         let Some(width) = self.lowered.value(call.operand(buffers[0])).map(|pointer| self.width(pointer)) else {
@@ -135,9 +144,33 @@ impl Describer<'_> {
         match outcome {
             Count(limit) => self.limit_result(call, limit, 0, BinaryOp::UMin),
             CountOrError(limit) => self.limit_result(call, limit, -1, BinaryOp::SMin),
+            Received if call.arguments().nth(3).is_some_and(llvm::Value::is_zero) => {
+                self.limit_result(call, 2, -1, BinaryOp::SMin)
+            }
             _ => None,
         };
         buffers
+    }
+
+    /// Checks what `scanf` and its like store.
+    fn scanned(&mut self, call: llvm::Value) -> Option<()> {
+        let (via, format) = match name(call)?.trim_start_matches("__isoc99_").trim_start_matches("__isoc23_") {
+            "scanf" => ("scanf", 0),
+            "fscanf" => ("fscanf", 1),
+            "sscanf" => ("sscanf", 1),
+            _ => return None,
+        };
+        let mut arguments = call.arguments().skip(format);
+        let format = arguments.next()?;
+        let width = self.width(self.lowered.value(format)?);
+        for (pointer, size) in arguments.zip(stored_sizes(format, (width / 8).into())) {
+            let size = match size {
+                Some(bytes) => self.body.ir.constant(width, bytes.into()),
+                None => self.opaque(up_from(1, width)),
+            };
+            self.check(call, Some(pointer).filter(|x| x.ty().is_pointer())?, Some(size), AccessKind::Write, Some(via));
+        }
+        Some(())
     }
 
     fn length(&mut self, call: llvm::Value, length: Length, width: u8) -> Option<Value> {
@@ -147,6 +180,11 @@ impl Describer<'_> {
             Product(size, count) => {
                 let (size, count) = (argument(size)?, argument(count)?);
                 Some(self.product(Flags::NONE, size, count))
+            }
+            Printed(format) => {
+                let most = longest_output(call, format).map(|bytes| i128::from(bytes) + 1);
+                let sizes = Interval::between(Some(1), most.or(Signed.range(width).hi()));
+                Some(self.opaque(Word::wrapping(width, sizes.into())))
             }
             Text(_) | Appended(_) | Unbounded => Some(self.opaque(up_from(1, width))),
         }
@@ -203,7 +241,13 @@ impl Describer<'_> {
             (name, 1..) => {
                 let via = SCANS.iter().find(|&&scan| scan == name && call.operand(0).ty().is_pointer())?;
                 let length = self.opaque(Word::top(self.width(self.lowered.value(call.operand(0))?)));
-                self.measure(call, via, call.operand(0), length)
+                self.measure(call, via, call.operand(0), length)?;
+                let copy = self.lowered.value(call).filter(|_| name == "strdup" && call.ty().is_pointer())?;
+                let one = self.body.ir.constant(self.width(length), 1);
+                let size = self.sum(length, one);
+                self.body.origins.insert(copy, Origin::Object { size, element: None, fresh: true });
+                self.emit(Event::Fill { address: copy, size: Some(size), content: Content::String(length) });
+                Some(())
             }
             _ => None,
         }

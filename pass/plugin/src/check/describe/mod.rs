@@ -3,7 +3,9 @@
 
 mod arrays;
 mod calls;
+mod format;
 mod library;
+mod results;
 mod rows;
 mod variables;
 

@@ -1,6 +1,6 @@
 //! Global and local variables: their sizes, and what the globals start with.
 
-use octalias_analysis::calls::{Constant, Global, GlobalData, Image, Origin, Piece};
+use octalias_analysis::calls::{Constant, Content, Event, Global, GlobalData, Image, Origin, Piece};
 use octalias_analysis::ir::Signedness::Unsigned;
 use octalias_analysis::ir::Value;
 
@@ -31,6 +31,7 @@ impl Describer<'_> {
         let element = if alloca.operand(0).as_bits() == Some(1) { element_size(ty, self.layout) } else { Some(each) };
         let size = self.product(FITS, count, bytes);
         self.body.origins.insert(pointer, Origin::Object { size, element, fresh: true });
+        self.emit(Event::Fill { address: pointer, size: Some(size), content: Content::Undefined });
         Some(())
     }
 
@@ -66,9 +67,29 @@ fn global(variable: llvm::Value, layout: DataLayout, number: Numbering) -> Globa
         size: declared_size(variable, layout),
         element: ty.and_then(|ty| element_size(ty, layout)),
         internal: linkage.local && !linkage.placed && is_used_by_code_alone(variable),
+        pointee: allocated_size(variable),
         constant: linkage.constant,
         initial: initialiser.and_then(|initialiser| image(initialiser, layout, number)),
     }
+}
+
+/// The one size of all the allocations that are stored in a global, if nothing else but null can get there.
+fn allocated_size(variable: llvm::Value) -> Option<u64> {
+    let linkage = variable.linkage();
+    (linkage.local && !linkage.placed && variable.variable_type()?.is_pointer() && variable.initialiser()?.is_zero())
+        .then_some(())?;
+    let mut sizes = Vec::new();
+    for user in variable.users() {
+        (user.is_instruction() && user.accessed()?.0 == variable && user.is_simple_access()).then_some(())?;
+        let stored = user.operand(0);
+        if user.has_opcode(Opcode::LLVMStore) && !(stored.is_zero() && stored.ty().is_pointer()) {
+            let allocation = stored.allocation()?;
+            let count = allocation.count().map_or(Some(1), |count| stored.operand(count).as_bits())?;
+            sizes.push(stored.operand(allocation.size).as_bits()?.checked_mul(count)?);
+        }
+    }
+    sizes.dedup();
+    sizes.pop().filter(|_| sizes.is_empty())
 }
 
 /// The size of a variable. A declaration may stand for more than it says if it ends in an array of no or one element,
