@@ -55,7 +55,7 @@ def measure(request: Request) -> str:
     files, libraries, crates = [], [], []
     for item in request.select(items):
         if isinstance(item, Crate):
-            crates.append(Comparison.of(item.name, partial(build_crate, item), long))
+            crates.append(Comparison.of(item.name, partial(build_crate, item), short))
         elif item != SQLITE or request.only or not request.quick:
             rounds = long if item == SQLITE else short
             parts = [Comparison.of(f"`{file}`", partial(compile_file, item, file), rounds) for file in item.files]

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
+#include <wchar.h>
 
 static char small[16], large[32];
 
@@ -156,4 +157,18 @@ void initialised_strings(void) {
   empty[0] = 0;
   strcat(empty, "abc");    // expect: safe
   strcat(cleared, "abcd"); // expect: unsafe
+}
+
+void wide(size_t n) {
+  wchar_t text[8], other[4];
+  wmemset(text, L' ', 8);  // expect: safe
+  wmemcpy(other, text, 5); // expect: unsafe
+  if (n <= 8) wmemset(text, 0, n); // expect: safe
+  if (n % (1ul << 62) <= 8) wmemset(text, 0, n); // expect: not-safe
+}
+
+void *searches(size_t n) {
+  static char bytes[16];
+  if (n <= 16) return memchr(bytes, 1, n); // expect: safe
+  return memchr(bytes, 0, 17);             // expect: may-overrun
 }

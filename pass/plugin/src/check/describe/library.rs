@@ -19,6 +19,8 @@ use crate::llvm;
 #[derive(Clone, Copy)]
 enum Length {
     Argument(u32),
+    /// A number of wide characters.
+    Wide(u32),
     Product(u32, u32),
     /// That of a string, with its terminator.
     Text(u32),
@@ -55,6 +57,10 @@ const FUNCTIONS: &[Entry] = &[
     (&["bzero", "explicit_bzero"], Some(0), &[], Argument(1), Clears),
     (&["memcmp", "bcmp"], None, &[0, 1], Argument(2), Unknown),
     (&["strncpy", "stpncpy", "strlcpy", "strlcat"], Some(0), &[], Argument(2), Unknown),
+    (&["wmemcpy", "wmemmove"], Some(0), &[1], Wide(2), Copies),
+    (&["wmemset", "wcsncpy"], Some(0), &[], Wide(2), Unknown),
+    (&["wmemcmp"], None, &[0, 1], Wide(2), Unknown),
+    (&["swprintf", "vswprintf", "fgetws"], Some(0), &[], Wide(1), Unknown),
     (&["strcpy", "stpcpy"], Some(0), &[], Text(1), Unknown),
     (&["strcat"], Some(0), &[], Appended(1), Unknown),
     (&["sprintf"], Some(0), &[], Printed(1), Unknown),
@@ -70,6 +76,9 @@ const FUNCTIONS: &[Entry] = &[
     (&["qsort"], Some(0), &[], Product(1, 2), Unknown),
     (&["fwrite", "fwrite_unlocked"], None, &[0], Product(1, 2), Count(2)),
 ];
+
+/// The size of the C library's `wchar_t`.
+const WIDE: i128 = 4;
 
 /// Besides `strlen`, the functions that read all of the string that is their first argument.
 const SCANS: [&str; 4] = ["strdup", "strrchr", "puts", "fputs"];
@@ -94,7 +103,7 @@ fn entry(call: llvm::Value) -> Option<(&'static str, &'static Entry)> {
         call.arguments().nth(*index as usize).is_some_and(|x| x.ty().is_pointer() == pointer)
     };
     let has_length = match entry.3 {
-        Argument(index) => is(false, &index),
+        Argument(index) | Wide(index) => is(false, &index),
         Product(size, count) => is(false, &size) && is(false, &count),
         Text(index) | Appended(index) | Printed(index) => is(true, &index),
         Unbounded => true,
@@ -119,6 +128,7 @@ impl Describer<'_> {
         self.string_length(call);
         self.result_range(call);
         self.scanned(call);
+        self.searched(call);
         let Some((via, &(_, written, read, length, outcome))) = entry(call) else { return Vec::new() };
         let buffers: Vec<u32> = read.iter().copied().chain(written).collect();
         let Some(width) = self.lowered.value(call.operand(buffers[0])).map(|pointer| self.width(pointer)) else {
@@ -152,6 +162,21 @@ impl Describer<'_> {
         buffers
     }
 
+    /// Checks what `memchr` reads. It stops at the first match, so too great a length is no sure overrun.
+    fn searched(&mut self, call: llvm::Value) -> Option<()> {
+        (self.is_checked && name(call)? == "memchr").then_some(())?;
+        let pointer = call.arguments().next().filter(|pointer| pointer.ty().is_pointer())?;
+        let address = self.lowered.value(pointer)?;
+        let (limit, any) = (
+            self.integer(call.arguments().nth(2)?, Unsigned, self.width(address))?,
+            self.opaque(Word::top(self.width(address))),
+        );
+        let size =
+            self.body.ir.define(self.block, self.width(address), Op::Binary(BinaryOp::UMin, Flags::NONE, any, limit));
+        self.check(call, pointer, Some(size), AccessKind::Read, Some("memchr"));
+        Some(())
+    }
+
     /// Checks what `scanf` and its like store.
     fn scanned(&mut self, call: llvm::Value) -> Option<()> {
         let (via, format) = match name(call)?.trim_start_matches("__isoc99_").trim_start_matches("__isoc23_") {
@@ -177,6 +202,14 @@ impl Describer<'_> {
         let mut argument = |index| self.integer(call.operand(index), Unsigned, width);
         match length {
             Argument(index) => argument(index),
+            Wide(index) => {
+                // A count that would wrap the product is as much too large as this one.
+                let (count, most) = (argument(index)?, self.body.ir.constant(width, Signed.range(width).hi()? / WIDE));
+                let count =
+                    self.body.ir.define(self.block, width, Op::Binary(BinaryOp::UMin, Flags::NONE, count, most));
+                let unit = self.body.ir.constant(width, WIDE);
+                Some(self.product(Flags::NONE, count, unit))
+            }
             Product(size, count) => {
                 let (size, count) = (argument(size)?, argument(count)?);
                 Some(self.product(Flags::NONE, size, count))
