@@ -27,7 +27,7 @@ C_FLAGS = ["-O3", f"-march={CPU}", "-ffp-contract=off", "-c"]
 RUST_FLAGS = ["--edition=2024", "--crate-type=staticlib", "-Copt-level=3", "-Ccodegen-units=1", f"-Ctarget-cpu={CPU}"]
 POLLY = (CLANG, "-mllvm", "-polly")
 TUNING = ("-mllvm", "-polly-vectorizer=stripmine", "-mllvm", "-polly-process-unprofitable")
-ROUNDS, QUICK_ROUNDS = 10, 3
+ROUNDS, QUICK_ROUNDS = 25, 3
 
 
 @dataclass(frozen=True)

@@ -115,3 +115,15 @@ void many_in_a_row(void) {
   if (input()) PROVED(head < 8);
   if (input()) REFUSED(head < 7);
 }
+
+void signed_halves(int n) {
+  if (n < 1 || n > 4096) return;
+  for (int lo = 0, hi = n; lo < hi;) {
+    int middle = lo + (hi - lo) / 2;
+    if (input()) PROVED(middle * middle < 4096 * 4096);
+    if (input()) REFUSED(middle > 0);
+    if (input()) lo = middle + 1; else hi = middle;
+  }
+  for (int x = -n; input(); x /= 2)
+    if (input()) REFUSED(x < 0);
+}

@@ -33,6 +33,11 @@ pub(super) enum Operation {
         factor: i128,
         divisor: i128,
     },
+    /// `x / divisor`, rounded towards zero.
+    Quotient {
+        x: Formula,
+        divisor: i128,
+    },
     /// On the bits of two formulas.
     Binary(BinaryOp, [Formula; 2]),
 }
@@ -90,6 +95,12 @@ impl Part {
         let width = self.known.width();
         let word = match &self.operation {
             Operation::Floor { x, factor, divisor } => return x.evaluate(state).div_floor(*divisor).scale(*factor),
+            Operation::Quotient { x, divisor } => {
+                let x = x.evaluate(state);
+                // Below zero, the quotient is the floor or one more.
+                let may_be_negative = !state.bound(&x).interval().leq(&Interval::at_least(0));
+                return x.div_floor(*divisor).add(&Affine::constant(Interval::new(0, may_be_negative.into()).into()));
+            }
             Operation::Wrap(inner) => {
                 let inner = inner.evaluate(state);
                 let bound = state.bound(&inner);
@@ -204,6 +215,11 @@ impl<'a, 'f> Translator<'a, 'f> {
             (Shape::Wrapped(form), _) => Operation::Wrap(inner(&form.sum)),
             (Shape::Floors { x, whole: 0, floors, constant: 0, .. }, _) if let [(factor, divisor)] = floors[..] => {
                 Operation::Floor { x: inner(&x.sum), factor, divisor }
+            }
+            (Shape::Division { dividend, divisor, remainder: false }, _)
+                if let Some(divisor @ 1..) = divisor.sum.as_constant() =>
+            {
+                Operation::Quotient { x: inner(&dividend.sum), divisor }
             }
             (_, &Op::Binary(op, _, a, b)) => {
                 Operation::Binary(op, [a, b].map(|operand| inner(&lineariser.modular(operand, reading, defined).sum)))

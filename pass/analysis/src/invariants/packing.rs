@@ -222,6 +222,9 @@ impl Packer<'_, '_> {
         for &(term, _) in sum.terms().iter().filter(|term| analysis.cfg.contains(self.l, analysis.home(term.0))) {
             let Term::Value(value, reading) = term else { continue };
             match analysis.lineariser_within(Some(self.l), at).shape(value, reading, true) {
+                Shape::Division { dividend, divisor, .. } if depth > 0 && divisor.sum.terms().is_empty() => {
+                    self.members(&dividend.sum, at, depth - 1, found)
+                }
                 Shape::Wrapped(x) | Shape::Floors { x, .. } if depth > 0 => self.members(&x.sum, at, depth - 1, found),
                 Shape::Wrapped(_) | Shape::Floors { .. } => {}
                 _ => found.push(Sum::variable(term)),

@@ -19,7 +19,7 @@ mod search;
 mod simplex;
 mod steps;
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
 use octalias_domains::{Lattice, Scalar};
 use rustc_hash::FxHashMap;
@@ -28,6 +28,7 @@ use self::budget::Budget;
 use self::context::{Context, Site};
 use self::induction::Lemmas;
 pub use self::overlap::When;
+use crate::cfg::Loop;
 use crate::guards::Test;
 use crate::ir::{Block, Op, Predicate, Table, Value};
 use crate::ranges::transfer::{oriented, refine};
@@ -64,8 +65,8 @@ pub(crate) struct Memory {
     directions: RefCell<FxHashMap<(Value, bool), Option<i128>>>,
     /// [`octalias_domains::TableSummary::index_relations`].
     tables: RefCell<FxHashMap<Table, Vec<(i128, Scalar)>>>,
-    /// The budgets spent of late: hard questions come in runs, and are seldom proved in the end.
-    setbacks: Cell<u32>,
+    /// The budgets spent of late in each nest of loops: hard questions come in runs, and are seldom proved in the end.
+    setbacks: RefCell<FxHashMap<Option<Loop>, u32>>,
     /// The facts of [`Analysis::assuming`]. Nothing that is remembered may depend on them.
     assumed: RefCell<Vec<Constraint>>,
 }
@@ -73,7 +74,7 @@ pub(crate) struct Memory {
 impl Analysis<'_> {
     /// Whether all the goals hold whenever `at` runs and no value in them is poison.
     pub fn proves(&self, at: Block, goals: &[Constraint]) -> Answer {
-        self.ask(|budget| {
+        self.ask(at, |budget| {
             goals.iter().all(|goal| {
                 let expanded = Constraint { sum: self.expand_sum(&goal.sum, at), kind: goal.kind };
                 self.refutes_at(budget, at, &proving(&expanded), |context, site| context.deny(goal, site))
@@ -84,17 +85,19 @@ impl Analysis<'_> {
     /// Whether no execution gets to a block.
     pub fn unreachable(&self, at: Block) -> Answer {
         let tests: Vec<_> = self.guards.at(at).take(SUSPECTS).map(|guard| guard.1.test).collect();
-        self.ask(|budget| self.refutes_tests(budget, at, &tests))
+        self.ask(at, |budget| self.refutes_tests(budget, at, &tests))
     }
 
     /// Whether no execution takes an edge.
     pub fn never_taken(&self, from: Block, to: Block) -> Answer {
-        self.ask(|budget| self.refutes_tests(budget, from, &self.tests_on(from, to)))
+        self.ask(from, |budget| self.refutes_tests(budget, from, &self.tests_on(from, to)))
     }
 
     /// Whether `bit` is `holds` whenever `at` runs and the bit is not poison.
     pub fn always(&self, bit: Value, holds: bool, at: Block) -> Answer {
-        self.ask(|budget| self.refutes_tests(budget, at, &self.guards.conjuncts(self.function, &self.cfg, bit, !holds)))
+        self.ask(at, |budget| {
+            self.refutes_tests(budget, at, &self.guards.conjuncts(self.function, &self.cfg, bit, !holds))
+        })
     }
 
     /// A fact that would show that an edge is never taken.
@@ -121,19 +124,24 @@ impl Analysis<'_> {
         result
     }
 
-    fn ask(&self, proves: impl FnOnce(&Budget) -> bool) -> Answer {
-        let halvings = MAX_HALVINGS.min(self.memory.setbacks.get() / SETBACKS);
+    fn ask(&self, at: Block, proves: impl FnOnce(&Budget) -> bool) -> Answer {
+        let nest = self.cfg.enclosing(at).last();
+        let setbacks = self.memory.setbacks.borrow().get(&nest).copied().unwrap_or(0);
+        let halvings = setbacks / SETBACKS;
         let budget = Budget::new(self.limits.solver_steps >> halvings);
         let answer = match proves(&budget) {
             true => Answer::Proved,
             false if budget.is_spent() => Answer::BudgetSpent,
             false => Answer::Unknown,
         };
-        self.memory.setbacks.update(|setbacks| match answer {
-            Answer::Proved => setbacks.saturating_sub(SETBACKS),
-            Answer::Unknown => setbacks,
-            Answer::BudgetSpent => (MAX_HALVINGS * SETBACKS).min(setbacks + 1),
-        });
+        self.memory.setbacks.borrow_mut().insert(
+            nest,
+            match answer {
+                Answer::Proved => setbacks.saturating_sub(SETBACKS),
+                Answer::Unknown => setbacks,
+                Answer::BudgetSpent => (MAX_HALVINGS * SETBACKS).min(setbacks + 1),
+            },
+        );
         let (proved, budgets_spent) = (answer.is_proved().into(), (answer == Answer::BudgetSpent).into());
         self.count(Statistics { questions: 1, proved, budgets_spent, ..Statistics::default() });
         answer

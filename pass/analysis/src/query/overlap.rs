@@ -59,7 +59,7 @@ impl Analysis<'_> {
             Some(&l) if !cfg.contains(l, shared) => cfg.header(l),
             _ => shared,
         };
-        self.ask(|budget| {
+        self.ask(from, |budget| {
             let apart = |a, b, placement| {
                 self.refutes(budget, self.limits.induction_depth.min(1), (&[], from), &|context| {
                     let sites = context.place([a, b], placement);
