@@ -12,6 +12,10 @@ MARKS = (("#c44e00", "M-4 0a4 4 0 108 0a4 4 0 10-8 0"), ("#00795a", "M0-5l5 9h-1
 Rows = Mapping[str, Mapping[str, float]]
 
 
+def tick(ratio: float) -> str:
+    return f"{ratio:g}x" if ratio >= 1 else f"1/{1 / ratio:g}x"
+
+
 def text(x: float, y: float, words: str, attributes: str = "") -> str:
     return f'<text x="{x:.1f}" y="{y + 4:.1f}" {attributes}>{escape(words)}</text>'
 
@@ -43,7 +47,7 @@ def draw(title: str, series: Sequence[str], groups: Mapping[str, Rows]) -> str:
     for power in range(low, high + 1):
         x = position(2**power)
         parts.append(f'<path d="M{x:.1f} {TOP}V{bottom}" stroke="{"#ddd" if power else "#555"}"/>')
-        parts += [text(x, y, f"{2**power:g}x", 'text-anchor="middle"') for y in (TOP - 10, bottom + 10)]
+        parts += [text(x, y, tick(2**power), 'text-anchor="middle"') for y in (TOP - 10, bottom + 10)]
     y = TOP
     for heading, rows in groups.items():
         y += ROW
