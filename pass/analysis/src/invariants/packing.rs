@@ -37,7 +37,7 @@ pub(super) fn pack(analysis: &Analysis, l: Loop) -> Vec<Layout> {
     let mut edges: Vec<_> = edges.collect();
     // The tests that end a loop bound its phis, so they come first: the one at its latch, then the others.
     edges.sort_by_key(|&(from, _)| {
-        let leaves = |l: Loop| cfg.successors(from).iter().any(|&to| !cfg.contains(l, to));
+        let leaves = |l: Loop| cfg.is_exiting(l, from);
         (!cfg.successors(from).contains(&cfg.header(l)), !cfg.innermost(from).is_some_and(leaves))
     });
     let tests =

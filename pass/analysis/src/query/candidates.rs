@@ -96,7 +96,7 @@ impl Analysis<'_> {
     /// Each goal itself, and one weaker.
     fn goal_shapes(&self, (goals, at): Hints, l: Loop) -> Vec<Sum<Term>> {
         let shapes = goals.iter().flat_map(|goal| self.trace(goal, at, l));
-        shapes.flat_map(|shape| [shape.offset(0), shape.offset(1)]).flatten().collect()
+        shapes.flat_map(|shape| [Some(shape.clone()), shape.offset(1)]).flatten().collect()
     }
 
     /// A sum with each value replaced by those that it comes from, until it speaks of the header of `l`.
