@@ -1,6 +1,6 @@
 // What is written, that it joins what was there, and that LLVM's own vectoriser needs nothing more.
 // RUN: %plain-clang -O2 -fno-vectorize -fno-unroll-loops -S -emit-llvm %s -o %t.ll
-// RUN: %opt -passes=octalias -S %t.ll -o %t.marked.ll
+// RUN: %opt -passes='octalias<no-split>' -S %t.ll -o %t.marked.ll
 // RUN: FileCheck %s < %t.marked.ll
 // RUN: %opt -passes=loop-vectorize -force-vector-width=4 -S %t.marked.ll | FileCheck %s --check-prefix=VECTOR --implicit-check-not=memcheck
 // RUN: %opt -passes='octalias<limit=0>' -S %t.ll | FileCheck %s --check-prefix=NONE

@@ -4,6 +4,12 @@
 ; RUN: done
 ; RUN: %opt -passes='default<O0>' -print-pipeline-passes -disable-output %s | not grep octalias
 
-; CHECK-NOT: {{octalias|loop-vectorize}}
-; CHECK: octalias
-; CHECK-NOT: {{octalias|inline}}
+; CHECK-NOT: {{octalias[^-]|loop-vectorize}}
+; CHECK: {{octalias[^-]}}
+; CHECK-NOT: {{octalias[^-]|inline}}
+
+; Its scopes go behind the vectoriser.
+; RUN: for pipeline in 'default<O'{1,2,3,s,z}'>' 'thinlto<O2>' 'lto<O2>'; do \
+; RUN:   %opt -passes="$pipeline" -print-pipeline-passes -disable-output %s \
+; RUN:     | grep -q 'octalias,.*loop-vectorize.*octalias-drop-scopes' || exit; \
+; RUN: done

@@ -77,12 +77,12 @@ Kernel crossing, crossing_at_input, downwards_stencil, pivot, accumulator, short
 int main(void) {
   Kernel *kernels[] = {crossing, crossing_at_input, downwards_stencil, pivot, accumulator, shortest_paths, overtaking, one_speed, scattered};
   for (unsigned k = 0; k < sizeof kernels / sizeof *kernels; k++)
-    for (int n = -1; n < 44; n++) {
-      unsigned hash = 0, cells[2048];
+    for (int n = -1; n < 72; n++) {
+      unsigned hash = 0, cells[5248];
       for (int m = -3; m < (kernels[k] == shortest_paths ? -2 : 92); m++) {
-        int used = kernels[k] == shortest_paths ? 2048 : 256;
+        int used = kernels[k] == shortest_paths ? 5248 : 384;
         for (int i = 0; i < used; i++) cells[i] = i * 2654435761u >> 9;
-        hash = hash * 31 + kernels[k](cells + 64, n, m);
+        hash = hash * 31 + kernels[k](cells + 96, n, m);
         for (int i = 0; i < used; i++) hash = hash * 31 + cells[i];
       }
       printf("%u %d %x\n", k, n, hash);

@@ -1,9 +1,8 @@
-// The host compiler's analyses: dominators, loops and MemorySSA; and its time trace.
+// The host compiler's analyses: dominators and loops; and its time trace.
 #include "shim.h"
 
 #include "llvm/Analysis/AssumptionCache.h"
 #include "llvm/Analysis/LoopInfo.h"
-#include "llvm/Analysis/MemorySSA.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/Support/TimeProfiler.h"
@@ -42,37 +41,6 @@ BasicBlock *const *octalias_loop_blocks(Loop *loop, size_t *count) {
 BasicBlock *octalias_preheader(Loop *loop) { return loop->getLoopPreheader(); }
 
 BasicBlock *octalias_latch(Loop *loop) { return loop->getLoopLatch(); }
-
-MemorySSA *octalias_memory(Host *host, Function *function) {
-  return &host->getResult<MemorySSAAnalysis>(*function).getMSSA();
-}
-
-MemoryAccess *octalias_state_before(MemorySSA *memory, Instruction *instruction) {
-  MemoryUseOrDef *access = memory->getMemoryAccess(instruction);
-  return access ? access->getDefiningAccess() : memory->getLiveOnEntryDef();
-}
-
-MemoryAccess *octalias_last_change(MemorySSA *memory, MemoryAccess *state, LoadInst *load, bool useTags) {
-  MemoryLocation bytes = MemoryLocation::get(load);
-  return memory->getWalker()->getClobberingMemoryAccess(state, useTags ? bytes : bytes.getWithoutAATags());
-}
-
-bool octalias_same_tags(Instruction *a, Instruction *b) { return a->getAAMetadata() == b->getAAMetadata(); }
-
-BasicBlock *octalias_state_block(MemoryAccess *state) { return state->getBlock(); }
-
-Instruction *octalias_state_writer(MemoryAccess *state) {
-  auto *write = dyn_cast<MemoryDef>(state);
-  return write ? write->getMemoryInst() : nullptr;
-}
-
-MemoryAccess *octalias_state_incoming(MemoryAccess *state, unsigned index, BasicBlock **from) {
-  auto *merge = dyn_cast<MemoryPhi>(state);
-  if (!merge || index >= merge->getNumIncomingValues())
-    return nullptr;
-  *from = merge->getIncomingBlock(index);
-  return merge->getIncomingValue(index);
-}
 
 TimeTraceProfilerEntry *octalias_begin_span(Text name) {
   return timeTraceProfilerEnabled() ? timeTraceProfilerBegin(name, StringRef()) : nullptr;

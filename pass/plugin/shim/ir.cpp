@@ -138,9 +138,14 @@ bool octalias_is_made_by(Module *module, Text name) {
          });
 }
 
-// The assembly of a naked function uses its parameters unseen.
+// The assembly of a naked function uses its parameters unseen, and most of a coroutine runs after its call returns.
 bool octalias_has_exact_body(Function *function) {
-  return function->hasExactDefinition() && !function->hasFnAttribute(Attribute::Naked);
+  return function->hasExactDefinition() && !function->hasFnAttribute(Attribute::Naked) &&
+         !function->isPresplitCoroutine();
+}
+
+Text octalias_attribute_value(Function *function, Text name) {
+  return text(function->getFnAttribute(StringRef(name)).getValueAsString());
 }
 
 bool octalias_has_attribute(Function *function, Text name) {

@@ -92,11 +92,25 @@ void registerPlacement(PassBuilder &builder) {
   });
 }
 
+// Our alias scopes hold for one call, so they go once the vectoriser has read them, and before a pipeline inlines.
+void registerScopeRemoval(PassBuilder &builder) {
+  auto dropScopes = [] { return Octalias(octalias_named_pass(text("octalias-drop-scopes"), false)); };
+  builder.registerPipelineStartEPCallback([dropScopes](ModulePassManager &passes, OptimizationLevel level) {
+    if (level != OptimizationLevel::O0)
+      passes.addPass(createModuleToFunctionPassAdaptor(dropScopes()));
+  });
+  builder.registerVectorizerEndEPCallback([dropScopes](FunctionPassManager &passes, OptimizationLevel level) {
+    if (level != OptimizationLevel::O0)
+      passes.addPass(dropScopes());
+  });
+}
+
 } // namespace
 
 extern "C" void octalias_register(PassBuilder &builder) {
   registerNames(builder);
   registerPlacement(builder);
+  registerScopeRemoval(builder);
   builder.registerPipelineStartEPCallback([](ModulePassManager &passes, OptimizationLevel) {
     if (RustPass *pass = octalias_first_pass())
       passes.addPass(Octalias(pass));

@@ -74,7 +74,7 @@ fn ancestors(function: Function) -> (Vec<Function>, usize) {
                 functions.push(caller);
             }
         }
-        if budget == 0 {
+        if budget == 0 || functions[known..].iter().any(|caller| caller.is_unsplit_coroutine()) {
             functions.truncate(known);
             break;
         }

@@ -1,7 +1,6 @@
 //! Keeps a panic from reaching the host compiler.
 //!
-//! Clients decide before they change anything, and each change is correct by itself, so the IR that a panic leaves
-//! behind is valid.
+//! As the panic unwinds, the open [`Transaction`](crate::llvm::Transaction) puts its function back as it was.
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};

@@ -1,7 +1,7 @@
 //! Runs the clients of the analysis on one function.
 //!
 //! A function in which no client has a question is not even lowered. Clients share one analysis until one of them
-//! changes the IR.
+//! changes the IR. All changes to one function are one [`Transaction`].
 
 use std::cell::RefCell;
 use std::fmt;
@@ -12,10 +12,10 @@ use octalias_options::{self as options, Family, Options};
 use crate::checks::Checks;
 use crate::claim::Claim;
 use crate::containment::print;
-use crate::llvm::{Function, Host, Remark, time_span};
+use crate::llvm::{Function, Host, Remark, Transaction, step, time_span};
 use crate::loops::{Forwarding, Loops};
 use crate::lower::{Lowered, Purpose, Tables, lower};
-use crate::pass::Stage;
+use crate::pass::{Placement, Stage};
 use crate::verify::{self, Invariants};
 
 /// The clients, in the order in which they run.
@@ -48,6 +48,7 @@ pub struct Context<'a> {
     pub options: &'a Options,
     pub stage: Stage,
     pub tables: &'a RefCell<Tables>,
+    pub transaction: &'a Transaction,
 }
 
 pub struct Facts<'a> {
@@ -100,11 +101,11 @@ fn survey<C: Client>(cx: &Context) -> Option<Box<dyn Step>> {
 impl<C: Client> Step for C {
     fn run(&self, cx: &Context, facts: &Facts, allowed: usize) -> usize {
         let mut changes = time_span(C::NAME, || self.plan(cx, facts));
-        // How the tests reach the containment of panics.
-        assert!(!cx.function.has_attribute("octalias-inject-panic"), "injected panic");
+        step();
         changes.truncate(allowed);
         let count = changes.len();
         if count > 0 {
+            cx.transaction.will_change();
             self.apply(cx, facts.lowered, changes);
             time_span("octalias: clean up", || cx.host.run_passes(cx.function, C::CLEAN_UP));
         }
@@ -137,14 +138,15 @@ impl Driver {
     /// rustc links its own modules and loads the plugin again for that, so once is enough.
     /// But it shows no remarks then.
     fn can_wait(&self, host: Host, function: Function) -> bool {
-        !self.stage.last_inlining_done
+        self.stage.placement == Placement::BeforeLink
             && function.module().is_made_by("rustc")
             && ![Remark::Passed, Remark::Missed].into_iter().any(|kind| host.wants_remarks(function, kind))
     }
 
     /// Returns whether the function changed.
     pub fn optimise(&mut self, host: Host, function: Function) -> bool {
-        if self.can_wait(host, function) || self.options.verify_report || function.has_attribute("optnone") {
+        let is_exempt = function.has_attribute("optnone") || function.is_unsplit_coroutine();
+        if is_exempt || self.can_wait(host, function) || self.options.verify_report {
             return false;
         }
         let Self { options, tables, totals, .. } = self;
@@ -153,7 +155,8 @@ impl Driver {
         }
         totals.functions += 1;
 
-        let cx = Context { host, function, options, stage: self.stage, tables };
+        let transaction = Transaction::new(host, function);
+        let cx = Context { host, function, options, stage: self.stage, tables, transaction: &transaction };
         let mut steps = CLIENTS.iter().filter_map(|survey| survey(&cx)).fuse();
         let (mut analysed, mut changed) = (false, false);
         while let Some(first) = steps.next() {
@@ -168,11 +171,13 @@ impl Driver {
                 changed = true;
             }
             if let Some(claims) = &facts.claims {
+                transaction.will_change();
                 changed |= verify::instrument(&cx, &facts, claims.take());
             }
             totals.analysis += analysis.statistics();
             analysed = true;
         }
+        transaction.commit();
         totals.analysed += u64::from(analysed);
         changed
     }

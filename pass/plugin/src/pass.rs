@@ -12,11 +12,23 @@ use crate::verify::instrument_verdicts;
 /// Where in a compiler's pipeline the pass runs.
 #[derive(Clone, Copy)]
 pub struct Stage {
-    /// False before an LTO link, which inlines again.
-    pub last_inlining_done: bool,
+    pub placement: Placement,
     /// `-Os` or `-Oz`.
     pub for_size: bool,
 }
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Placement {
+    /// Before an LTO link, which inlines again.
+    BeforeLink,
+    /// After the last inliner. Alias scopes are dropped again behind the vectoriser.
+    BeforeVectoriser,
+    /// Where `-passes=` names it, so anything may follow.
+    Named,
+}
+
+/// The name of the pass that removes our alias scopes.
+const DROP_SCOPES: &str = "octalias-drop-scopes";
 
 pub struct Pass {
     /// As a pipeline spells it.
@@ -26,6 +38,7 @@ pub struct Pass {
 
 enum Kind {
     Optimise(Driver),
+    DropScopes,
     Print(Options),
     Report(Options),
     VerifyReport(Options),
@@ -36,12 +49,15 @@ enum Kind {
 impl Pass {
     /// The pass that `name` stands for in `-passes=`, if it is one of ours.
     pub fn named(name: &str) -> Option<Result<Self, Error>> {
+        if name == DROP_SCOPES {
+            return Some(Ok(Self { name: name.into(), kind: Kind::DropScopes }));
+        }
         let options = |base: &str| {
             let rest = name.strip_prefix(base)?;
             let words = if rest.is_empty() { rest } else { rest.strip_prefix('<')?.strip_suffix('>')? };
             Some(Options::from_env().and_then(|options| options.with(words)))
         };
-        let stage = Stage { last_inlining_done: true, for_size: false };
+        let stage = Stage { placement: Placement::Named, for_size: false };
         let report =
             |options: Options| if options.verify_report { Kind::VerifyReport(options) } else { Kind::Report(options) };
         let kind = None
@@ -79,6 +95,7 @@ impl Pass {
     pub fn run_on_function(&mut self, host: Host, function: Function) -> bool {
         match &mut self.kind {
             Kind::Optimise(driver) => driver.optimise(host, function),
+            Kind::DropScopes => function.drop_scopes(),
             Kind::Print(options) => {
                 print(&invariants(host, function, options));
                 false

@@ -89,7 +89,10 @@ impl Walk<'_> {
                 (mask >= WIDE_MASK).then_some(sum)
             }
             Op::Binary(op, _, a, b) => {
-                let (a, b) = (self.modular(a, reading)?, self.modular(b, reading)?);
+                // What is added to a moving value is an offset, and -1 is as ordinary an offset as 1.
+                let is_offset = |term, other| op == BinaryOp::Add && !shape.defines(term) && shape.defines(other);
+                let reading = |term, other| if is_offset(term, other) { Signedness::Signed } else { reading };
+                let (a, b) = (self.modular(a, reading(a, b))?, self.modular(b, reading(b, a))?);
                 match (op, a.as_constant(), b.as_constant()) {
                     (BinaryOp::Add, ..) | (BinaryOp::Or, _, Some(_)) => a.plus(&b),
                     (BinaryOp::Sub, ..) => a.minus(&b),

@@ -6,6 +6,7 @@
 mod crossing;
 mod exits;
 mod forms;
+mod length;
 mod prover;
 mod range;
 mod rewrites;
@@ -15,15 +16,16 @@ mod split;
 mod streams;
 mod verdict;
 
+pub use length::Length;
 pub use prover::{Claim, Fact};
 pub use range::{Quotient, Range, Window};
 pub use rewrites::{Cell, Rewrites, WriteBack};
 pub use split::Split;
 pub use verdict::{Verdict, verdict};
 
-use crate::cfg::Loop;
 use crate::ir::{Access, Block, Function, Value};
 use crate::{Analysis, When};
+use forms::Forms;
 use prover::Prover;
 use shape::Shape;
 
@@ -59,6 +61,8 @@ pub struct Body {
     pub pairs: Vec<Pair>,
     /// Whether the function compares the pointers behind the strangers. If not, only its callers can part them.
     pub orders_strangers: bool,
+    /// Whether a vector loop could be faster than this one.
+    pub worth_vectorising: bool,
     /// Groups of loads and stores that have one type and one address, which the loop does not change.
     pub cells: Vec<Vec<Access>>,
     /// The blocks that leave the loop for a failure.
@@ -96,7 +100,7 @@ impl Planner<'_> {
 
         let mut prover = Prover::new(self.analysis, shape.id, body.orders_strangers || self.entry != Function::ENTRY);
         let mut rewrites = Rewrites::find(&shape, &body, &mut prover);
-        let apart = self.apart(shape.id, &body, &rewrites, &mut prover);
+        let apart = self.apart(&shape, &body, &rewrites, &mut prover);
         let split = available.and_then(|available| Split::find(&shape, &body, &rewrites, &mut prover, available));
         if let Some(split) = &split {
             rewrites = Rewrites::find(&shape.without_exits(&split.dropped), &body, &mut prover);
@@ -104,9 +108,27 @@ impl Planner<'_> {
         Plan { apart, rewrites, split, claims: prover.claims }
     }
 
+    /// The length of a run of the loop, if it varies and can be computed from `available` values.
+    pub fn length(self, body: &Body, plan: &Plan, available: &dyn Fn(Value) -> bool) -> Option<Length> {
+        let shape = Shape::new(self.analysis.function(), self.analysis.cfg(), body.header)?;
+        let forms = Forms { shape: &shape, analysis: self.analysis, available };
+        match plan.split.as_ref().and_then(|split| split.continues.clone()) {
+            Some(continues) => Length::of(forms, continues),
+            None => Length::find(forms, &body.checks),
+        }
+    }
+
     /// The pairs that can have alias scopes, which LLVM applies across iterations and across runs of the loop.
-    fn apart(self, id: Loop, body: &Body, rewrites: &Rewrites, prover: &mut Prover) -> Vec<Pair> {
-        let runs_once = self.analysis.cfg().parent(id).is_none();
+    ///
+    /// LLVM also takes a scope for a fact about the address, and may load and store there when the access itself does
+    /// not run. So neither access may have a guard that the other lacks.
+    fn apart(self, shape: &Shape, body: &Body, rewrites: &Rewrites, prover: &mut Prover) -> Vec<Pair> {
+        let runs_once = self.analysis.cfg().parent(shape.id).is_none();
+        let stays_unguarded = |pair: &&Pair| {
+            let (first, second) = (&shape.function.accesses[pair.first], &shape.function.accesses[pair.second]);
+            // Unrolling guards each copy of a store by the trip count, and LICM may then promote it in an outer loop.
+            shape.run_together(first.block, second.block) && (runs_once || !(first.writes && second.writes))
+        };
         // Beside parallel metadata they add little, and are worth only the last step of a few proofs.
         let pays = if rewrites.parallel { runs_once } else { rewrites.obstacle.is_some() };
         if !pays {
@@ -118,7 +140,8 @@ impl Planner<'_> {
             Kinship::Adjacent => false,
         };
         let (mut apart, mut failures) = (Vec::new(), 0);
-        let pairs = body.pairs.iter().filter(worth_asking).filter(|pair| !rewrites.removes(**pair));
+        let pairs =
+            body.pairs.iter().filter(worth_asking).filter(stays_unguarded).filter(|pair| !rewrites.removes(**pair));
         for &pair in pairs.take(if rewrites.parallel { SCOPES_BESIDE_PARALLEL } else { usize::MAX }) {
             if prover.never_meet(pair) && (runs_once || prover.disjoint(pair, When::Call(self.entry))) {
                 apart.push(pair);

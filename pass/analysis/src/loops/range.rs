@@ -5,7 +5,7 @@
 
 use crate::cfg::Loop;
 use crate::ir::{Block, Signedness, Value};
-use crate::{Analysis, Sum, Term};
+use crate::{Analysis, Constraint, Sum, Term};
 
 /// The greatest magnitude of a sum's constant, and of its terms together.
 pub(super) const MAGNITUDE: i128 = 1 << 60;
@@ -31,6 +31,14 @@ pub struct Window {
     pub value: Value,
     pub reading: Signedness,
     pub limit: u64,
+}
+
+/// The values in some sums.
+pub(super) fn leaves_of<'a>(sums: impl Iterator<Item = &'a Sum<Term>>) -> impl Iterator<Item = (Value, Signedness)> {
+    sums.flat_map(Sum::terms).filter_map(|term| match term.0 {
+        Term::Value(value, reading) => Some((value, reading)),
+        Term::Iteration(_) => None,
+    })
 }
 
 impl Range {
@@ -64,6 +72,20 @@ impl Range {
         self.starts.iter().chain(&self.ends).map(|quotient| &quotient.sum).chain(&self.guards)
     }
 
+    /// Whether, whenever the block runs, the range starts after the first iteration or ends before the last, which is
+    /// the one after those in `continues`.
+    pub(super) fn misses_some(&self, continues: Option<&Self>, analysis: &Analysis, at: Block) -> bool {
+        let holds = |sum: Option<Sum<Term>>| {
+            sum.is_some_and(|sum| analysis.proves(at, &[Constraint::non_negative(sum)]).is_proved())
+        };
+        let ends_by = |end: &Quotient, last: &Quotient| {
+            last.sum.scale(end.divisor.into())?.add_scaled(&end.sum, -i128::from(last.divisor))
+        };
+        let ends_early = |end| continues.is_some_and(|all| all.ends.iter().all(|last| holds(ends_by(end, last))));
+        self.starts.iter().any(|start| holds(start.sum.offset(-i128::from(start.divisor))))
+            || self.ends.iter().any(ends_early)
+    }
+
     /// Whether the range is sure to hold fewer than `count` iterations.
     pub(super) fn is_shorter_than(&self, count: u64) -> bool {
         self.guards.iter().any(|guard| guard.as_constant().is_some())
@@ -94,6 +116,26 @@ impl Window {
         })
     }
 
+    pub fn leaf(self) -> (Value, Signedness) {
+        (self.value, self.reading)
+    }
+
+    pub(super) fn term(self) -> Term {
+        Term::Value(self.value, self.reading)
+    }
+
+    /// Whether the sum can only be greater with the leaf outside the window than with the leaf at its limit.
+    pub(super) fn helps(self, sum: &Sum<Term>) -> bool {
+        self.reading == Signedness::Unsigned && sum.coefficient(self.term()) > 0
+    }
+
+    /// The narrowest window of each leaf, in a fixed order.
+    pub(super) fn tightest(mut windows: Vec<Self>) -> Vec<Self> {
+        windows.sort_unstable();
+        windows.dedup_by_key(|window| window.leaf());
+        windows
+    }
+
     /// Whether the leaf is in the window whenever the block runs, unless it is poison.
     pub(super) fn is_implied(self, analysis: &Analysis, at: Block) -> bool {
         let range = analysis.range(self.value, at).range(self.reading);
@@ -104,7 +146,6 @@ impl Window {
 
     /// The window as two sums that are non-negative.
     pub(super) fn sums(self) -> impl Iterator<Item = Sum<Term>> {
-        let term = Term::Value(self.value, self.reading);
-        [1, -1].into_iter().filter_map(move |sign| Sum::from_terms([(term, sign)], self.limit.into()))
+        [1, -1].into_iter().filter_map(move |sign| Sum::from_terms([(self.term(), sign)], self.limit.into()))
     }
 }

@@ -36,7 +36,10 @@ impl Rewrites {
     pub(super) fn find(shape: &Shape, body: &Body, prover: &mut Prover) -> Self {
         let cells = body.cells.iter().filter_map(|accesses| Cell::find(shape, body, accesses, prover)).collect();
         let mut rewrites = Self { cells, parallel: false, obstacle: None };
-        if !body.pairs.is_empty() && shape.is_regular(prover.analysis, &body.pairs, &rewrites.cells) {
+        if body.worth_vectorising
+            && !body.pairs.is_empty()
+            && shape.is_regular(prover.analysis, &body.pairs, &rewrites.cells)
+        {
             let mut left = body.pairs.iter().copied().filter(|&pair| !rewrites.removes(pair)).peekable();
             let writes = left.peek().is_some();
             let obstacle = left.find(|&pair| !may_reorder(shape, pair, prover));

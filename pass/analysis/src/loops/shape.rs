@@ -56,6 +56,13 @@ impl<'a> Shape<'a> {
         self.cfg.dominates(block, self.latch) && self.exits.iter().all(|exit| self.cfg.dominates(block, exit.0))
     }
 
+    /// Whether every whole iteration runs both blocks, and one that leaves runs both or neither.
+    pub fn run_together(&self, first: Block, second: Block) -> bool {
+        self.cfg.dominates(first, second)
+            && self.cfg.dominates(second, self.latch)
+            && !self.has_exit_between(first, second)
+    }
+
     /// Whether one iteration can run `to` after `from`.
     pub fn leads(&self, from: Block, to: Block) -> bool {
         let (mut seen, mut open) = (FxHashSet::default(), vec![from]);

@@ -14,11 +14,28 @@ const FACTOR: u64 = 1 << 28;
 pub(super) struct Search<'a> {
     pub forms: Forms<'a>,
     /// Those that the proofs and the ranges so far rely on.
-    pub windows: Vec<Window>,
-    pub claims: Vec<Claim>,
+    windows: Vec<Window>,
+    /// Those for which a clamp would do.
+    clamps: Vec<Window>,
+    claims: Vec<Claim>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    pub fn new(forms: Forms<'a>) -> Self {
+        Self { forms, windows: Vec::new(), clamps: Vec::new(), claims: Vec::new() }
+    }
+
+    /// Completes a split whose ranges this search has made.
+    pub fn finish(self, split: Split, all_claims: &mut Vec<Claim>) -> Split {
+        let Self { mut windows, mut clamps, claims, .. } = self;
+        all_claims.extend(claims);
+        let leaves: Vec<_> = windows.iter().map(|window| window.leaf()).collect();
+        windows.extend(clamps.extract_if(.., |clamp| leaves.contains(&clamp.leaf())));
+        // A range may have lost the one sum that had a leaf.
+        clamps.retain(|clamp| split.leaves().contains(&clamp.leaf()));
+        Split { windows: Window::tightest(windows), clamps: Window::tightest(clamps), ..split }
+    }
+
     /// Sums whose being non-negative proves the fact: the gap alone, or else with the conditions against wrapping.
     pub fn side(
         &mut self,
@@ -31,8 +48,7 @@ impl Search<'_> {
         self.range_of(&sums)?;
         let slope = self.slope(gap);
         if !self.follows(fact, sums.iter().cloned()) {
-            let windows = self.windows_around(gap);
-            sums = self.without_wrapping(fact, sums, conditions, windows)?;
+            sums = self.without_wrapping(fact, sums, conditions, Vec::new())?;
         }
         if from_start || slope <= 0 {
             self.start_with_loop(&mut sums);
@@ -74,12 +90,18 @@ impl Search<'_> {
         conditions: &[Sum<Term>],
         mut windows: Vec<Window>,
     ) -> Option<Vec<Sum<Term>>> {
+        // A leaf that is compared as it is, and is in no condition, cannot make anything wrap by being large.
+        let is_bare = |window: &Window| conditions.iter().all(|condition| condition.coefficient(window.term()) == 0);
+        for gap in &sums {
+            let is_harmless = |window: &Window| matches!(fact, Fact::Holds(..)) && window.helps(gap) && is_bare(window);
+            windows.extend(self.windows_around(gap).into_iter().filter(|window| !is_harmless(window)));
+        }
+        let gaps = sums.len();
         // The windows see to a condition with a larger constant.
         sums.extend(conditions.iter().filter(|condition| condition.constant <= MAGNITUDE).cloned());
         sums.push(Sum::from_terms([(Term::Iteration(self.forms.shape.id), -1)], ITERATIONS)?);
-        windows.extend(sums.iter().flat_map(|sum| self.windows_around(sum)));
-        windows.sort_unstable();
-        windows.dedup_by_key(|window| (window.value, window.reading));
+        windows.extend(sums[gaps..].iter().flat_map(|sum| self.windows_around(sum)));
+        let windows = Window::tightest(windows);
         self.follows(fact, sums.iter().cloned().chain(windows.iter().flat_map(|window| window.sums()))).then_some(())?;
         self.windows.extend(windows);
         Some(sums)
@@ -112,7 +134,9 @@ impl Search<'_> {
     pub fn range(&mut self, sums: &[Sum<Term>]) -> Option<Range> {
         let range = self.range_of(sums)?;
         for sum in sums {
-            self.windows.extend(self.windows_around(sum));
+            for window in self.windows_around(sum) {
+                if window.helps(sum) { self.clamps.push(window) } else { self.windows.push(window) }
+            }
         }
         Some(range)
     }
@@ -121,7 +145,7 @@ impl Search<'_> {
         Range::solve(sums, self.forms.shape.id).filter(|range| !range.is_shorter_than(Split::SHORTEST))
     }
 
-    fn windows_around(&self, sum: &Sum<Term>) -> Vec<Window> {
+    pub fn windows_around(&self, sum: &Sum<Term>) -> Vec<Window> {
         let Forms { shape, analysis, .. } = self.forms;
         let windows = Window::around(sum, |value| shape.function.values[value].width);
         windows.filter(|window| !window.is_implied(analysis, shape.header)).collect()

@@ -12,14 +12,13 @@ use std::collections::BTreeSet;
 
 use super::forms::Forms;
 use super::prover::Prover;
-use super::range::{Range, Window};
+use super::range::{Range, Window, leaves_of};
 use super::rewrites::Rewrites;
 use super::shape::Shape;
 use super::sides::Search;
 use super::streams::Parting;
 use super::{Body, Pair};
 use crate::ir::{Block, Signedness, Value};
-use crate::{Sum, Term};
 
 /// How many exits one loop may have.
 const EXITS: usize = 16;
@@ -28,6 +27,9 @@ const EXITS: usize = 16;
 pub struct Split {
     /// The copy never runs unless all of these hold.
     pub windows: Vec<Window>,
+    /// Leaves that only lengthen the ranges as they grow, such as a limit of `SIZE_MAX`. Above its window, such a leaf
+    /// is read as the window's limit.
+    pub clamps: Vec<Window>,
     /// Iterations, from the first on, that do not leave at the latch. The copy may run one more, and test afterwards.
     pub continues: Option<Range>,
     /// For each obstacle, its sides. One run of the copy stays inside one side of each.
@@ -36,16 +38,13 @@ pub struct Split {
     pub dropped: Vec<(Block, Block)>,
     /// Pairs that overlap in the loop, but never in one run of the copy.
     pub crossing: Vec<Pair>,
+    /// Whether no run lies on one side of them all. It bears on cost alone.
+    pub always_crosses: bool,
 }
 
 impl Split {
     /// A piece with fewer iterations does not earn back the cost of finding it.
-    pub(super) const SHORTEST: u64 = 8;
-
-    /// The fewest iterations for which the loop is worth running in pieces.
-    pub fn shortest(&self) -> u64 {
-        if self.resumes() { 2 * Self::SHORTEST } else { Self::SHORTEST }
-    }
+    pub const SHORTEST: u64 = 8;
 
     /// Whether a piece may start later than the loop does.
     pub fn resumes(&self) -> bool {
@@ -55,11 +54,7 @@ impl Split {
     /// The values that the windows and the ranges speak of, in a fixed order.
     pub fn leaves(&self) -> BTreeSet<(Value, Signedness)> {
         let ranges = self.obstacles.iter().flatten().chain(&self.continues);
-        let terms = ranges.flat_map(Range::sums).flat_map(Sum::terms).filter_map(|term| match term.0 {
-            Term::Value(value, reading) => Some((value, reading)),
-            Term::Iteration(_) => None,
-        });
-        terms.chain(self.windows.iter().map(|window| (window.value, window.reading))).collect()
+        leaves_of(ranges.flat_map(Range::sums)).chain(self.windows.iter().map(|window| window.leaf())).collect()
     }
 
     pub(super) fn find(
@@ -70,12 +65,14 @@ impl Split {
         available: &dyn Fn(Value) -> bool,
     ) -> Option<Self> {
         let forms = Forms { shape, analysis: prover.analysis, available };
-        let mut search = Search { forms, windows: Vec::new(), claims: Vec::new() };
-        (shape.exits.len() <= EXITS).then_some(())?;
+        let mut search = Search::new(forms);
+        if shape.exits.len() > EXITS {
+            return None;
+        }
         let mut parting = whole.obstacle.and_then(|_| search.part(body, whole, prover));
         if parting.is_none() {
             body.checks.first()?;
-            search = Search { forms, windows: Vec::new(), claims: Vec::new() };
+            search = Search::new(forms);
         }
 
         let (mut split, mut prefix) = (Self::default(), Vec::new());
@@ -83,7 +80,9 @@ impl Split {
             match search.stay(exit) {
                 Some(sums) if exit.0 == shape.latch => split.continues = Some(search.range(&sums)?),
                 None if exit.0 == shape.latch => return None,
-                None => {}
+                None if body.checks.contains(&exit.0) => {}
+                // An exit that the data decides, as in a search, may be taken at once, and then nothing is repaid.
+                None => return None,
                 Some(sums) => {
                     prefix.extend(sums);
                     split.dropped.push(exit);
@@ -98,6 +97,11 @@ impl Split {
         parting.take_if(|_| kept > 0);
         let is_gone = |check: &&Block| split.dropped.iter().any(|exit| exit.0 == **check);
         if let Some(Parting { obstacles, crossing, answers }) = parting {
+            let is_crossed = |sides: &Vec<Range>| {
+                let continues = split.continues.as_ref();
+                sides.len() > 1 && sides.iter().all(|side| side.misses_some(continues, prover.analysis, shape.header))
+            };
+            split.always_crosses = obstacles.iter().any(is_crossed);
             split.obstacles.extend(obstacles);
             split.crossing = crossing;
             answers.into_iter().for_each(|(pair, when)| prover.grant(pair, when));
@@ -105,10 +109,6 @@ impl Split {
             return None;
         }
 
-        let Search { mut windows, claims, .. } = search;
-        prover.claims.extend(claims);
-        windows.sort_unstable();
-        windows.dedup_by_key(|window| (window.value, window.reading));
-        Some(Self { windows, ..split })
+        Some(search.finish(split, &mut prover.claims))
     }
 }

@@ -22,9 +22,24 @@ pub struct Origin {
     pub is_sole: bool,
 }
 
+/// Whose type tags may tell two accesses of a loop apart.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TypeTags {
+    OfAll,
+    /// Only of those that run in every iteration, as the vectoriser has it. The loop must have one latch.
+    OfUnguarded,
+}
+
 unsafe extern "C" {
     fn octalias_may_alias(host: Host, a: &Reference, b: &Reference) -> bool;
-    fn octalias_may_meet(host: Host, of: Loop, references: *const Reference, count: usize, matrix: *mut bool);
+    fn octalias_may_meet(
+        host: Host,
+        of: Loop,
+        references: *const Reference,
+        count: usize,
+        tags_of_guarded: bool,
+        matrix: *mut bool,
+    );
     fn octalias_origin(reference: &Reference) -> Origin;
 }
 
@@ -58,12 +73,20 @@ impl Host {
 
     /// The pairs of references, by index, that LLVM thinks may overlap in one run of a loop, with at least one write.
     /// Each comes once, and a write is paired with itself too.
-    pub fn may_meet(self, of: Loop, references: &[Reference]) -> impl Iterator<Item = (usize, usize)> + use<> {
+    pub fn may_meet(
+        self,
+        of: Loop,
+        references: &[Reference],
+        tags: TypeTags,
+    ) -> impl Iterator<Item = (usize, usize)> + use<> {
         assert!(references.iter().all(|reference| Reference::all(reference.instruction).is_some()));
+        assert!(tags == TypeTags::OfAll || of.latch().is_some());
         let count = references.len();
         let mut matrix = vec![false; count * count];
         // SAFETY: each instruction has a location in memory, and the matrix has an entry for each pair.
-        unsafe { octalias_may_meet(self, of, references.as_ptr(), count, matrix.as_mut_ptr()) };
+        unsafe {
+            octalias_may_meet(self, of, references.as_ptr(), count, tags == TypeTags::OfAll, matrix.as_mut_ptr())
+        };
         (0..count * count).filter(move |&entry| matrix[entry]).map(move |entry| (entry / count, entry % count))
     }
 }

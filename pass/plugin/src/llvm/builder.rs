@@ -5,9 +5,15 @@ use std::ffi::CStr;
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
 
-use super::{Block, Function, IntPredicate, Opcode, Type, Value};
+use super::{Block, Function, IntPredicate, Opcode, Type, Value, step};
 
 const UNNAMED: &CStr = c"";
+
+/// Each new instruction is a step of the transaction.
+fn made(instruction: LLVMValueRef) -> Value {
+    step();
+    Value::from_raw(instruction)
+}
 
 pub struct Builder(LLVMBuilderRef);
 
@@ -16,6 +22,16 @@ impl Builder {
         let builder = Self::at_end(instruction.block());
         // SAFETY: it is an instruction in a block.
         unsafe { LLVMPositionBuilderBefore(builder.0, instruction.raw()) };
+        builder
+    }
+
+    /// Ahead of everything in a block, debug records too: the place for a phi.
+    pub fn at_start(block: Block) -> Self {
+        let builder = Self::at_end(block);
+        if let Some(first) = block.instructions().next() {
+            // SAFETY: it is an instruction in a block.
+            unsafe { LLVMPositionBuilderBeforeInstrAndDbgRecords(builder.0, first.raw()) };
+        }
         builder
     }
 
@@ -31,26 +47,26 @@ impl Builder {
     pub fn binary(&self, opcode: Opcode, a: Value, b: Value) -> Value {
         assert!(a.ty() == b.ty() && (Opcode::LLVMAdd as u32..=Opcode::LLVMXor as u32).contains(&(opcode as u32)));
         // SAFETY: a binary opcode, and operands of one type.
-        Value::from_raw(unsafe { LLVMBuildBinOp(self.0, opcode, a.raw(), b.raw(), UNNAMED.as_ptr()) })
+        made(unsafe { LLVMBuildBinOp(self.0, opcode, a.raw(), b.raw(), UNNAMED.as_ptr()) })
     }
 
     pub fn compare(&self, predicate: IntPredicate, a: Value, b: Value) -> Value {
         assert!(a.ty() == b.ty());
         // SAFETY: the operands have one type.
-        Value::from_raw(unsafe { LLVMBuildICmp(self.0, predicate, a.raw(), b.raw(), UNNAMED.as_ptr()) })
+        made(unsafe { LLVMBuildICmp(self.0, predicate, a.raw(), b.raw(), UNNAMED.as_ptr()) })
     }
 
     pub fn select(&self, bit: Value, a: Value, b: Value) -> Value {
         assert!(bit.ty().int_width() == Some(1) && a.ty() == b.ty());
         // SAFETY: a bit, and operands of one type.
-        Value::from_raw(unsafe { LLVMBuildSelect(self.0, bit.raw(), a.raw(), b.raw(), UNNAMED.as_ptr()) })
+        made(unsafe { LLVMBuildSelect(self.0, bit.raw(), a.raw(), b.raw(), UNNAMED.as_ptr()) })
     }
 
     /// Extends or truncates an integer, or the address in a pointer.
     pub fn resize(&self, value: Value, to: Type, signed: bool) -> Value {
         assert!(to.int_width().is_some() && (value.ty().is_pointer() || value.ty().int_width().is_some()));
         // SAFETY: each cast suits its operand.
-        Value::from_raw(unsafe {
+        made(unsafe {
             match value.ty().is_pointer() {
                 true => LLVMBuildPtrToInt(self.0, value.raw(), to.raw(), UNNAMED.as_ptr()),
                 false => LLVMBuildIntCast2(self.0, value.raw(), to.raw(), signed.into(), UNNAMED.as_ptr()),
@@ -60,28 +76,28 @@ impl Builder {
 
     pub fn freeze(&self, value: Value) -> Value {
         // SAFETY: the value is live.
-        Value::from_raw(unsafe { LLVMBuildFreeze(self.0, value.raw(), UNNAMED.as_ptr()) })
+        made(unsafe { LLVMBuildFreeze(self.0, value.raw(), UNNAMED.as_ptr()) })
     }
 
     pub fn phi(&self, of: Type) -> Value {
         // SAFETY: the type is live.
-        Value::from_raw(unsafe { LLVMBuildPhi(self.0, of.raw(), UNNAMED.as_ptr()) })
+        made(unsafe { LLVMBuildPhi(self.0, of.raw(), UNNAMED.as_ptr()) })
     }
 
     pub fn jump(&self, to: Block) -> Value {
         // SAFETY: the block is live.
-        Value::from_raw(unsafe { LLVMBuildBr(self.0, to.raw()) })
+        made(unsafe { LLVMBuildBr(self.0, to.raw()) })
     }
 
     pub fn branch(&self, bit: Value, then: Block, otherwise: Block) -> Value {
         assert!(bit.ty().int_width() == Some(1));
         // SAFETY: a bit and two live blocks.
-        Value::from_raw(unsafe { LLVMBuildCondBr(self.0, bit.raw(), then.raw(), otherwise.raw()) })
+        made(unsafe { LLVMBuildCondBr(self.0, bit.raw(), then.raw(), otherwise.raw()) })
     }
 
     pub fn unreachable(&self) -> Value {
         // SAFETY: the builder is live.
-        Value::from_raw(unsafe { LLVMBuildUnreachable(self.0) })
+        made(unsafe { LLVMBuildUnreachable(self.0) })
     }
 
     /// An instruction like `model`, flags included, with other operands of the same types.
@@ -98,32 +114,30 @@ impl Builder {
     pub fn offset(&self, element: Type, base: Value, index: Value) -> Value {
         assert!(base.ty().is_pointer() && index.ty().int_width().is_some());
         // SAFETY: a pointer, and an array of one integer.
-        Value::from_raw(unsafe {
-            LLVMBuildGEP2(self.0, element.raw(), base.raw(), &mut index.raw(), 1, UNNAMED.as_ptr())
-        })
+        made(unsafe { LLVMBuildGEP2(self.0, element.raw(), base.raw(), &mut index.raw(), 1, UNNAMED.as_ptr()) })
     }
 
     pub fn alloca(&self, of: Type) -> Value {
         // SAFETY: the type is live.
-        Value::from_raw(unsafe { LLVMBuildAlloca(self.0, of.raw(), UNNAMED.as_ptr()) })
+        made(unsafe { LLVMBuildAlloca(self.0, of.raw(), UNNAMED.as_ptr()) })
     }
 
     pub fn load(&self, of: Type, address: Value) -> Value {
         assert!(address.ty().is_pointer());
         // SAFETY: a live type and a pointer.
-        Value::from_raw(unsafe { LLVMBuildLoad2(self.0, of.raw(), address.raw(), UNNAMED.as_ptr()) })
+        made(unsafe { LLVMBuildLoad2(self.0, of.raw(), address.raw(), UNNAMED.as_ptr()) })
     }
 
     pub fn store(&self, value: Value, address: Value) -> Value {
         assert!(address.ty().is_pointer());
         // SAFETY: a live value and a pointer.
-        Value::from_raw(unsafe { LLVMBuildStore(self.0, value.raw(), address.raw()) })
+        made(unsafe { LLVMBuildStore(self.0, value.raw(), address.raw()) })
     }
 
     pub fn call(&self, callee: Function, arguments: &[Value]) -> Value {
         assert!(callee.parameters().map(Value::ty).eq(arguments.iter().map(|argument| argument.ty())));
         // SAFETY: the arguments suit the callee, a handle is a transparent pointer, and LLVM only reads the array.
-        Value::from_raw(unsafe {
+        made(unsafe {
             let (ty, list) = (LLVMGlobalGetValueType(callee.raw()), arguments.as_ptr().cast_mut().cast());
             LLVMBuildCall2(self.0, ty, callee.raw(), list, arguments.len() as u32, UNNAMED.as_ptr())
         })

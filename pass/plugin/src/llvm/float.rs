@@ -5,12 +5,12 @@ use llvm_sys::core::*;
 use llvm_sys::prelude::*;
 use octalias_domains::float::{Comparison, Format};
 
-use super::{Block, Dominators, Function, Type, Value};
+use super::{Block, Dominators, Function, Host, Text, Type, Value};
 
 unsafe extern "C" {
     fn octalias_has_ieee_arithmetic(function: Function) -> bool;
     fn octalias_may_be_rewritten(value: Value) -> bool;
-    fn octalias_library_callee(value: Value) -> LLVMValueRef;
+    fn octalias_library_name(host: Host, instruction: Value) -> Text;
     fn octalias_immediate_dominator(tree: Dominators, block: Block) -> LLVMBasicBlockRef;
 }
 
@@ -56,11 +56,14 @@ impl Value {
         // SAFETY: the value is live.
         unsafe { octalias_may_be_rewritten(self) }
     }
+}
 
-    /// The target of a call, if it is only declared here and its name may be taken for the C library's.
-    pub fn library_callee(self) -> Option<Function> {
-        // SAFETY: the value is live.
-        Function::new(unsafe { octalias_library_callee(self) })
+impl Host {
+    /// The standard name of the C library's function that an instruction calls, by `TargetLibraryInfo`.
+    pub fn library_function(self, call: Value) -> Option<&'static str> {
+        // SAFETY: it is an instruction, and the names are in a static table.
+        let name = unsafe { octalias_library_name(self, call.instruction()).bytes() };
+        str::from_utf8(name).ok().filter(|name| !name.is_empty())
     }
 }
 

@@ -5,7 +5,7 @@ use std::iter::successors;
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
 
-use super::{Text, Value};
+use super::{Text, Value, step};
 
 handle!(Module(LLVMModuleRef));
 handle!(Function(LLVMValueRef));
@@ -13,6 +13,7 @@ handle!(Block(LLVMBasicBlockRef));
 
 unsafe extern "C" {
     fn octalias_has_attribute(function: Function, name: Text) -> bool;
+    fn octalias_attribute_value(function: Function, name: Text) -> Text;
     fn octalias_is_made_by(module: Module, name: Text) -> bool;
     fn octalias_has_exact_body(function: Function) -> bool;
     fn octalias_redirect(from: Block, old: Block, fresh: Block);
@@ -67,6 +68,17 @@ impl Function {
         unsafe { octalias_has_attribute(self, name.into()) }
     }
 
+    /// The text of an attribute of the form `"name"="text"`, or else nothing.
+    pub fn attribute_value(self, name: &str) -> String {
+        // SAFETY: the function is live, and its context owns the text.
+        unsafe { octalias_attribute_value(self, name.into()).to_owned() }
+    }
+
+    /// Its suspension points are still calls, and its control flow is not what will run.
+    pub fn is_unsplit_coroutine(self) -> bool {
+        self.has_attribute("presplitcoroutine")
+    }
+
     pub fn has_body(self) -> bool {
         self.blocks().next().is_some()
     }
@@ -105,6 +117,7 @@ impl Function {
 
     /// Adds an empty block at the end.
     pub fn append_block(self) -> Block {
+        step();
         // SAFETY: the function is live.
         Block(unsafe { LLVMAppendBasicBlockInContext(self.module().context(), self.0, c"".as_ptr()) })
     }
@@ -141,6 +154,7 @@ impl Block {
 
     /// Makes every edge to `old` lead to `fresh`, which has no phis.
     pub fn redirect(self, old: Block, fresh: Block) {
+        step();
         // SAFETY: the blocks are live.
         unsafe { octalias_redirect(self, old, fresh) }
     }

@@ -5,7 +5,7 @@
 
 use std::ffi::c_void;
 
-use super::{Block, Function, Text, Value};
+use super::{Block, Function, Text, Value, step};
 
 handle!(Host(*mut c_void));
 handle!(Dominators(*mut c_void));
@@ -29,6 +29,7 @@ impl Host {
 
     /// Runs function passes, spelled as for `opt -passes=`, on a function that may have changed.
     pub fn run_passes(self, function: Function, pipeline: &str) {
+        step();
         self.invalidate(function);
         // SAFETY: both are live.
         let parsed = pipeline.is_empty() || unsafe { octalias_run_passes(self, function, pipeline.into()) };

@@ -4,7 +4,7 @@ use llvm_sys::LLVMAtomicOrdering;
 use llvm_sys::core::*;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Block, DataLayout, Function, IntPredicate, Opcode, Text, Type, Value};
+use super::{Block, DataLayout, Function, IntPredicate, Opcode, Text, Type, Value, step};
 
 /// The promises whose breach makes a result poison.
 #[derive(Clone, Copy, Default)]
@@ -115,6 +115,7 @@ impl Value {
     }
 
     pub fn add_incoming(self, from: Block, value: Value) {
+        step();
         assert!(self.is(LLVMIsAPHINode) && self.ty() == value.ty());
         // SAFETY: it is a phi of this type, and each array has one entry.
         unsafe { LLVMAddIncoming(self.raw(), &mut value.raw(), &mut from.raw(), 1) }
@@ -209,6 +210,7 @@ impl Value {
 
     /// Deletes an instruction that has no users. No copy of the handle may be used afterwards.
     pub fn erase(self) {
+        step();
         assert!(self.instruction().users().next().is_none());
         // SAFETY: nothing in the IR refers to it.
         unsafe { LLVMInstructionEraseFromParent(self.raw()) }

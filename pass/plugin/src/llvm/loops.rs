@@ -68,6 +68,11 @@ impl Loop {
         unsafe { std::slice::from_raw_parts(octalias_loop_blocks(self, &mut count), count) }.to_vec()
     }
 
+    /// The number of its instructions.
+    pub fn size(self) -> usize {
+        self.blocks().into_iter().flat_map(Block::instructions).count()
+    }
+
     pub fn header(self) -> Block {
         // SAFETY: a loop has at least one block.
         unsafe { *octalias_loop_blocks(self, &mut 0) }

@@ -5,7 +5,7 @@ use std::ptr;
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
 
-use super::{Function, Module, Text, Value};
+use super::{Function, Module, Text, Value, step};
 
 handle!(Metadata(LLVMMetadataRef));
 
@@ -15,6 +15,9 @@ unsafe extern "C" {
     fn octalias_join_access_group(access: Value, group: Metadata);
     fn octalias_declare_scopes(function: Function, scopes: *mut LLVMMetadataRef, count: usize);
     fn octalias_extend_list(access: Value, kind: Text, more: Metadata);
+    fn octalias_is_forced_inline(function: Function) -> bool;
+    fn octalias_pin(function: Function);
+    fn octalias_drop_scopes(function: Function) -> bool;
 }
 
 impl Module {
@@ -35,12 +38,32 @@ impl Module {
 }
 
 impl Function {
-    /// New alias scopes of one new domain, declared at the entry so that inlining keeps them to one call.
+    /// New alias scopes of one new domain, declared at the entry.
     pub fn declare_scopes(self, count: usize) -> Vec<Metadata> {
+        step();
         let mut scopes = vec![ptr::null_mut(); count];
         // SAFETY: the function has a body, and the shim fills the array.
         unsafe { octalias_declare_scopes(self, scopes.as_mut_ptr(), count) };
         scopes.into_iter().filter_map(Metadata::new).collect()
+    }
+
+    /// Whether it, or a call of it, is `alwaysinline`.
+    pub fn is_forced_inline(self) -> bool {
+        // SAFETY: the function is live.
+        unsafe { octalias_is_forced_inline(self) }
+    }
+
+    /// Makes it `noinline` until its scopes are dropped.
+    pub fn pin(self) {
+        step();
+        // SAFETY: the function is live.
+        unsafe { octalias_pin(self) }
+    }
+
+    /// Removes what [`Self::declare_scopes`] made, wherever it is used, and unpins it. Returns whether there was any.
+    pub fn drop_scopes(self) -> bool {
+        // SAFETY: the function is live.
+        unsafe { octalias_drop_scopes(self) }
     }
 }
 
@@ -62,6 +85,7 @@ impl Value {
     }
 
     pub fn set_metadata(self, kind: &str, node: Metadata) {
+        step();
         let (context, kind) = self.metadata_kind(kind);
         // SAFETY: it is an instruction, and the node is live.
         unsafe { LLVMSetMetadata(self.raw(), kind, LLVMMetadataAsValue(context, node.0)) }
@@ -70,19 +94,29 @@ impl Value {
     /// Gives the loop of this back edge an identity of its own with one more property, and without those whose names
     /// start with `replaced`.
     pub fn add_loop_property(self, name: &str, operands: &[Metadata], replaced: Option<&str>) {
+        step();
         let module = self.block().function().module();
         let property = module.metadata_node(&[&[module.metadata_string(name)], operands].concat());
         // SAFETY: an instruction and a node.
         unsafe { octalias_add_property(self, property, replaced.unwrap_or_default().into()) }
     }
 
+    /// How often a conditional branch goes each way, in proportion.
+    pub fn set_branch_weights(self, weights: [i64; 2]) {
+        let module = self.block().function().module();
+        let [then, otherwise] = weights.map(|weight| module.int_type(32).constant(weight).as_metadata());
+        self.set_metadata("prof", module.metadata_node(&[module.metadata_string("branch_weights"), then, otherwise]));
+    }
+
     pub fn join_access_group(self, group: Metadata) {
+        step();
         // SAFETY: an instruction and a live node.
         unsafe { octalias_join_access_group(self.instruction(), group) }
     }
 
     /// Adds to the instruction's list of a kind, such as `noalias`.
     pub fn extend_metadata(self, kind: &str, more: &[Metadata]) {
+        step();
         let more = self.block().function().module().metadata_node(more);
         // SAFETY: an instruction and a node.
         unsafe { octalias_extend_list(self, kind.into(), more) }

@@ -32,6 +32,7 @@ macro_rules! handle {
 mod alias;
 mod builder;
 mod constant;
+mod cost;
 mod debug;
 mod float;
 mod function;
@@ -48,10 +49,11 @@ mod rewrite;
 mod runtime;
 mod source;
 mod statement;
+mod transaction;
 mod types;
 mod value;
 
-pub use alias::{Origin, Reference};
+pub use alias::{Origin, Reference, TypeTags};
 pub use builder::Builder;
 pub use debug::Location;
 pub use function::{Block, Function, Module};
@@ -59,9 +61,10 @@ pub use host::{Dominators, Host, time_span};
 pub use instruction::{Flags, GepStep};
 pub use llvm_sys::{LLVMIntPredicate as IntPredicate, LLVMOpcode as Opcode};
 pub use loops::{Loop, Loops};
-pub use memory::{Memory, MemoryState};
+pub use memory::{Memory, MemoryState, Span};
 pub use remark::Remark;
 pub use source::SourceType;
+pub use transaction::{Transaction, step};
 pub use types::{DataLayout, Type};
 pub use value::Value;
 

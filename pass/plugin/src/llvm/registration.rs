@@ -6,7 +6,7 @@ use std::sync::Once;
 
 use super::{Function, Host, Module, Text};
 use crate::containment::{contain, print};
-use crate::pass::{Pass, Stage};
+use crate::pass::{Pass, Placement, Stage};
 
 /// LLVM's `PassPluginLibraryInfo`, version 2.
 #[repr(C)]
@@ -49,7 +49,8 @@ unsafe extern "C" fn octalias_named_pass(name: Text, in_module_pipeline: bool) -
 
 #[unsafe(no_mangle)]
 extern "C" fn octalias_automatic_pass(before_link: bool, for_size: bool) -> Box<Pass> {
-    Box::new(Pass::automatic(Stage { last_inlining_done: !before_link, for_size }))
+    let placement = if before_link { Placement::BeforeLink } else { Placement::BeforeVectoriser };
+    Box::new(Pass::automatic(Stage { placement, for_size }))
 }
 
 #[unsafe(no_mangle)]

@@ -3,14 +3,14 @@
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
 
-use super::{Block, Host, Loop, Opcode, Text, Value};
+use super::{Block, Host, Loop, Opcode, Text, Value, step};
 
 unsafe extern "C" {
     fn octalias_may_copy(of: Loop) -> bool;
     fn octalias_has_property(of: Loop, name: Text) -> bool;
     fn octalias_is_marked_parallel(of: Loop) -> bool;
     fn octalias_make_preheader(host: Host, of: Loop) -> LLVMBasicBlockRef;
-    fn octalias_close_loop(host: Host, of: Loop);
+    fn octalias_form_lcssa(host: Host, of: Loop);
     fn octalias_copy_blocks(blocks: *mut Block, count: usize);
     fn octalias_split_edge(from: Block, to: Block) -> LLVMBasicBlockRef;
     fn octalias_run_if(bit: Value, before: Value) -> Value;
@@ -21,14 +21,16 @@ unsafe extern "C" {
 impl Host {
     /// Keeps the loops and the dominators up to date. The header must not be the target of a computed jump.
     pub fn make_preheader(self, of: Loop) -> Block {
+        step();
         // SAFETY: both are live.
         Block::new(unsafe { octalias_make_preheader(self, of) }).expect("a header that is entered by plain edges")
     }
 
-    /// Sends each value that is used after the loop through a phi at its exit.
-    pub fn close_loop(self, of: Loop) {
+    /// Sends each value that is used after the loop, or one inside it, through a phi at that loop's exit.
+    pub fn form_lcssa(self, of: Loop) {
+        step();
         // SAFETY: both are live.
-        unsafe { octalias_close_loop(self, of) }
+        unsafe { octalias_form_lcssa(self, of) }
     }
 }
 
@@ -53,6 +55,7 @@ impl Loop {
 impl Block {
     /// Copies that refer to each other as the blocks do. Phis outside them know nothing of the new edges.
     pub fn copy_all(blocks: &[Block]) -> Vec<Block> {
+        step();
         let mut copies = blocks.to_vec();
         // SAFETY: the shim replaces each live block in the array by its copy.
         unsafe { octalias_copy_blocks(copies.as_mut_ptr(), copies.len()) };
@@ -61,6 +64,7 @@ impl Block {
 
     /// Puts a new block on the edges from this block to `to`.
     pub fn split_edge(self, to: Block) -> Block {
+        step();
         assert!(self.successors().any(|next| next == to));
         // SAFETY: there is such an edge.
         Block::new(unsafe { octalias_split_edge(self, to) }).expect("a plain edge")
@@ -80,6 +84,7 @@ impl Value {
 
     /// Makes a block ahead of this instruction that runs if `bit` is set, and returns its terminator.
     pub fn after_running_if(self, bit: Value) -> Value {
+        step();
         assert!(bit.ty().int_width() == Some(1));
         // SAFETY: a bit and an instruction.
         unsafe { octalias_run_if(bit, self.instruction()) }
@@ -92,6 +97,7 @@ impl Value {
 
     /// Makes a phi take `value` from `from`, in place of what it took from `old`.
     pub fn redirect_incoming(self, old: Block, from: Block, value: Value) {
+        step();
         assert!(self.incoming_from(old).ty() == value.ty());
         // SAFETY: it is a phi of this type with such a predecessor.
         unsafe { octalias_redirect_incoming(self, old, from, value) }
@@ -99,6 +105,7 @@ impl Value {
 
     /// Erases a load in favour of what an earlier access to its address moved.
     pub fn forward_from(self, source: Value) {
+        step();
         let by_load = source.has_opcode(Opcode::LLVMLoad);
         assert!(self != source && self.has_opcode(Opcode::LLVMLoad) && self.accessed() == source.accessed());
         // SAFETY: a load, and a value of its type.
@@ -108,6 +115,7 @@ impl Value {
 
     /// Gives a load or a store the alignment of another.
     pub fn align_like(self, model: Value) {
+        step();
         assert!(self.accessed().is_some() && model.accessed().is_some());
         // SAFETY: both have an alignment.
         unsafe { LLVMSetAlignment(self.raw(), LLVMGetAlignment(model.raw())) }

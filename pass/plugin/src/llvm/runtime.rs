@@ -8,7 +8,7 @@ use llvm_sys::ir_reader::LLVMParseIRInContext2;
 use llvm_sys::linker::LLVMLinkModules2;
 use llvm_sys::{LLVMAttributeFunctionIndex, LLVMLinkage};
 
-use super::{Function, Module, Type, Value};
+use super::{Function, Module, Type, Value, step};
 
 impl Module {
     /// Adds the definitions in the text of a module that is valid for any target.
@@ -65,6 +65,7 @@ impl Module {
 impl Function {
     /// Takes away a function attribute that LLVM defines, such as `willreturn`.
     pub fn remove_attribute(self, name: &str) {
+        step();
         let text = CString::new(name).expect("an attribute's name");
         // SAFETY: the function is live, and LLVM knows the attribute.
         unsafe {

@@ -7,7 +7,7 @@ use std::iter::successors;
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
 
-use super::{Function, Text, Type};
+use super::{Function, Text, Type, step};
 
 handle! {
     /// An instruction, a parameter, a constant or a global.
@@ -76,6 +76,7 @@ impl Value {
     }
 
     pub fn set_operand(self, index: u32, value: Value) {
+        step();
         assert!(self.is_instruction() && self.operand(index).ty() == value.ty());
         // SAFETY: it has this operand, of this type.
         unsafe { LLVMSetOperand(self.0, index, value.0) }
@@ -93,6 +94,7 @@ impl Value {
     }
 
     pub fn replace_uses_with(self, value: Value) {
+        step();
         assert!(self.is_instruction() && self != value && self.ty() == value.ty());
         // SAFETY: both are live and of one type.
         unsafe { LLVMReplaceAllUsesWith(self.0, value.0) }

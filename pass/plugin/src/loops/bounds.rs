@@ -3,8 +3,10 @@
 //! The leaves are frozen and no instruction has a flag, so nothing here is poison. Inside the split's windows nothing
 //! wraps either, and outside them no result is used.
 
+use std::collections::BTreeSet;
+
 use octalias_analysis::ir::{Signedness, Value as Leaf};
-use octalias_analysis::loops::{Quotient, Range, Split, Window};
+use octalias_analysis::loops::{Length, Quotient, Range, Window};
 use octalias_analysis::{Sum, Term};
 use rustc_hash::FxHashMap;
 
@@ -22,15 +24,25 @@ pub struct Leaves {
 
 impl Leaves {
     /// Reads them at the end of a block.
-    pub fn freeze(split: &Split, lowered: &Lowered, inputs: &Inputs, block: Block) -> Self {
+    pub fn freeze(
+        leaves: BTreeSet<(Leaf, Signedness)>,
+        clamps: &[Window],
+        lowered: &Lowered,
+        inputs: &Inputs,
+        block: Block,
+    ) -> Self {
         let (builder, int) = (Builder::before(block.terminator()), block.function().module().int_type(64));
         let (mut frozen, mut values) = (FxHashMap::default(), FxHashMap::default());
-        for (leaf, reading) in split.leaves() {
+        for (leaf, reading) in leaves {
             let value = inputs.get(leaf).expect("a leaf is available");
             let value = *frozen.entry(leaf).or_insert_with(|| builder.freeze(value));
             let narrow =
                 builder.resize(value, block.function().module().int_type(lowered.ir.values[leaf].width.into()), false);
-            values.entry((leaf, reading)).or_insert_with(|| builder.resize(narrow, int, reading == Signedness::Signed));
+            values.insert((leaf, reading), builder.resize(narrow, int, reading == Signedness::Signed));
+        }
+        for clamp in clamps {
+            let (key, limit) = ((clamp.value, clamp.reading), int.constant(clamp.limit as i64));
+            values.insert(key, builder.select(builder.compare(LLVMIntULE, values[&key], limit), values[&key], limit));
         }
         Self { values, int }
     }
@@ -79,13 +91,29 @@ impl Arithmetic<'_> {
         self.builder.binary(LLVMUDiv, dividend, self.number(quotient.divisor as i64))
     }
 
-    /// `bit`, and the window holds.
-    pub fn and_inside(&self, bit: Value, window: &Window) -> Value {
-        let limit = window.limit as i64;
-        let shift = if window.reading == Signedness::Signed { limit } else { 0 };
-        let shifted =
-            self.builder.binary(LLVMAdd, self.leaves.values[&(window.value, window.reading)], self.number(shift));
-        self.builder.binary(LLVMAnd, bit, self.builder.compare(LLVMIntULE, shifted, self.number(limit + shift)))
+    fn all(&self, bits: impl Iterator<Item = Value>) -> Value {
+        let always = || self.builder.compare(LLVMIntSGE, self.number(0), self.number(0));
+        bits.reduce(|a, b| self.builder.binary(LLVMAnd, a, b)).unwrap_or_else(always)
+    }
+
+    /// Whether each leaf is inside its window.
+    pub fn are_inside(&self, windows: &[Window]) -> Value {
+        self.all(windows.iter().map(|window| {
+            let limit = window.limit as i64;
+            let shift = if window.reading == Signedness::Signed { limit } else { 0 };
+            let shifted =
+                self.builder.binary(LLVMAdd, self.leaves.values[&(window.value, window.reading)], self.number(shift));
+            self.builder.compare(LLVMIntULE, shifted, self.number(limit + shift))
+        }))
+    }
+
+    /// Whether a run has `count` iterations or more. The shortest runs pay for this too, so it does not divide.
+    pub fn is_at_least(&self, length: &Length, count: u64) -> Value {
+        let reaches = |end: &Quotient| {
+            let least = i64::try_from(end.divisor.saturating_mul(count - 1)).unwrap_or(i64::MAX);
+            self.builder.compare(LLVMIntSGE, self.sum(&end.sum), self.number(least))
+        };
+        self.all(length.ends.iter().map(reaches))
     }
 
     /// The iterations of a range that come before `length`.

@@ -57,7 +57,8 @@ impl<'a> Last<'a> {
         let next = (phi.block() == region.header()).then(|| phi.incoming_from(region.latch))?;
         let [from, step] = next.operands().collect::<Vec<_>>()[..] else { return None };
         let opcode = next.opcode().filter(|opcode| matches!(opcode, LLVMAdd | LLVMSub | LLVMGetElementPtr))?;
-        if from != phi || region.defines(step) || step.ty().int_width().is_none() {
+        let is_scalar = phi.ty().is_pointer() || phi.ty().int_width().is_some();
+        if from != phi || region.defines(step) || !is_scalar || step.ty().int_width().is_none() {
             return None;
         }
         let start = phi.incoming_from(region.preheader());

@@ -4,6 +4,7 @@
 mod annotate;
 mod bounds;
 mod change;
+mod cost;
 mod forward;
 mod inputs;
 mod last;
@@ -12,6 +13,7 @@ mod register;
 mod remarks;
 mod split;
 mod survey;
+mod version;
 
 use std::cell::LazyCell;
 
@@ -25,11 +27,13 @@ pub use self::forward::Forwarding;
 use self::inputs::Inputs;
 use self::survey::Survey;
 pub use self::survey::{Overlaps, is_inert};
+use self::version::Version;
 use crate::callers::with_callers;
 use crate::claim::Claim;
 use crate::driver::{Client, Context, Facts, config};
 use crate::llvm::{Function, IntPredicate, Opcode, Value};
 use crate::lower::Lowered;
+use crate::pass::Placement;
 
 /// The most instructions that a loop may have to be split, and that the split loops of one function may have together.
 const SPLIT_SIZE: usize = 150;
@@ -44,7 +48,7 @@ impl Client for Loops {
     const CLEAN_UP: &str = "";
 
     fn survey(cx: &Context) -> Option<Self> {
-        if !cx.stage.last_inlining_done {
+        if cx.stage.placement == Placement::BeforeLink {
             return None;
         }
         let loops = cx.host.loops(cx.function);
@@ -54,7 +58,7 @@ impl Client for Loops {
         let ordered = LazyCell::new(|| ordered_objects(cx.function));
         let is_ordered = |object| ordered.contains(&object);
         let surveys = innermost
-            .filter(|of| !of.is_marked_parallel())
+            .filter(|of| !of.is_marked_parallel() && !of.has_property(annotate::SETTLED))
             .filter_map(|of| Survey::new(cx.host, of, is_check, is_ordered));
         // LLVM itself knows all there is to know about accesses at a constant distance.
         let is_open = |survey: &Survey| {
@@ -79,26 +83,41 @@ impl Client for Loops {
             Some(Planner { analysis, entry: *entry }.plan(body, None)).filter(|plan| plan.rewrites.obstacle.is_none())
         };
 
+        let scopes_stay_true = LazyCell::new(|| annotate::scopes_stay_true(cx));
         let (mut changes, mut budget) = (Vec::new(), SPLIT_BUDGET);
         for survey in &self.0 {
-            let Some(body) = survey.body(lowered) else { continue };
+            let prospects = cost::prospects(cx, survey);
+            let Some(body) = survey.body(lowered, prospects.vectors) else { continue };
             let inputs = LazyCell::new(|| Inputs::new(cx.host, survey.of, lowered));
             let available = |value| inputs.get(value).is_some();
-            let splits = survey.size <= budget && may_split(cx, survey);
+            let splits = prospects.tests && survey.size <= budget && may_split(cx, survey);
             let mut plan = planner.plan(&body, splits.then_some(&available));
+            if plan.split.is_some() && cost::is_shorter_than(cx, survey, cost::shortest_run(&plan)) {
+                plan = planner.plan(&body, None);
+            }
             let drops_checks = plan.split.as_ref().is_some_and(|split| !split.dropped.is_empty());
             let is_blocked = plan.rewrites.obstacle.is_some() || plan.split.is_some();
             if is_blocked && !drops_checks && callers_could_help(cx, survey) {
                 plan = plan_behind_callers(&body).unwrap_or(plan);
             }
 
+            if !plan.apart.is_empty() && !*scopes_stay_true {
+                plan.apart.clear();
+            }
+
             claim(facts, analysis.cfg(), &body, &mut plan);
-            if plan.split.is_some() {
-                budget -= survey.size;
-            } else if let Some(pair) = plan.rewrites.obstacle {
+            if let Some(pair) = plan.rewrites.obstacle.filter(|_| plan.split.is_none()) {
                 remarks::missed(cx.host, lowered, survey.of, pair);
             }
-            changes.extend(Change::all(survey.of, plan));
+            let length = (splits && cost::needs_length_test(cx, survey, &plan))
+                .then(|| planner.length(&body, &plan, &available));
+            let version = length.flatten().map(|length| {
+                let (loops, shortest) = (cx.host.loops(cx.function), cost::shortest_run(&plan));
+                Version::new(loops, survey.of, &inputs, length, shortest)
+            });
+            let copied = version.as_ref().map(|version| version.nest).or(plan.split.as_ref().map(|_| survey.of));
+            budget = budget.saturating_sub(copied.map_or(0, |of| of.size()));
+            changes.extend(Change::all(survey.of, plan, version));
         }
         changes
     }
@@ -141,8 +160,9 @@ fn may_split(cx: &Context, survey: &Survey) -> bool {
     cx.options.split
         && !for_size
         && size <= SPLIT_SIZE
+        // The ends of the pieces take 64-bit arithmetic, which is too dear on a smaller machine.
+        && cx.function.module().layout().address_width().is_some_and(|width| width >= 32)
         && has_plain_latch
-        && !of.has_property(split::PIECE)
         && of.may_copy()
 }
 

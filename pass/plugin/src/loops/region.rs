@@ -1,11 +1,37 @@
 //! A loop as a list of blocks, which stays usable while LLVM's own account of the loops goes stale.
 
+use rustc_hash::FxHashMap;
+
 use crate::llvm::{Block, Loop, Value};
 
 pub struct Region {
     /// The header first.
     pub blocks: Vec<Block>,
     pub latch: Block,
+}
+
+pub struct Copy {
+    pub region: Region,
+    /// The copy of each block and instruction.
+    blocks: FxHashMap<Block, Block>,
+    values: FxHashMap<Value, Value>,
+}
+
+impl Copy {
+    /// What stands for a value in this copy.
+    pub fn of(&self, value: Value) -> Value {
+        self.values.get(&value).copied().unwrap_or(value)
+    }
+
+    /// The copy of a block of the loop.
+    pub fn block(&self, block: Block) -> Block {
+        self.blocks[&block]
+    }
+
+    /// Tells the phis behind an exit of the loop that this copy has that exit too.
+    pub fn add_exit(&self, (from, to): (Block, Block)) {
+        to.phis().for_each(|phi| phi.add_incoming(self.block(from), self.of(phi.incoming_from(from))));
+    }
 }
 
 impl Region {
@@ -28,6 +54,21 @@ impl Region {
 
     pub fn instructions(&self) -> impl Iterator<Item = Value> {
         self.blocks.iter().flat_map(|block| block.instructions())
+    }
+
+    /// A copy that nothing enters yet, and whose exits the phis behind them do not know.
+    pub fn copy(&self) -> Copy {
+        let copies = Block::copy_all(&self.blocks);
+        let blocks: FxHashMap<_, _> = self.blocks.iter().copied().zip(copies.iter().copied()).collect();
+        let region = Region { latch: blocks[&self.latch], blocks: copies };
+        Copy { values: self.instructions().zip(region.instructions()).collect(), blocks, region }
+    }
+
+    /// A copy that nothing enters yet, with all the exits. The loop must be in LCSSA form.
+    pub fn duplicate(&self) -> Copy {
+        let copy = self.copy();
+        self.exits().into_iter().for_each(|exit| copy.add_exit(exit));
+        copy
     }
 
     /// One for each edge that leaves the loop.

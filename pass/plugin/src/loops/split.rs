@@ -1,40 +1,25 @@
 //! Carries out a [`Split`]: copies of a loop take turns at its iterations, in their order.
 //!
 //! ```text
-//! preheader:  too short, or a leaf outside its window?          -> rest
+//! preheader:  a leaf outside its window?                        -> rest
 //! dispatch:   is this iteration in a piece?                     -> the fast copy up to the piece's end -> dispatch
 //! wait:       does a piece start later?                         -> a plain copy up to there            -> dispatch
 //! rest:       the loop itself, from wherever the copies stopped
 //! ```
 //!
+//! The loop itself is left for LLVM to optimise as it would have.
 //! If no piece can start late, there is no `wait`, and the fast copy runs once. A copy counts its iterations in place
 //! of the latch's test, and makes that test once, after the last.
 
 use octalias_analysis::loops::Split;
-use rustc_hash::FxHashMap;
 
 use super::annotate;
 use super::bounds::Leaves;
 use super::last::Last;
-use super::region::Region;
-use crate::llvm::IntPredicate::{LLVMIntEQ, LLVMIntSGE, LLVMIntSGT, LLVMIntSLT};
+use super::region::{Copy, Region};
+use crate::llvm::IntPredicate::{LLVMIntEQ, LLVMIntSGT, LLVMIntSLT};
 use crate::llvm::Opcode::{LLVMAdd, LLVMSub};
 use crate::llvm::{Block, Builder, Value};
-
-/// Marks the copy that runs the pieces, so that a second run of the pass leaves it whole.
-pub const PIECE: &str = "octalias.piece";
-
-pub struct Copy {
-    pub region: Region,
-    values: FxHashMap<Value, Value>,
-}
-
-impl Copy {
-    /// What stands for a value in this copy.
-    pub fn of(&self, value: Value) -> Value {
-        self.values.get(&value).copied().unwrap_or(value)
-    }
-}
 
 /// A block where the loop's variables, and then the number of iterations done, arrive from several places.
 struct Junction {
@@ -62,15 +47,14 @@ pub fn split(region: &Region, split: &Split, leaves: &Leaves, dropped: &[Block])
     let [dispatch, rest] = [(); 2].map(|()| Junction::new(&start, function.append_block()));
     let now = dispatch.phis[start.len() - 1];
 
+    annotate::settled(region);
     preheader.terminator().erase();
     let at = leaves.at_end(preheader);
-    let shortest = at.number(split.shortest() as i64);
-    let length = at.length(split.continues.as_ref());
-    let is_long = at.builder.compare(LLVMIntSGE, length, shortest);
-    at.builder.branch(split.windows.iter().fold(is_long, |bit, window| at.and_inside(bit, window)), bounds, rest.block);
+    at.builder.branch(at.are_inside(&split.windows), bounds, rest.block);
     rest.arrive(preheader, &start);
 
     let at = leaves.at_end(bounds);
+    let length = at.length(split.continues.as_ref());
     let obstacles: Vec<Vec<_>> =
         split.obstacles.iter().map(|sides| sides.iter().map(|side| at.interval(side, length)).collect()).collect();
     at.builder.jump(dispatch.block);
@@ -80,7 +64,6 @@ pub fn split(region: &Region, split: &Split, leaves: &Leaves, dropped: &[Block])
     let end = at.piece_end(&obstacles, now, length);
     let stretch = Stretch { region, preheader, state: &dispatch.phis };
     let (enter_fast, fast) = stretch.run(end, dropped, if split.resumes() { &dispatch } else { &rest });
-    fast.region.latch.terminator().add_loop_property(PIECE, &[], None);
     let last = if split.resumes() {
         let wait = function.append_block();
         at.builder.branch(at.builder.compare(LLVMIntSGT, end, now), enter_fast, wait);
@@ -100,7 +83,6 @@ pub fn split(region: &Region, split: &Split, leaves: &Leaves, dropped: &[Block])
     for (phi, &value) in region.header().phis().zip(&rest.phis) {
         phi.redirect_incoming(preheader, rest.block, value);
     }
-    annotate::keep_scalar(region);
     fast
 }
 
@@ -118,13 +100,9 @@ impl Stretch<'_> {
         let Self { region, preheader, state } = *self;
         let function = preheader.function();
         let enter = function.append_block();
-        let blocks = Block::copy_all(&region.blocks);
+        let copy = region.copy();
         let after = function.append_block();
-        let block_for =
-            |block| blocks[region.blocks.iter().position(|&own| own == block).expect("a block of the loop")];
-        let (header, latch) = (blocks[0], block_for(region.latch));
-        let copied = Region { blocks: blocks.clone(), latch };
-        let copy = Copy { values: region.instructions().zip(copied.instructions()).collect(), region: copied };
+        let (header, latch) = (copy.region.header(), copy.region.latch);
 
         let builder = Builder::at_end(enter);
         let count = builder.binary(LLVMSub, end, state[state.len() - 1]);
@@ -135,13 +113,13 @@ impl Stretch<'_> {
 
         for (from, to) in region.exits() {
             if dropped.contains(&from) {
-                let test = block_for(from).terminator();
-                Builder::before(test).jump(block_for(from.successors().find(|&next| next != to).expect("a way on")));
+                let test = copy.block(from).terminator();
+                Builder::before(test).jump(copy.block(from.successors().find(|&next| next != to).expect("a way on")));
                 test.erase();
             } else if from == region.latch {
                 to.phis().for_each(|phi| phi.add_incoming(after, last.of(copy.of(phi.incoming_from(from)))));
             } else {
-                to.phis().for_each(|phi| phi.add_incoming(block_for(from), copy.of(phi.incoming_from(from))));
+                copy.add_exit((from, to));
             }
         }
 
@@ -153,7 +131,7 @@ impl Stretch<'_> {
         };
         then.arrive(after, &reached);
 
-        let counter = Builder::before(header.instructions().next().expect("a finished block")).phi(count.ty());
+        let counter = Builder::at_start(header).phi(count.ty());
         let builder = Builder::before(test);
         let counted = builder.binary(LLVMAdd, counter, count.ty().constant(1));
         counter.add_incoming(enter, count.ty().constant(0));

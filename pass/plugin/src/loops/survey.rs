@@ -3,7 +3,7 @@
 use octalias_analysis::ir::Access;
 use octalias_analysis::loops::{Body, Kinship, Pair};
 
-use crate::llvm::{Block, Host, Loop, Opcode, Origin, Reference, Value};
+use crate::llvm::{Block, Host, Loop, Opcode, Origin, Reference, TypeTags, Value};
 use crate::lower::Lowered;
 
 /// Pairs are quadratic in accesses, so the optimiser leaves alone a loop that has more than this of either.
@@ -18,7 +18,7 @@ pub struct Overlaps {
 }
 
 impl Overlaps {
-    pub fn new(host: Host, of: Loop, references: Vec<Reference>) -> Self {
+    pub fn new(host: Host, of: Loop, references: Vec<Reference>, tags: TypeTags) -> Self {
         if !references.iter().any(|reference| reference.writes) {
             return Self { references, pairs: Vec::new(), origins: Vec::new() };
         }
@@ -28,7 +28,7 @@ impl Overlaps {
             (a, b) if (a.object, a.is_sole) == (b.object, b.is_sole) => Kinship::Related,
             _ => Kinship::Strangers,
         };
-        let pairs = host.may_meet(of, &references).map(|(a, b)| (a.min(b), a.max(b), kinship(a, b))).collect();
+        let pairs = host.may_meet(of, &references, tags).map(|(a, b)| (a.min(b), a.max(b), kinship(a, b))).collect();
         Self { references, pairs, origins }
     }
 
@@ -66,6 +66,18 @@ pub fn is_inert(instruction: Value) -> bool {
         || (!instruction.may_read() && !instruction.may_write() && instruction.always_continues())
 }
 
+fn jumps(block: Block) -> bool {
+    matches!(block.terminator().opcode(), Some(Opcode::LLVMBr | Opcode::LLVMSwitch))
+}
+
+/// Whether the loop can be given a preheader.
+pub fn has_plain_entries(of: Loop) -> bool {
+    let returns_to_header = |block: Block| {
+        block.terminator().has_opcode(Opcode::LLVMInvoke) && block.successors().next() == Some(of.header())
+    };
+    of.header().predecessors().all(|block| jumps(block) || returns_to_header(block))
+}
+
 /// An innermost loop that does nothing but compute, load, store and branch.
 pub struct Survey {
     pub of: Loop,
@@ -85,10 +97,8 @@ impl Survey {
         is_check: impl Fn(Block, Block) -> bool,
         is_ordered: impl Fn(Value) -> bool,
     ) -> Option<Self> {
-        let jumps = |block: Block| matches!(block.terminator().opcode(), Some(Opcode::LLVMBr | Opcode::LLVMSwitch));
-        let enters = |block: Block| jumps(block) || block.terminator().has_opcode(Opcode::LLVMInvoke);
         let blocks = of.blocks();
-        if of.latch().is_none() || !blocks.iter().copied().all(jumps) || !of.header().predecessors().all(enters) {
+        if of.latch().is_none() || !blocks.iter().copied().all(jumps) || !has_plain_entries(of) {
             return None;
         }
         let (mut references, mut size) = (Vec::new(), 0);
@@ -102,12 +112,17 @@ impl Survey {
         }
         let fails = |block: &Block| block.successors().any(|next| !of.contains(next) && is_check(*block, next));
         let checks = blocks.into_iter().filter(fails).collect();
-        let overlaps = Overlaps::new(host, of, references);
+        let overlaps = Overlaps::new(host, of, references, TypeTags::OfUnguarded);
         let orders_strangers = overlaps.has(Kinship::Strangers) && overlaps.strangers().all(is_ordered);
         (overlaps.pairs.len() <= PAIRS).then_some(Self { of, overlaps, checks, orders_strangers, size })
     }
 
-    pub fn body(&self, lowered: &Lowered) -> Option<Body> {
+    /// Its loads and stores.
+    pub fn accesses(&self) -> impl Iterator<Item = Value> {
+        self.overlaps.references.iter().map(|reference| reference.instruction)
+    }
+
+    pub fn body(&self, lowered: &Lowered, worth_vectorising: bool) -> Option<Body> {
         let mut cells: Vec<(_, Vec<Access>)> = Vec::new();
         for &reference in &self.overlaps.references {
             let (place, access) = (reference.instruction.accessed()?, access(lowered, reference)?);
@@ -122,6 +137,7 @@ impl Survey {
             header: lowered.first_block(self.of.header()),
             pairs: self.overlaps.pairs(lowered)?,
             orders_strangers: self.orders_strangers,
+            worth_vectorising,
             cells: cells.into_iter().map(|cell| cell.1).collect(),
             checks: self.checks.iter().map(|&block| lowered.last_block(block)).collect(),
         })

@@ -71,6 +71,12 @@ impl Lowerer<'_> {
         Some((Place { base: self.operand(pointer)?, indices, offset: offset & mask(width) }, pointer, in_bounds))
     }
 
+    /// The constant part of a place, which is negative if its highest bit, at the width of an address, is set.
+    pub fn signed_offset(&self, place: &Place) -> i64 {
+        let unused = 64 - self.width(place.base);
+        (place.offset << unused) as i64 >> unused
+    }
+
     /// The deepest block that defines a part of a place.
     pub fn home(&self, place: &Place) -> Block {
         let block = |value: Value| self.out.ir.values[value].block;

@@ -5,19 +5,24 @@
 //! soon as both the state and the place are, which may be well before any load, and so dominates every load that finds
 //! it. `trace` later gives some of the opaque values a definition.
 
+use std::cell::OnceCell;
+
 use cranelift_entity::{PrimaryMap, entity_impl};
 use octalias_analysis::ir::{Block, Op, Value};
 use octalias_domains::Interval;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::Purpose;
 use super::address::Place;
 use super::builder::{Lowerer, Promise, promise, promised_word};
 use super::writes::Writes;
-use crate::llvm::{self, Memory, MemoryState};
+use crate::llvm::{self, Memory, MemoryState, Span};
 
 /// How many calls in a row a load looks past.
 const CALLS: usize = 16;
+/// How many distinct probes a cell may have and still be traced.
+pub const PROBES: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Cell(u32);
@@ -34,18 +39,16 @@ pub struct CellData {
     pub home: Block,
     /// How many stores and distinct loads give it a value.
     pub values: u32,
-    pub probe: Option<Probe>,
+    /// One for each load that alias analysis can tell from the others, and one more if there are too many.
+    pub probes: SmallVec<[Probe; 2]>,
 }
 
-/// The load with which a cell is traced back through writes. All loads of the cell share the result, so alias analysis
-/// may use only the promises that all of them make.
+/// A load as alias analysis sees it. What is found with it holds only if that load runs.
 #[derive(Clone, Copy)]
 pub struct Probe {
-    load: llvm::Value,
-    /// The base pointer, and whether the address is `inbounds` of it.
-    derivation: (llvm::Value, bool),
-    pub same_derivation: bool,
-    same_tags: bool,
+    pub load: llvm::Value,
+    /// The base pointer, if the address is `inbounds` of it.
+    object: Option<llvm::Value>,
 }
 
 #[derive(Default)]
@@ -53,7 +56,7 @@ pub struct Cells {
     pub cells: PrimaryMap<Cell, CellData>,
     /// The opaque contents that loads have found.
     pub loaded: Vec<(Reading, MemoryState)>,
-    memory: Option<Memory>,
+    memory: OnceCell<Memory>,
     writes: Writes,
     numbers: FxHashMap<(Place, u8), Cell>,
     stores: FxHashMap<llvm::Value, (Cell, Value)>,
@@ -71,13 +74,14 @@ impl Lowerer<'_> {
     fn cell(&mut self, place: Place, width: u8) -> Cell {
         let home = self.home(&place);
         let Cells { numbers, cells, .. } = &mut self.cells;
-        let new =
-            |key: &(Place, u8)| cells.push(CellData { place: key.0.clone(), width, home, values: 0, probe: None });
+        let new = |key: &(Place, u8)| {
+            cells.push(CellData { place: key.0.clone(), width, home, values: 0, probes: SmallVec::new() })
+        };
         *numbers.entry((place, width)).or_insert_with_key(new)
     }
 
-    pub fn memory(&mut self) -> Memory {
-        *self.cells.memory.get_or_insert_with(|| self.host.memory(self.function))
+    pub fn memory(&self) -> &Memory {
+        self.cells.memory.get_or_init(|| self.host.memory(self.function))
     }
 
     pub fn store(&mut self, store: llvm::Value) -> Option<()> {
@@ -94,16 +98,17 @@ impl Lowerer<'_> {
         if let Some(entry) = self.constant_load(load, &place, base, in_bounds) {
             return Some(entry);
         }
-        (self.purpose == Purpose::Optimise).then_some(())?;
+        if self.purpose != Purpose::Optimise {
+            return None;
+        }
         let reading = (self.cell(place, width), promise(load, width));
-        let derivation = (base, in_bounds);
-        let first = Probe { load, derivation, same_derivation: true, same_tags: true };
-        let probe = self.cells.cells[reading.0].probe.get_or_insert(first);
-        probe.same_derivation &= probe.derivation == derivation;
-        probe.same_tags &= probe.load.has_tags_of(load);
+        let probe = Probe { load, object: in_bounds.then_some(base) };
+        let probes = &mut self.cells.cells[reading.0].probes;
+        if probes.len() <= PROBES && !probes.iter().any(|known| known.load.has_location_of(load)) {
+            probes.push(probe);
+        }
 
-        let before = self.memory().before(load);
-        let state = self.last_change(reading.0, first, before);
+        let state = self.last_change(reading.0, probe, self.memory().before(load), Span::SameIteration);
         self.cells.content(reading, state).or_else(|| {
             self.cells.loaded.push((reading, state));
             Some(self.new_content(reading, state))
@@ -111,18 +116,15 @@ impl Lowerer<'_> {
     }
 
     /// The latest state, `state` or one before it, that may have changed a cell.
-    pub fn last_change(&mut self, cell: Cell, probe: Probe, state: MemoryState) -> MemoryState {
-        let (memory, (object, in_bounds)) = (self.memory(), probe.derivation);
-        let mut state = memory.last_change(state, probe.load, probe.same_tags);
+    pub fn last_change(&mut self, cell: Cell, probe: Probe, state: MemoryState, span: Span) -> MemoryState {
+        let mut state = self.memory().last_change(state, probe.load, span);
         let CellData { ref place, width, .. } = self.cells.cells[cell];
-        // A negative offset reads as a huge one.
-        if !in_bounds || !place.indices.is_empty() || place.offset > i32::MAX as u64 {
-            return state;
-        }
-        let bytes = Interval::new(place.offset.into(), i128::from(place.offset) + i128::from(width - 1) / 8);
+        let Some(object) = probe.object.filter(|_| place.indices.is_empty()) else { return state };
+        let first = i128::from(self.signed_offset(place));
+        let bytes = Interval::new(first, first + i128::from(width - 1) / 8);
         for _ in 0..CALLS {
             match state.writer().filter(|&call| self.cells.writes.spares(self.layout, call, object, bytes)) {
-                Some(call) => state = memory.last_change(memory.before(call), probe.load, probe.same_tags),
+                Some(call) => state = self.memory().last_change(self.memory().before(call), probe.load, span),
                 None => break,
             }
         }

@@ -63,8 +63,7 @@ impl Lowerer<'_> {
         }
 
         let address_width = self.width(place.base);
-        let offset = (place.offset << (64 - address_width)) as i64 >> (64 - address_width);
-        let (skipped, first) = offset.div_mod_floor(&stride.try_into().ok()?);
+        let (skipped, first) = self.signed_offset(place).div_mod_floor(&stride.try_into().ok()?);
         let view = View { data, entry, first: first as u64, stride };
         let summary = self.tables.summary(view, self.layout)?;
         let table = *self.used_tables.entry(view).or_insert_with(|| self.out.ir.tables.push(summary.clone()));

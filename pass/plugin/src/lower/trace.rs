@@ -10,8 +10,8 @@ use rustc_hash::FxHashSet;
 
 use super::address::Place;
 use super::builder::{Lowerer, promised_word};
-use super::cells::{Cell, Probe, Reading};
-use crate::llvm::MemoryState;
+use super::cells::{Cell, CellData, PROBES, Reading};
+use crate::llvm::{self, MemoryState, Span};
 
 /// How many steps back one content may take, over all paths.
 const STEPS: usize = 64;
@@ -63,11 +63,13 @@ impl Lowerer<'_> {
     /// good as opaque.
     fn trace(&mut self, reading: Reading, root: MemoryState) -> Option<Vec<(MemoryState, Step)>> {
         let cell = &self.cells.cells[reading.0];
-        let probe = cell.probe.filter(|probe| probe.same_derivation && cell.values > 1)?;
+        if cell.values <= 1 || cell.probes.len() > PROBES {
+            return None;
+        }
         let (mut seen, mut pending, mut steps) = (FxHashSet::from_iter([root]), vec![root], Vec::new());
         let mut budget = STEPS;
         while let Some(state) = pending.pop() {
-            let step = self.step(reading.0, probe, state)?;
+            let step = self.step(reading.0, state)?;
             let earlier = step.earlier();
             budget = budget.checked_sub(earlier.len())?;
             pending.extend(earlier.into_iter().filter(|&s| self.cells.content(reading, s).is_none() && seen.insert(s)));
@@ -76,16 +78,15 @@ impl Lowerer<'_> {
         Some(steps)
     }
 
-    fn step(&mut self, cell: Cell, probe: Probe, state: MemoryState) -> Option<Step> {
+    fn step(&mut self, cell: Cell, state: MemoryState) -> Option<Step> {
         let Some(writer) = state.writer() else {
             let incoming: Vec<_> = state.incoming().take(STEPS + 1).collect();
             // The place must be the same on every path.
             let is_fixed = self.cells.cells[cell].home < self.state_block(state);
             let edges =
                 (is_fixed && (1..=STEPS).contains(&incoming.len())).then(|| self.edges(incoming.into_iter()))?;
-            return Some(Step::Merge(
-                edges.into_iter().map(|(from, state)| (from, self.last_change(cell, probe, state))).collect(),
-            ));
+            let changes = edges.into_iter().map(|(from, state)| Some((from, self.agreed_change(cell, state)?)));
+            return changes.collect::<Option<_>>().map(Step::Merge);
         };
         let (pointer, stored) = writer.accessed().filter(|_| writer.is_simple_access())?;
         self.block = self.state_block(state);
@@ -93,7 +94,22 @@ impl Lowerer<'_> {
         let field = &self.cells.cells[cell].place;
         let is_beside = field.indices.is_empty() && field.base == place.base && !place.indices.is_empty();
         let before = is_beside.then(|| self.memory().before(writer))?;
-        Some(Step::Bypass { place, size, before: self.last_change(cell, probe, before) })
+        Some(Step::Bypass { place, size, before: self.agreed_change(cell, before)? })
+    }
+
+    /// The last change to a cell, if every probe finds the same. All loads of the cell share what is traced, and any
+    /// one of them may be the only one to run.
+    fn agreed_change(&mut self, cell: Cell, state: MemoryState) -> Option<MemoryState> {
+        let CellData { ref place, home, ref probes, .. } = self.cells.cells[cell];
+        // An index that is applied inside a loop may come with facts about one iteration, such as `assume(i != j)`.
+        let span = |pointer: llvm::Value| {
+            let is_late = pointer.is_instruction() && self.out.block_of(pointer) != home;
+            if is_late && !place.indices.is_empty() { Span::AcrossIterations } else { Span::SameIteration }
+        };
+        let probes: Vec<_> = probes.iter().map(|&probe| (probe, span(probe.load.operand(0)))).collect();
+        let mut changes = probes.into_iter().map(|(probe, span)| self.last_change(cell, probe, state, span));
+        let first = changes.next()?;
+        changes.all(|change| change == first).then_some(first)
     }
 
     /// The bit that says whether `size` bytes at a place overlap a cell that has the same base and no index. Modulo the

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::probes::{Member, Probes, Scope, Shown, place};
 use crate::check::is_private;
 use crate::claim::Verdict;
-use crate::llvm::{Block, Builder, Function, Host, IntPredicate, Module, Reference};
+use crate::llvm::{Block, Builder, Function, Host, IntPredicate, Module, Reference, Transaction};
 
 pub fn instrument_verdicts(host: Host, module: Module, verdicts: Vec<Verdict>) {
     let mut by_function = FxHashMap::<Function, Vec<Verdict>>::default();
@@ -19,6 +19,8 @@ pub fn instrument_verdicts(host: Host, module: Module, verdicts: Vec<Verdict>) {
     for function in module.definitions().collect::<Vec<_>>() {
         let Some(verdicts) = by_function.get(&function) else { continue };
         let Some(mut probes) = Probes::new(host, function) else { continue };
+        let transaction = Transaction::new(host, function);
+        transaction.will_change();
         for verdict in verdicts {
             match *verdict {
                 Verdict::Safe(reference) => _ = safe(&mut probes, reference),
@@ -27,6 +29,7 @@ pub fn instrument_verdicts(host: Host, module: Module, verdicts: Vec<Verdict>) {
             }
         }
         probes.finish();
+        transaction.commit();
     }
 }
 

@@ -65,7 +65,7 @@ pub fn report(
         };
         finding.carried = others.iter().map(carried).collect();
 
-        match accesses(of).map(|references| Overlaps::new(host, of, references)) {
+        match accesses(of).map(|references| Overlaps::new(host, of, references, crate::llvm::TypeTags::OfAll)) {
             Err(reason) => finding.reason = Some(reason),
             Ok(overlaps) => match overlaps.pairs(lowered).and_then(|pairs| decide(of, &pairs)) {
                 Some(verdict) => writer.explain(&mut finding, verdict, &overlaps.references),

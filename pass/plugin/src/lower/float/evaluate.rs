@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::conditions::{self, Test};
 use super::routine::Routine;
-use crate::llvm::{Block, Dominators, Opcode, Value};
+use crate::llvm::{Block, Dominators, Function, Host, Opcode, Value};
 
 /// Values evaluated for one conversion.
 const MAX_STEPS: usize = 256;
@@ -24,6 +24,7 @@ const MAX_EDGES: u32 = 16;
 struct Context(usize);
 
 pub(super) struct Evaluator<'a> {
+    host: Host,
     dominators: Dominators,
     /// What is known of the operand of a conversion from an integer.
     integers: &'a dyn Fn(Value) -> Option<Word>,
@@ -34,8 +35,9 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(dominators: Dominators, integers: &'a dyn Fn(Value) -> Option<Word>) -> Self {
-        Self { dominators, integers, contexts: Vec::new(), known: FxHashMap::default(), depth: 0 }
+    pub fn new(host: Host, function: Function, integers: &'a dyn Fn(Value) -> Option<Word>) -> Self {
+        let dominators = host.dominators(function);
+        Self { host, dominators, integers, contexts: Vec::new(), known: FxHashMap::default(), depth: 0 }
     }
 
     /// The values that a `float` or `double` has whenever `block` runs.
@@ -87,8 +89,8 @@ impl<'a> Evaluator<'a> {
             Opcode::LLVMSelect => self.select(value, context)?,
             Opcode::LLVMPHI => self.phi(value, format)?,
             Opcode::LLVMCall => {
-                let routine =
-                    Routine::to_float(value).filter(|call| !(call.is_inexact() && value.may_be_rewritten()))?;
+                let routine = Routine::to_float(self.host, value)
+                    .filter(|call| !(call.is_inexact() && value.may_be_rewritten()))?;
                 let arguments: Option<Vec<_>> = value.arguments().map(|x| self.value(x, context)).collect();
                 routine.apply(&arguments?)?
             }

@@ -43,9 +43,9 @@ fn ranges(host: Host, function: Function, lowered: &Lowered, config: Config) -> 
     let analysis = LazyCell::new(|| Analysis::new(&lowered.ir, config));
     let integers = |cast: Value| Some(analysis.range(lowered.value(cast.operand(0))?, lowered.block_of(cast)));
     let range = |instruction: Value| {
-        let conversion = Conversion::of(instruction)?;
+        let conversion = Conversion::of(host, instruction)?;
         let width = lowered.ir.values[lowered.value(instruction)?].width;
-        let evaluator = Evaluator::new(host.dominators(function), &integers);
+        let evaluator = Evaluator::new(host, function, &integers);
         conversion.apply(evaluator.value_in(instruction.operand(0), instruction.block())?, width)
     };
     function.instructions().filter_map(|instruction| Some((instruction, range(instruction)?))).collect()
@@ -59,14 +59,14 @@ enum Conversion {
 }
 
 impl Conversion {
-    fn of(instruction: Value) -> Option<Self> {
+    fn of(host: Host, instruction: Value) -> Option<Self> {
         Some(match instruction.opcode()? {
             Opcode::LLVMFPToSI => Self::Truncating(Signed),
             Opcode::LLVMFPToUI => Self::Truncating(Unsigned),
             Opcode::LLVMCall if instruction.ty().int_width().is_some() => match instruction.intrinsic() {
                 Some("fptosi.sat") => Self::Saturating(Signed),
                 Some("fptoui.sat") => Self::Saturating(Unsigned),
-                _ => Self::Rounding(Routine::to_integer(instruction)?),
+                _ => Self::Rounding(Routine::to_integer(host, instruction)?),
             },
             _ => return None,
         })

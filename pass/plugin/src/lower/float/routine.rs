@@ -3,7 +3,8 @@
 use octalias_domains::Lattice;
 use octalias_domains::float::{FloatInterval, NanRule, Rounding};
 
-use crate::llvm::Value;
+use self::Callee::{Intrinsic, Library};
+use crate::llvm::{Host, Value};
 
 /// What a call computes.
 #[derive(Clone, Copy)]
@@ -22,37 +23,41 @@ pub(super) enum Routine {
 
 impl Routine {
     /// The routine behind a call that returns a float.
-    pub fn to_float(call: Value) -> Option<Self> {
-        let routine = match name(call)?.as_str() {
-            "fabs" => Self::Abs,
-            "sqrt" => Self::Sqrt,
-            "floor" => Self::Round(Rounding::Down),
-            "ceil" => Self::Round(Rounding::Up),
-            "trunc" => Self::Round(Rounding::TowardZero),
-            "round" => Self::Round(Rounding::NearestTiesAway),
-            "roundeven" => Self::Round(Rounding::NearestTiesEven),
-            "rint" | "nearbyint" => Self::RoundInCurrentMode,
-            "minnum" | "fmin" => Self::Min(NanRule::QuietIsMissing),
-            "maxnum" | "fmax" => Self::Max(NanRule::QuietIsMissing),
-            "minimumnum" => Self::Min(NanRule::IsMissing),
-            "maximumnum" => Self::Max(NanRule::IsMissing),
-            "minimum" => Self::Min(NanRule::Propagates),
-            "maximum" => Self::Max(NanRule::Propagates),
-            "fma" => Self::Fma,
-            "fmuladd" => Self::MulAdd,
+    pub fn to_float(host: Host, call: Value) -> Option<Self> {
+        Some(match Callee::of(host, call)? {
+            Intrinsic("fabs") | Library("fabs" | "fabsf") => Self::Abs,
+            Intrinsic("sqrt") | Library("sqrt" | "sqrtf") => Self::Sqrt,
+            Intrinsic("floor") | Library("floor" | "floorf") => Self::Round(Rounding::Down),
+            Intrinsic("ceil") | Library("ceil" | "ceilf") => Self::Round(Rounding::Up),
+            Intrinsic("trunc") | Library("trunc" | "truncf") => Self::Round(Rounding::TowardZero),
+            Intrinsic("round") | Library("round" | "roundf") => Self::Round(Rounding::NearestTiesAway),
+            Intrinsic("roundeven") | Library("roundeven" | "roundevenf") => Self::Round(Rounding::NearestTiesEven),
+            Intrinsic("rint" | "nearbyint") | Library("rint" | "rintf" | "nearbyint" | "nearbyintf") => {
+                Self::RoundInCurrentMode
+            }
+            Intrinsic("minnum") | Library("fmin" | "fminf") => Self::Min(NanRule::QuietIsMissing),
+            Intrinsic("maxnum") | Library("fmax" | "fmaxf") => Self::Max(NanRule::QuietIsMissing),
+            Intrinsic("minimumnum") => Self::Min(NanRule::IsMissing),
+            Intrinsic("maximumnum") => Self::Max(NanRule::IsMissing),
+            Intrinsic("minimum") => Self::Min(NanRule::Propagates),
+            Intrinsic("maximum") => Self::Max(NanRule::Propagates),
+            Intrinsic("fma") => Self::Fma,
+            Intrinsic("fmuladd") => Self::MulAdd,
             _ => return None,
-        };
-        call.arguments().all(|argument| argument.ty() == call.ty()).then_some(routine)
+        })
     }
 
     /// The rounding behind a call that turns one float into an integer.
-    pub fn to_integer(call: Value) -> Option<Self> {
-        let routine = match name(call)?.as_str() {
-            "lrint" | "llrint" => Self::RoundInCurrentMode,
-            "lround" | "llround" => Self::Round(Rounding::NearestTiesAway),
+    pub fn to_integer(host: Host, call: Value) -> Option<Self> {
+        Some(match Callee::of(host, call)? {
+            Intrinsic("lrint" | "llrint") | Library("lrint" | "lrintf" | "llrint" | "llrintf") => {
+                Self::RoundInCurrentMode
+            }
+            Intrinsic("lround" | "llround") | Library("lround" | "lroundf" | "llround" | "llroundf") => {
+                Self::Round(Rounding::NearestTiesAway)
+            }
             _ => return None,
-        };
-        (call.arguments().count() == 1).then_some(routine)
+        })
     }
 
     /// Whether fast-math flags can change the result: the others involve no rounding error.
@@ -76,12 +81,14 @@ impl Routine {
     }
 }
 
-/// The name of the intrinsic or library function that is called, without the `f` of a `float` version.
-fn name(call: Value) -> Option<String> {
-    let callee = call.library_callee()?;
-    let mut name = call.intrinsic().map_or_else(|| callee.name(), str::to_owned);
-    if name.ends_with('f') {
-        name.pop();
+/// A function that LLVM knows, and whose type it has checked.
+enum Callee {
+    Intrinsic(&'static str),
+    Library(&'static str),
+}
+
+impl Callee {
+    fn of(host: Host, call: Value) -> Option<Self> {
+        call.intrinsic().map(Intrinsic).or_else(|| host.library_function(call).map(Library))
     }
-    Some(name)
 }

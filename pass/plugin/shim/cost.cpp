@@ -1,0 +1,53 @@
+// What pragmas, the profile and LLVM's own loop analyses say of the cost of a loop.
+#include "shim.h"
+
+#include "llvm/Analysis/LoopAccessAnalysis.h"
+#include "llvm/Analysis/LoopInfo.h"
+#include "llvm/Analysis/ScalarEvolutionExpressions.h"
+#include "llvm/Transforms/Utils/LoopUtils.h"
+
+template <typename Analysis> static auto &result(Host *host, Loop *loop) {
+  return host->getResult<Analysis>(*loop->getHeader()->getParent());
+}
+
+extern "C" {
+
+bool octalias_is_forced_to_vectorise(Loop *loop) { return hasVectorizeTransformation(loop) & TM_Enable; }
+
+bool octalias_stride(Host *host, Loop *loop, Value *pointer, int64_t *bytes) {
+  ScalarEvolution &evolution = result<ScalarEvolutionAnalysis>(host, loop);
+  // The vectoriser too may take for granted, behind a test, that a narrow counter does not wrap.
+  PredicatedScalarEvolution predicated(evolution, *loop);
+  *bytes = 0;
+  if (evolution.isLoopInvariant(predicated.getSCEV(pointer), loop))
+    return true;
+  const SCEVAddRecExpr *walk = predicated.getAsAddRec(pointer);
+  auto *step = walk ? dyn_cast<SCEVConstant>(walk->getStepRecurrence(evolution)) : nullptr;
+  std::optional<int64_t> small = step ? step->getAPInt().trySExtValue() : std::nullopt;
+  *bytes = small.value_or(0);
+  return small.has_value();
+}
+
+unsigned octalias_exact_trips(Host *host, Loop *loop) {
+  return result<ScalarEvolutionAnalysis>(host, loop).getSmallConstantTripCount(loop);
+}
+
+unsigned octalias_most_trips(Host *host, Loop *loop) {
+  return result<ScalarEvolutionAnalysis>(host, loop).getSmallConstantMaxTripCount(loop);
+}
+
+bool octalias_has_erratic_trips(Host *host, Loop *loop) {
+  ScalarEvolution &evolution = result<ScalarEvolutionAnalysis>(host, loop);
+  const SCEV *trips = evolution.getExitCount(loop, loop->getLoopLatch());
+  return !isa<SCEVCouldNotCompute>(trips) &&
+         evolution.getLoopDisposition(trips, loop->getParentLoop()) == ScalarEvolution::LoopVariant;
+}
+
+unsigned octalias_profiled_trips(Loop *loop) {
+  return loop->getHeader()->getParent()->hasProfileData() ? getLoopEstimatedTripCount(loop).value_or(0) : 0;
+}
+
+bool octalias_can_vectorise_memory(Host *host, Loop *loop) {
+  return result<LoopAccessAnalysis>(host, loop).getInfo(*loop).canVectorizeMemory();
+}
+}
