@@ -11,7 +11,7 @@ from pathlib import Path
 from .measurements import checks, compile_time, corpus, eva, growth, kernels, reports
 from .process import Failure
 from .request import Request
-from .toolchain import ROOT, describe_machine, require_build
+from .toolchain import ROOT, VARIABLES, describe_machine, require_build
 
 MEASUREMENTS: dict[str, Callable[[Request], str]] = {
     "corpus": corpus.measure,
@@ -23,11 +23,6 @@ MEASUREMENTS: dict[str, Callable[[Request], str]] = {
     "growth": growth.measure,
 }
 PAGE = ROOT / "docs/benchmarks.md"
-VARIABLES = """\
-variables:
-  OCTALIAS_BUILD    the folder with the plugin and the command (default: target/release, built first)
-  OCTALIAS_CACHE    where third-party sources and their plain builds are kept (default: target/bench)
-  OCTALIAS_OPTIONS  options for every build with the plugin"""
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -43,6 +43,7 @@ class Finished:
     stdout: bytes
     stderr: str
     cost: Cost
+    code: int
 
     @property
     def text(self) -> str:
@@ -71,7 +72,7 @@ def run(
         stdout.seek(0)
         stderr.seek(0)
         cost = Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
-        finished = Finished(stdout.read(), stderr.read().decode(errors="replace"), cost)
+        finished = Finished(stdout.read(), stderr.read().decode(errors="replace"), cost, code)
     if code not in allowed:
         ending = f"exited with {code}" if code >= 0 else f"was stopped ({signal.strsignal(-code)})"
         place = f" in {cwd}" if cwd else ""

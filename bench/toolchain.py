@@ -18,6 +18,18 @@ CLANG = f"clang-{LLVM}"
 OPT = f"opt-{LLVM}"
 HARDENING = ["-fsanitize=array-bounds", "-fsanitize-trap=array-bounds", "-fno-sanitize-merge"]
 OPTIONS = os.environ.get("OCTALIAS_OPTIONS", "")
+VARIABLES = """\
+variables:
+  OCTALIAS_BUILD    the folder with the plugin and the command (default: target/release, built first)
+  OCTALIAS_CACHE    where third-party sources and their plain builds are kept (default: target/bench)
+  OCTALIAS_OPTIONS  options for every build with the plugin"""
+
+
+def refuse_warnings(compiler: Finished) -> Finished:
+    """A compiler survives a panic of the plugin with a warning, which here is a failure."""
+    if warning := re.search("octalias: warning.*", compiler.stderr):
+        raise Failure(warning[0])
+    return compiler
 
 
 @dataclass(frozen=True)
@@ -46,11 +58,7 @@ class Variant:
         env: dict[str, str] | None = None,
         allowed: Sequence[int] = (0,),
     ) -> Finished:
-        """Runs a compiler. It survives a panic of the plugin with a warning, which here is a failure."""
-        finished = run(command, cwd=cwd, env={**self.env, **(env or {})}, allowed=allowed)
-        if warning := re.search("^octalias: warning.*", finished.stderr, re.MULTILINE):
-            raise Failure(warning[0])
-        return finished
+        return refuse_warnings(run(command, cwd=cwd, env={**self.env, **(env or {})}, allowed=allowed))
 
     def clang(self, *arguments: str | Path, cwd: Path | None = None) -> Finished:
         return self.compile([CLANG, *self.clang_flags, *arguments], cwd)

@@ -1,4 +1,4 @@
-// What the C drivers share. Each takes a file, and writes all that it compressed to standard output.
+// What the C drivers share. Each takes a file, and writes all that it made of it to standard output.
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +12,9 @@ static void require(int condition, const char *what) {
   exit(1);
 }
 
+// One line for each round trip or statement that went well, so that they can be counted.
+static void report_step(void) { fputs("ok\n", stderr); }
+
 // Fills at most half of `input`, so that the compressed form always fits.
 static unsigned read_input(int argc, char **argv) {
   require(argc == 2, "the one argument is a file");
@@ -24,4 +27,5 @@ static unsigned read_input(int argc, char **argv) {
 
 static void require_round_trip(unsigned size, unsigned unpacked_size) {
   require(unpacked_size == size && memcmp(input, unpacked, size) == 0, "the round trip");
+  report_step();
 }

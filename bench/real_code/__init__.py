@@ -1,0 +1,1 @@
+"""Third-party code, built with the plugin, passes its tests. `scripts/try-real-code` runs this."""

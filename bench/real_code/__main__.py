@@ -1,0 +1,53 @@
+"""Builds third-party code with the plugin, runs its tests or round trips, and prints a table. Exits 1 if any fails."""
+
+import argparse
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from ..markdown import table
+from ..process import Failure
+from ..toolchain import VARIABLES, require_build
+from . import c_libraries, suites
+from .trial import Trial
+
+TRIALS = [*c_libraries.TRIALS, *suites.TRIALS]
+
+
+def chosen_trials() -> list[Trial]:
+    projects = list(dict.fromkeys(trial.project for trial in TRIALS))
+    parser = argparse.ArgumentParser(
+        prog="scripts/try-real-code",
+        description=__doc__,
+        epilog=VARIABLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("names", nargs="*", metavar="PROJECT", help=f"{', '.join(projects)} (default: all)")
+    names = parser.parse_args().names or projects
+    for name in names:
+        if name not in projects:
+            parser.error(f"there is no project {name!r}; choose from {', '.join(projects)}")
+    return [trial for trial in TRIALS if trial.project in names]
+
+
+def main() -> int:
+    rows, failed = [], False
+    for trial in chosen_trials():
+        start, title = time.monotonic(), f"{trial.project}, {trial.build}"
+        try:
+            require_build()
+            with tempfile.TemporaryDirectory(prefix="real-code-") as scratch:
+                passed = trial.run(Path(scratch))
+            rows.append([trial.project, trial.build, passed.work, f"{passed.changes:,}", "ok"])
+        except Failure as failure:
+            print(f"error: {title}: {failure}", file=sys.stderr)
+            rows.append([trial.project, trial.build, "-", "-", "FAILED"])
+            failed = True
+        print(f"{title} took {time.monotonic() - start:.0f} s", file=sys.stderr)
+    print(table(["Project", "Build", "Run", "Changes", "Result"], rows, text_columns=3))
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

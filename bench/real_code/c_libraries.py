@@ -1,0 +1,104 @@
+"""zlib, bzip2 and SQLite through `octalias cc`: each driver writes what it does in a plain build with the same flags."""
+
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from ..libraries import BZIP2, SQLITE, ZLIB, Library
+from ..process import Failure, Finished, run
+from ..sources import DRIVERS
+from ..toolchain import HARDENING, PLAIN
+from .changes import build, count_changes
+from .inputs import varied_inputs
+from .trial import Passed, Trial, time_limit
+
+BUILDS = {
+    "-O2": ["-O2"],
+    "-O3 -march=native": ["-O3", "-march=native"],
+    "-O2, hardened": ["-O2", *HARDENING],
+    "-O2 -flto": ["-O2", "-flto"],
+    "-O2 -flto=thin": ["-O2", "-flto=thin"],
+}
+
+
+@dataclass(frozen=True)
+class Built:
+    """A library, compiled with the plugin."""
+
+    library: Library
+    flags: Sequence[str]
+    scratch: Path
+    changes: int
+
+    def link(self, main: Path, program: Path) -> Finished:
+        objects = [Path(file).with_suffix(".o") for file in self.library.files]
+        return build("cc", *self.flags, main, *objects, "-lm", "-o", program, cwd=self.scratch)
+
+
+def compile_library(library: Library, flags: Sequence[str], scratch: Path) -> Built:
+    sources = [library.folder / file for file in library.files]
+    compiled = build("cc", *library.defines, *flags, "-c", *sources, cwd=scratch)
+    return Built(library, flags, scratch, count_changes(compiled))
+
+
+def run_program(scratch: Path, *command: str | Path) -> Finished:
+    """In a folder of its own, where SQLite finds no database of an earlier run."""
+    return run([*time_limit(300), *command], cwd=Path(tempfile.mkdtemp(dir=scratch)))
+
+
+def compare_with_plain(built: Built, inputs: Sequence[Path], steps: str) -> Passed:
+    """The driver itself is compiled plain, so that every change is one in the library."""
+    library, flags, scratch = built.library, built.flags, built.scratch
+    driver, plain, optimised = scratch / "driver.o", scratch / "with-clang", scratch / "with-octalias"
+    PLAIN.clang("-O2", "-I", library.folder, "-c", DRIVERS / f"{library.name}.c", "-o", driver)
+    PLAIN.clang(*flags, "-fuse-ld=lld", driver, *library.compile(PLAIN, ["-c", *flags], scratch), "-lm", "-o", plain)
+    linked = built.link(driver, optimised)
+    changes_in_linker = count_changes(linked) if any(flag.startswith("-flto") for flag in flags) else 0
+
+    count = 0
+    for file in inputs:
+        expected, found = run_program(scratch, plain, file), run_program(scratch, optimised, file)
+        if not expected.stdout or not expected.stderr:
+            raise Failure(f"the driver did nothing with the input {file.name!r}")
+        if (found.stdout, found.stderr) != (expected.stdout, expected.stderr):
+            raise Failure(f"the output for the input {file.name!r} differs from that of the plain build")
+        count += found.stderr.splitlines().count("ok")
+    return Passed(f"{count} {steps}", built.changes + changes_in_linker)
+
+
+def try_zlib(flags: Sequence[str], scratch: Path) -> Passed:
+    """The crate leaves out zlib's own test programs."""
+    return compare_with_plain(compile_library(ZLIB, flags, scratch), varied_inputs(scratch), "round trips")
+
+
+def try_bzip2(flags: Sequence[str], scratch: Path) -> Passed:
+    """Also the comparisons of bzip2's `make test`, whose program needs the library's functions for files."""
+    built = compile_library(replace(BZIP2, defines=()), flags, scratch)
+    folder, program = BZIP2.folder, scratch / "bzip2"
+    built.link(folder / "bzip2.c", program)
+    tests = [(f"-{n}", f"sample{n}.ref", f"sample{n}.bz2") for n in (1, 2, 3)]
+    tests += [(flag, f"sample{n}.bz2", f"sample{n}.ref") for n, flag in enumerate(["-d", "-d", "-ds"], 1)]
+    for flag, given, expected in tests:
+        if run_program(scratch, program, flag, "-c", folder / given).stdout != (folder / expected).read_bytes():
+            raise Failure(f"`bzip2 {flag} -c {given}` does not give {expected}")
+    passed = compare_with_plain(built, varied_inputs(scratch), "round trips")
+    return replace(passed, work=f"{len(tests)} tests, {passed.work}")
+
+
+def try_sqlite(flags: Sequence[str], scratch: Path) -> Passed:
+    extensions = tuple(f"-DSQLITE_ENABLE_{name}" for name in ("FTS5", "RTREE", "MATH_FUNCTIONS", "STAT4"))
+    built = compile_library(replace(SQLITE, defines=extensions), flags, scratch)
+    return compare_with_plain(built, [DRIVERS / "workload.sql"], "statements")
+
+
+def trials(library: Library, attempt: Callable[[Sequence[str], Path], Passed], *builds: str) -> list[Trial]:
+    return [Trial(library.name, name, partial(attempt, BUILDS[name])) for name in builds]
+
+
+TRIALS = [
+    *trials(ZLIB, try_zlib, *BUILDS),
+    *trials(BZIP2, try_bzip2, *BUILDS),
+    *trials(SQLITE, try_sqlite, "-O2", "-O3 -march=native"),
+]
