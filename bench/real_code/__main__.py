@@ -10,7 +10,8 @@ from ..markdown import table
 from ..process import Failure
 from ..toolchain import VARIABLES, require_build
 from . import c_libraries, suites
-from .trial import Trial
+from .changes import require_changes
+from .trial import PlainFailure, Trial
 
 TRIALS = [*c_libraries.TRIALS, *suites.TRIALS]
 
@@ -32,20 +33,28 @@ def chosen_trials() -> list[Trial]:
 
 
 def main() -> int:
+    trials = chosen_trials()
+    try:
+        require_build()
+    except Failure as failure:
+        print(f"error: {failure}", file=sys.stderr)
+        return 1
+
     rows, failed = [], False
-    for trial in chosen_trials():
+    for trial in trials:
         start, title = time.monotonic(), f"{trial.project}, {trial.build}"
         try:
-            require_build()
             with tempfile.TemporaryDirectory(prefix="real-code-") as scratch:
                 passed = trial.run(Path(scratch))
-            rows.append([trial.project, trial.build, passed.work, f"{passed.changes:,}", "ok"])
+            require_changes(passed.changes)
+            rows.append([trial.project, trial.build, "ok", passed.work, f"{passed.changes:,}"])
         except Failure as failure:
             print(f"error: {title}: {failure}", file=sys.stderr)
-            rows.append([trial.project, trial.build, "-", "-", "FAILED"])
+            result = "FAILED without the plugin" if isinstance(failure, PlainFailure) else "FAILED"
+            rows.append([trial.project, trial.build, result, "-", "-"])
             failed = True
         print(f"{title} took {time.monotonic() - start:.0f} s", file=sys.stderr)
-    print(table(["Project", "Build", "Run", "Changes", "Result"], rows, text_columns=3))
+    print(table(["Project", "Build", "Result", "Ran", "Changes"], rows, text_columns=4))
     return int(failed)
 
 

@@ -1,7 +1,8 @@
 """zlib, bzip2 and SQLite through `octalias cc`: each driver writes what it does in a plain build with the same flags."""
 
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +13,7 @@ from ..sources import DRIVERS
 from ..toolchain import HARDENING, PLAIN
 from .changes import build, count_changes
 from .inputs import varied_inputs
-from .trial import Passed, Trial, time_limit
+from .trial import Passed, PlainFailure, Trial, time_limit
 
 BUILDS = {
     "-O2": ["-O2"],
@@ -36,6 +37,19 @@ class Built:
         objects = [Path(file).with_suffix(".o") for file in self.library.files]
         return build("cc", *self.flags, main, *objects, "-lm", "-o", program, cwd=self.scratch)
 
+    def link_plain(self, main: Path, program: Path) -> None:
+        """The same program from objects that clang alone compiled, with the same flags."""
+        objects = self.library.compile(PLAIN, ["-c", *self.flags], self.scratch)
+        PLAIN.clang(*self.flags, "-fuse-ld=lld", main, *objects, "-lm", "-o", program)
+
+
+@contextmanager
+def without_plugin() -> Iterator[None]:
+    try:
+        yield
+    except Failure as failure:
+        raise PlainFailure(f"without the plugin: {failure}") from failure
+
 
 def compile_library(library: Library, flags: Sequence[str], scratch: Path) -> Built:
     sources = [library.folder / file for file in library.files]
@@ -52,16 +66,19 @@ def compare_with_plain(built: Built, inputs: Sequence[Path], steps: str) -> Pass
     """The driver itself is compiled plain, so that every change is one in the library."""
     library, flags, scratch = built.library, built.flags, built.scratch
     driver, plain, optimised = scratch / "driver.o", scratch / "with-clang", scratch / "with-octalias"
-    PLAIN.clang("-O2", "-I", library.folder, "-c", DRIVERS / f"{library.name}.c", "-o", driver)
-    PLAIN.clang(*flags, "-fuse-ld=lld", driver, *library.compile(PLAIN, ["-c", *flags], scratch), "-lm", "-o", plain)
+    with without_plugin():
+        PLAIN.clang("-O2", "-I", library.folder, "-c", DRIVERS / f"{library.name}.c", "-o", driver)
+        built.link_plain(driver, plain)
     linked = built.link(driver, optimised)
     changes_in_linker = count_changes(linked) if any(flag.startswith("-flto") for flag in flags) else 0
 
     count = 0
     for file in inputs:
-        expected, found = run_program(scratch, plain, file), run_program(scratch, optimised, file)
-        if not expected.stdout or not expected.stderr:
-            raise Failure(f"the driver did nothing with the input {file.name!r}")
+        with without_plugin():
+            expected = run_program(scratch, plain, file)
+            if not expected.stdout or not expected.stderr:
+                raise Failure(f"the driver did nothing with the input {file.name!r}")
+        found = run_program(scratch, optimised, file)
         if (found.stdout, found.stderr) != (expected.stdout, expected.stderr):
             raise Failure(f"the output for the input {file.name!r} differs from that of the plain build")
         count += found.stderr.splitlines().count("ok")
@@ -73,18 +90,28 @@ def try_zlib(flags: Sequence[str], scratch: Path) -> Passed:
     return compare_with_plain(compile_library(ZLIB, flags, scratch), varied_inputs(scratch), "round trips")
 
 
-def try_bzip2(flags: Sequence[str], scratch: Path) -> Passed:
-    """Also the comparisons of bzip2's `make test`, whose program needs the library's functions for files."""
-    built = compile_library(replace(BZIP2, defines=()), flags, scratch)
-    folder, program = BZIP2.folder, scratch / "bzip2"
-    built.link(folder / "bzip2.c", program)
+def run_bzip2_tests(program: Path, scratch: Path) -> int:
+    """The comparisons of bzip2's `make test`. Returns their number."""
+    folder = BZIP2.folder
     tests = [(f"-{n}", f"sample{n}.ref", f"sample{n}.bz2") for n in (1, 2, 3)]
     tests += [(flag, f"sample{n}.bz2", f"sample{n}.ref") for n, flag in enumerate(["-d", "-d", "-ds"], 1)]
     for flag, given, expected in tests:
         if run_program(scratch, program, flag, "-c", folder / given).stdout != (folder / expected).read_bytes():
             raise Failure(f"`bzip2 {flag} -c {given}` does not give {expected}")
+    return len(tests)
+
+
+def try_bzip2(flags: Sequence[str], scratch: Path) -> Passed:
+    """The `bzip2` program needs the library's functions for files, which the usual defines leave out."""
+    built = compile_library(replace(BZIP2, defines=()), flags, scratch)
+    main, plain, optimised = BZIP2.folder / "bzip2.c", scratch / "plain-bzip2", scratch / "bzip2"
+    with without_plugin():
+        built.link_plain(main, plain)
+        run_bzip2_tests(plain, scratch)
+    built.link(main, optimised)
+    tests = run_bzip2_tests(optimised, scratch)
     passed = compare_with_plain(built, varied_inputs(scratch), "round trips")
-    return replace(passed, work=f"{len(tests)} tests, {passed.work}")
+    return replace(passed, work=f"{tests} tests, {passed.work}")
 
 
 def try_sqlite(flags: Sequence[str], scratch: Path) -> Passed:

@@ -4,6 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..process import Failure
+
+
+class PlainFailure(Failure):
+    """The project fails in a build without the plugin, so the failure is no evidence against the plugin."""
+
 
 @dataclass(frozen=True)
 class Passed:
