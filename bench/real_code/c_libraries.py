@@ -19,8 +19,9 @@ BUILDS = {
     "-O2": ["-O2"],
     "-O3 -march=native": ["-O3", "-march=native"],
     "-O2, hardened": ["-O2", *HARDENING],
-    "-O2 -flto": ["-O2", "-flto"],
-    "-O2 -flto=thin": ["-O2", "-flto=thin"],
+    # Before an LTO link the plugin only removes checks, so these builds have some.
+    "-O2 -flto, hardened": ["-O2", "-flto", *HARDENING],
+    "-O2 -flto=thin, hardened": ["-O2", "-flto=thin", *HARDENING],
 }
 
 
@@ -127,5 +128,5 @@ def trials(library: Library, attempt: Callable[[Sequence[str], Path], Passed], *
 TRIALS = [
     *trials(ZLIB, try_zlib, *BUILDS),
     *trials(BZIP2, try_bzip2, *BUILDS),
-    *trials(SQLITE, try_sqlite, "-O2", "-O3 -march=native"),
+    *trials(SQLITE, try_sqlite, "-O3 -march=native", "-O2, hardened"),
 ]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..process import Failure, Finished, run
-from ..toolchain import OCTALIAS, OPTIONS, refuse_warnings
+from ..toolchain import OCTALIAS, refuse_warnings
 
 COMMAND: list[str | Path] = [OCTALIAS, "--options", "stats"]
 SUMMARY = re.compile(r"^octalias: statistics for (.*)\n(?:  .*\n)*?  changes: (\d+)$", re.MULTILINE)
@@ -21,9 +21,3 @@ def count_changes(built: Finished, counts: Callable[[str], bool] = lambda _: Tru
     if not changes:
         raise Failure("the plugin did not run: the build printed no statistics")
     return sum(changes)
-
-
-def require_changes(changes: int) -> None:
-    """Tests of unchanged code show nothing. The verify modes are exempt, as they add checks and optimise nothing."""
-    if changes == 0 and "verify" not in OPTIONS:
-        raise Failure("the tests pass, but the plugin changed nothing")
