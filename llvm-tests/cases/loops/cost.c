@@ -3,6 +3,10 @@
 // RUN: %opt -passes=octalias -S %t.ll -o %t.once.ll
 // RUN: FileCheck %s < %t.once.ll
 // RUN: %opt -passes=octalias -pass-remarks=octalias -disable-output %t.once.ll 2>&1 | not grep remark
+// RUN: %opt -passes=octalias -pass-remarks-missed=octalias -disable-output %t.ll 2>&1 | FileCheck %s --check-prefix=WHY
+
+// WHY: loop not marked parallel: its length comes from data
+// WHY: loop not marked parallel: a vector loop would only gather and scatter
 
 void fail(void) __attribute__((noreturn));
 
@@ -78,7 +82,7 @@ void scatters_after_work(unsigned *a, int i, int n) {
 // CHECK-NOT: {{!prof|!llvm.access.group}}
 // CHECK: {{^}}}
 void too_short_to_cut(unsigned *a, int n, int m) {
-  if (n > 40) return;
+  if (n > 40 || m < 0 || m >= n) return;
   for (int j = 0; j < n; j++) a[j] += a[m] * 3;
 }
 

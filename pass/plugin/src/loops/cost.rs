@@ -8,7 +8,7 @@ use crate::llvm::{Opcode, Value};
 
 /// The fewest iterations for which a loop is cut where two streams cross. Each piece pays for its own bounds, its own
 /// vector set-up and its own scalar remainder.
-const SHORTEST_TO_RESUME: u64 = 48;
+pub const SHORTEST_TO_CUT: u64 = 48;
 /// A stride of up to this many elements is served by wide accesses and shuffles.
 const INTERLEAVED: u64 = 8;
 /// How many operations on the data make up for one access that goes lane by lane.
@@ -16,29 +16,39 @@ const WORK_PER_LANE_ACCESS: usize = 4;
 /// In a loop of fewer instructions, one more test and branch in each iteration shows in the time.
 const TIGHT_LOOP: usize = 40;
 
-/// What may pay for one loop.
+/// Why a loop is left as it is, though something might be proved of it.
 #[derive(Clone, Copy)]
-pub struct Prospects {
-    pub vectors: bool,
-    /// A test at run time ahead of each run.
-    pub tests: bool,
+pub enum Unprofitable {
+    LaneByLane,
+    /// Data sets the length of each run, so nothing says that any is long, and a test of it cannot leave the outer loop.
+    ErraticLength,
 }
 
-pub fn prospects(cx: &Context, survey: &Survey) -> Prospects {
+/// Why the loop should have no test at run time ahead of it.
+pub fn against_tests(cx: &Context, survey: &Survey) -> Option<Unprofitable> {
     let of = survey.of;
-    if of.is_forced_to_vectorise() {
-        return Prospects { vectors: true, tests: true };
-    }
-    // Where data sets the length of each run, nothing says that any is long, and the test cannot leave the outer loop.
     let is_tight = of.parent().is_some_and(|outer| outer.size() < TIGHT_LOOP);
-    let tests = !(is_tight && of.profiled_trips().is_none() && cx.host.has_erratic_trips(of));
+    let is_vouched_for = of.is_forced_to_vectorise() || of.profiled_trips().is_some();
+    (is_tight && !is_vouched_for && cx.host.has_erratic_trips(of)).then_some(Unprofitable::ErraticLength)
+}
+
+/// Why the loop should not be marked parallel.
+pub fn against_vectors(cx: &Context, survey: &Survey) -> Option<Unprofitable> {
+    if !survey.of.is_forced_to_vectorise() && moves_lane_by_lane(cx, survey) {
+        return Some(Unprofitable::LaneByLane);
+    }
     // If LLVM makes a vector loop anyway, metadata only takes tests away.
-    Prospects { vectors: !moves_lane_by_lane(cx, survey) && (tests || cx.host.can_vectorise_memory(of)), tests }
+    against_tests(cx, survey).filter(|_| !cx.host.can_vectorise_memory(survey.of))
 }
 
 /// The fewest iterations for which a plan pays.
 pub fn shortest_run(plan: &Plan) -> u64 {
-    if plan.split.as_ref().is_some_and(Split::resumes) { SHORTEST_TO_RESUME } else { Split::SHORTEST }
+    match &plan.split {
+        Some(split) if split.always_crosses => SHORTEST_TO_CUT,
+        // It may turn out to have one piece, but that takes more to find out.
+        Some(split) if split.resumes() => 2 * Split::SHORTEST,
+        _ => Split::SHORTEST,
+    }
 }
 
 /// Whether the loop's bounds, or its profile, show that it runs fewer than `count` iterations.

@@ -86,11 +86,14 @@ impl Client for Loops {
         let scopes_stay_true = LazyCell::new(|| annotate::scopes_stay_true(cx));
         let (mut changes, mut budget) = (Vec::new(), SPLIT_BUDGET);
         for survey in &self.0 {
-            let prospects = cost::prospects(cx, survey);
-            let Some(body) = survey.body(lowered, prospects.vectors) else { continue };
+            let unprofitable = cost::against_vectors(cx, survey);
+            if let Some(why) = unprofitable {
+                remarks::unprofitable(cx.host, survey.of, why);
+            }
+            let Some(body) = survey.body(lowered, unprofitable.is_none()) else { continue };
             let inputs = LazyCell::new(|| Inputs::new(cx.host, survey.of, lowered));
             let available = |value| inputs.get(value).is_some();
-            let splits = prospects.tests && survey.size <= budget && may_split(cx, survey);
+            let splits = survey.size <= budget && may_split(cx, survey) && cost::against_tests(cx, survey).is_none();
             let mut plan = planner.plan(&body, splits.then_some(&available));
             if plan.split.is_some() && cost::is_shorter_than(cx, survey, cost::shortest_run(&plan)) {
                 plan = planner.plan(&body, None);

@@ -4,6 +4,7 @@ use octalias_analysis::ir::Access;
 use octalias_analysis::loops::{Cell, Pair, Split, WriteBack};
 
 use super::change::Action;
+use super::cost::Unprofitable;
 use crate::llvm::{Host, Loop, Remark, Value};
 use crate::lower::Lowered;
 
@@ -37,6 +38,14 @@ pub fn missed(host: Host, lowered: &Lowered, of: Loop, pair: Pair) {
             false => format!("loop not marked parallel: {first} and {} may overlap", describe(lowered, pair.second)),
         }
     });
+}
+
+pub fn unprofitable(host: Host, of: Loop, why: Unprofitable) {
+    let why = match why {
+        Unprofitable::LaneByLane => "a vector loop would only gather and scatter",
+        Unprofitable::ErraticLength => "its length comes from data, and a test of it would slow down short runs",
+    };
+    host.remark(Remark::Missed, "LoopNotProfitable", place(of), || format!("loop not marked parallel: {why}"));
 }
 
 fn kept(host: Host, lowered: &Lowered, cell: &Cell) {

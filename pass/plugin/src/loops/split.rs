@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! preheader:  a leaf outside its window?                        -> rest
+//! bounds:     several pieces, and too short for that?           -> rest
 //! dispatch:   is this iteration in a piece?                     -> the fast copy up to the piece's end -> dispatch
 //! wait:       does a piece start later?                         -> a plain copy up to there            -> dispatch
 //! rest:       the loop itself, from wherever the copies stopped
@@ -15,10 +16,11 @@ use octalias_analysis::loops::Split;
 
 use super::annotate;
 use super::bounds::Leaves;
+use super::cost::SHORTEST_TO_CUT;
 use super::last::Last;
 use super::region::{Copy, Region};
-use crate::llvm::IntPredicate::{LLVMIntEQ, LLVMIntSGT, LLVMIntSLT};
-use crate::llvm::Opcode::{LLVMAdd, LLVMSub};
+use crate::llvm::IntPredicate::{LLVMIntEQ, LLVMIntSGE, LLVMIntSGT, LLVMIntSLT};
+use crate::llvm::Opcode::{LLVMAdd, LLVMOr, LLVMSub};
 use crate::llvm::{Block, Builder, Value};
 
 /// A block where the loop's variables, and then the number of iterations done, arrive from several places.
@@ -57,7 +59,14 @@ pub fn split(region: &Region, split: &Split, leaves: &Leaves, dropped: &[Block])
     let length = at.length(split.continues.as_ref());
     let obstacles: Vec<Vec<_>> =
         split.obstacles.iter().map(|sides| sides.iter().map(|side| at.interval(side, length)).collect()).collect();
-    at.builder.jump(dispatch.block);
+    if split.resumes() {
+        let is_one_piece = at.builder.compare(LLVMIntSGE, at.piece_end(&obstacles, at.number(0), length), length);
+        let is_long = at.builder.compare(LLVMIntSGE, length, at.number(SHORTEST_TO_CUT as i64));
+        at.builder.branch(at.builder.binary(LLVMOr, is_one_piece, is_long), dispatch.block, rest.block);
+        rest.arrive(bounds, &start);
+    } else {
+        at.builder.jump(dispatch.block);
+    }
     dispatch.arrive(bounds, &start);
 
     let at = leaves.at_end(dispatch.block);
