@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Location, Report};
+use crate::{Location, Loop, Report};
 
 impl Report {
     /// One report in the order of the source, where a finding that several modules share has its gravest verdict.
     pub fn merged(modules: Vec<Self>) -> Self {
         let mut merged = Self::default();
-        let (mut accesses, mut loops) = (Vec::new(), Vec::new());
+        let (mut accesses, mut loops) = (Vec::new(), Vec::<Vec<Loop>>::new());
         for module in modules {
             accesses.push(module.accesses);
             loops.push(module.loops);
@@ -16,6 +16,13 @@ impl Report {
             merged.notes.extend(module.notes);
             merged.failures.extend(module.failures);
         }
+        // The instances of a template, and the modules that share a header, have one place for a pragma.
+        let mut pragmas = BTreeMap::<Location, Option<String>>::new();
+        for found in loops.iter().flatten() {
+            let agreed = pragmas.entry(found.location.clone()).or_insert_with(|| found.pragma.clone());
+            agreed.take_if(|agreed| Some(&*agreed) != found.pragma.as_ref());
+        }
+        loops.iter_mut().flatten().for_each(|found| found.pragma = pragmas[&found.location].clone());
         merged.accesses =
             gravest(accesses, |a| (a.location.clone(), a.function.clone(), a.kind), |a| (a.verdict, a.reason));
         merged.loops = gravest(loops, |l| (l.location.clone(), l.function.clone()), |l| l.verdict);

@@ -37,7 +37,11 @@ Constant *octalias_initialiser(GlobalVariable *variable) {
 
 bool octalias_is_only_called(Function *function) { return function->hasLocalLinkage() && !function->hasAddressTaken(); }
 
+bool octalias_has_address_taken(Function *function) { return function->hasAddressTaken(); }
+
 Function *octalias_exact_callee(CallBase *call) { return call->getCalledFunction(); }
+
+FunctionType *octalias_called_type(CallBase *call) { return call->getFunctionType(); }
 
 Type *octalias_copied_type(Argument *parameter) { return parameter->getParamByValType(); }
 
@@ -81,7 +85,7 @@ bool octalias_recognise_library(Host *host, CallBase *call) {
   return true;
 }
 
-uint64_t octalias_string_size(Value *pointer) { return GetStringLength(pointer); }
+uint64_t octalias_string_size(Value *pointer, unsigned bits) { return GetStringLength(pointer, bits); }
 
 void octalias_allow_optimisation(Function *function) { function->removeFnAttr(Attribute::OptimizeNone); }
 }

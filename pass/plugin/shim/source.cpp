@@ -23,6 +23,8 @@ struct Member {
   DIType *type;
 };
 
+enum class Kind : uint8_t { Other, Signed, Unsigned, Float, Pointer, Reference, Record };
+
 static bool describe(const DILocation *location, Location *out) {
   if (location)
     *out = {text(location->getFilename()), text(location->getDirectory()), location->getLine(), location->getColumn()};
@@ -64,7 +66,8 @@ static DIVariable *variableOf(Value *value) {
     findDbgUsers(value, records);
   // A variable's own storage, or else the variable that was declared first.
   auto rank = [](DbgVariableRecord *record) {
-    return std::tuple(!record->isDbgDeclare(), record->getVariable()->getLine(), record->getVariable()->getName());
+    DILocalVariable *variable = record->getVariable();
+    return std::tuple(!record->isDbgDeclare(), variable->getLine(), !variable->isParameter(), variable->getName());
   };
   DbgVariableRecord *best = nullptr;
   for (DbgVariableRecord *record : records) {
@@ -75,6 +78,20 @@ static DIVariable *variableOf(Value *value) {
       best = record;
   }
   return best ? best->getVariable() : nullptr;
+}
+
+// The dimensions of a type, from the outermost: whether each is variable.
+static SmallVector<bool> dimensionsOf(DIType *type) {
+  SmallVector<bool> dimensions;
+  for (DICompositeType *array;
+       (array = dyn_cast_or_null<DICompositeType>(plain(type))) && array->getTag() == dwarf::DW_TAG_array_type;
+       type = array->getBaseType())
+    for (DINode *element : array->getElements()) {
+      auto *range = dyn_cast<DISubrange>(element);
+      auto *count = range ? dyn_cast_if_present<ConstantInt *>(range->getCount()) : nullptr;
+      dimensions.push_back(!count || count->isNegative());
+    }
+  return dimensions;
 }
 
 extern "C" {
@@ -120,6 +137,70 @@ bool octalias_declaration(Function *function, Declaration *out) {
   *out = {text(source->getName()), text(isa_and_nonnull<DICompositeType>(scope) ? scope->getName() : ""),
           text(source->getFilename()), text(source->getDirectory()), source->getLine()};
   return true;
+}
+
+unsigned octalias_row_rank(Value *pointer) {
+  SmallVector<DbgVariableRecord *> records;
+  if (isa<Instruction, Argument>(pointer))
+    findDbgUsers(pointer, records);
+  unsigned most = 0;
+  for (DbgVariableRecord *record : records) {
+    DIType *type = plain(record->getVariable()->getType());
+    auto *toRow = dyn_cast_or_null<DIDerivedType>(type);
+    SmallVector<bool> row;
+    if (record->isDbgDeclare() && !(row = dimensionsOf(type)).empty())
+      row.erase(row.begin());
+    else if (!record->isDbgDeclare() && toRow)
+      row = dimensionsOf(toRow->getBaseType());
+    // Fixed dimensions at the end are part of the element type, and those at the start fold into one factor.
+    while (!row.empty() && !row.back())
+      row.pop_back();
+    while (row.size() > 1 && !row[0] && !row[1])
+      row.erase(row.begin());
+    most = std::max<unsigned>(most, row.size());
+  }
+  return most;
+}
+
+unsigned octalias_signature_size(Function *function) {
+  DISubprogram *source = function->getSubprogram();
+  return source && source->getType() ? source->getType()->getTypeArray().size() : 0;
+}
+
+DIType *octalias_signature_type(Function *function, unsigned index) {
+  return plain(function->getSubprogram()->getType()->getTypeArray()[index]);
+}
+
+Kind octalias_source_kind(DIType *type) {
+  if (auto *basic = dyn_cast<DIBasicType>(type)) {
+    if (auto signedness = basic->getSignedness())
+      return *signedness == DIBasicType::Signedness::Signed ? Kind::Signed : Kind::Unsigned;
+    return basic->getEncoding() == dwarf::DW_ATE_float ? Kind::Float : Kind::Other;
+  }
+  switch (type->getTag()) {
+  case dwarf::DW_TAG_pointer_type:
+    return Kind::Pointer;
+  case dwarf::DW_TAG_reference_type:
+  case dwarf::DW_TAG_rvalue_reference_type:
+    return Kind::Reference;
+  case dwarf::DW_TAG_structure_type:
+  case dwarf::DW_TAG_class_type:
+  case dwarf::DW_TAG_union_type:
+    return Kind::Record;
+  default:
+    return Kind::Other;
+  }
+}
+
+Text octalias_source_type_name(DIType *type) { return text(type->getName()); }
+
+bool octalias_source_target_is_const(DIType *type) {
+  auto *pointer = dyn_cast<DIDerivedType>(type);
+  DIType *target = pointer ? pointer->getBaseType() : nullptr;
+  for (; target != plain(target); target = cast<DIDerivedType>(target)->getBaseType())
+    if (target->getTag() == dwarf::DW_TAG_const_type)
+      return true;
+  return false;
 }
 
 uint64_t octalias_source_size(DIType *type) { return type->getSizeInBits() / 8; }

@@ -10,18 +10,20 @@ use smallvec::SmallVec;
 use super::places::Places;
 use super::shapes::{Shapes, Strength};
 use super::simplify::simplify;
-use crate::calls::{Aliases, ArrayKind, Body, Event, Label, Origin, Program};
+use crate::calls::{Aliases, ArrayKind, Body, CheckKind, Event, Label, Origin, Program, Scan};
 use crate::cfg::Cfg;
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::{BinaryOp, Block, Flags, Op, Predicate, Value};
 
 /// An access, and what it must stay inside.
+#[derive(Clone)]
 pub(super) struct Check {
     pub label: Label,
     pub block: Block,
     pub size: Value,
-    /// The size is only a limit on the length of a string.
-    pub is_scan: bool,
+    pub kind: CheckKind,
+    /// The constant 1, as wide as the address.
+    pub one: Value,
     pub root: Value,
     /// The size of the struct that the address is a field of.
     pub record: Option<u64>,
@@ -56,17 +58,17 @@ pub(super) fn fence(program: &Program, body: &mut Body, cfg: &Cfg, wanted: impl 
     size_pointees(program, body, &places);
     let shapes = Shapes::new(program, body, &schedule);
     let accesses = body.all_events().filter_map(|(block, event)| match *event {
-        Event::Check { label, address, size, is_scan } if wanted(label) => Some((label, block, address, size, is_scan)),
+        Event::Check { label, address, size, kind } if wanted(label) => Some((label, block, address, size, kind)),
         _ => None,
     });
     let accesses: Vec<_> = accesses.collect();
     let strings = body.all_events().filter_map(|(block, event)| match *event {
-        Event::Measure { address, result, .. } => Some((block, address, result)),
+        Event::Measure { address, result, scan: Scan::Whole, .. } => Some((block, address, result)),
         _ => None,
     });
     let strings: Vec<_> = strings.collect();
     let mut ghosts = Ghosts { program, body, shapes, known: FxHashMap::default(), merges: Vec::new() };
-    let check = |(label, block, address, size, is_scan)| {
+    let check = |(label, block, address, size, kind)| {
         let shape = ghosts.shapes.of(address).filter(|shape| !shape.too_deep && cfg.is_reachable(block));
         let bytes = ghosts.body.ir.as_constant(size, Unsigned);
         let is_whole = shape.and_then(|shape| shape.whole).is_some_and(|whole| Some(whole.into()) == bytes);
@@ -75,7 +77,8 @@ pub(super) fn fence(program: &Program, body: &mut Body, cfg: &Cfg, wanted: impl 
         let mut fences: SmallVec<[Fence; 2]> =
             levels.map(|(level, strength)| ghosts.fence(address, level, strength)).collect();
         fences.iter_mut().take(1).for_each(|object| object.anchor = places.root(address));
-        Check { label, block, size, is_scan, root: places.root(address), record: ghosts.record(address), fences }
+        let one = ghosts.body.ir.constant(ghosts.body.ir.values[address].width, 1);
+        Check { label, block, size, kind, one, root: places.root(address), record: ghosts.record(address), fences }
     };
     let mut checks: Vec<Check> = accesses.into_iter().map(check).collect();
     schedule.iter().for_each(|&value| ghosts.compare_offsets(value, &places));
@@ -87,7 +90,7 @@ pub(super) fn fence(program: &Program, body: &mut Body, cfg: &Cfg, wanted: impl 
     for check in &mut checks {
         let ends =
             check.fences.iter_mut().flat_map(|fence| [&mut fence.distance, &mut fence.length, &mut fence.anchor]);
-        ends.chain([&mut check.size, &mut check.root]).for_each(|value| *value = aliases.find(*value));
+        ends.chain([&mut check.size, &mut check.one, &mut check.root]).for_each(|value| *value = aliases.find(*value));
         let is_alike = |a: &Fence, b: &Fence| (a.distance, a.length) == (b.distance, b.length);
         check.fences.dedup_by(|inner, outer| is_alike(inner, outer) && inner.strength <= outer.strength);
         let values = check.fences.iter().flat_map(|fence| [fence.distance, fence.length]).chain([check.size]);
@@ -145,7 +148,7 @@ impl Ghosts<'_> {
 
     fn record(&self, address: Value) -> Option<u64> {
         match self.body.origins.get(&self.unwind(address, |pointer| self.body.origins.contains_key(&pointer)).0) {
-            Some(&Origin::Record { size }) => Some(size),
+            Some(&Origin::Record { size, .. }) => Some(size),
             _ => None,
         }
     }
@@ -225,7 +228,7 @@ impl Ghosts<'_> {
                 let rest = Op::Binary(BinaryOp::Sub, Flags::NSW, outer.length, outer.distance);
                 return self.body.ir.define(block, width, rest);
             }
-            (Ghost::Length(_), Some(Origin::Record { size } | Origin::Array { size, .. })) => size,
+            (Ghost::Length(_), Some(Origin::Record { assumed: size, .. } | Origin::Array { size, .. })) => size,
             (Ghost::Length(_), Some(Origin::Global(global))) => self.program.globals[global].size.unwrap_or(0),
             (Ghost::Length(_) | Ghost::Offset, _) => 0,
         };

@@ -10,7 +10,7 @@ use super::effects::Exposure;
 use super::globals::{Memory, Slot};
 use super::image::initial_values;
 use super::places::{Place, Places};
-use crate::calls::{Body, Content, Event, Global, Origin, Routine};
+use crate::calls::{Body, Content, Event, Global, Origin, Routine, Scan};
 use crate::cfg::Cfg;
 use crate::ir::Signedness::Unsigned;
 use crate::ir::{Block, Value};
@@ -116,6 +116,7 @@ impl<'a> History<'a> {
         let starts_at = |place: &Place| (place.base, place.displacement) == (cell.place.base, cell.place.displacement);
         let fits = |value: Value| body.ir.values[value].width == cell.width;
         match *event {
+            Event::Measure { scan: Scan::Partial, .. } => None,
             Event::Load { .. } | Event::Measure { .. } => self
                 .read_by(body, event)
                 .filter(|read| read.0.key() == cell.key())

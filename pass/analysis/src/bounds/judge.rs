@@ -11,12 +11,12 @@ use super::fences::{Check, Fence};
 use super::influence::{Influence, influences};
 use super::shapes::Strength;
 use super::{Reason, Verdict};
-use crate::calls::{ArrayKind, Body, Origin};
+use crate::calls::{ArrayKind, Body, CheckKind, Origin};
 use crate::footprint::Footprint;
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::{Block, Op, Value};
 use crate::ranges::transfer::refine;
-use crate::{Analysis, Answer, Config, Constraint, Sum, Term};
+use crate::{Analysis, Answer, Config, Constraint, RelationKind, Sum, Term};
 
 /// How many of the nearest guards are looked at without the solver.
 const GUARDS: usize = 24;
@@ -57,7 +57,11 @@ impl<'a> Judge<'a> {
     }
 
     pub fn judge(&self, check: &Check) -> Judgement {
-        let judgement = self.judge_if_reached(check);
+        let judgement = match check.kind {
+            CheckKind::EndsBefore(iteration) => return self.judge_trip_count(check, iteration),
+            CheckKind::Scan => self.judge_scan(check),
+            CheckKind::Access | CheckKind::AtMost => self.judge_if_reached(check),
+        };
         if self.is_dead(check, judgement.verdict) {
             Judgement { verdict: Verdict::Unreachable, ..judgement }
         } else {
@@ -65,12 +69,39 @@ impl<'a> Judge<'a> {
         }
     }
 
+    /// A string of unknown length still overruns if it starts out of bounds.
+    fn judge_scan(&self, check: &Check) -> Judgement {
+        let whole = self.judge_if_reached(check);
+        if whole.verdict == Verdict::Safe {
+            return whole;
+        }
+        let first = self.judge_if_reached(&Check { size: check.one, kind: CheckKind::Access, ..check.clone() });
+        if first.verdict == Verdict::Unsafe { first } else { whole }
+    }
+
+    fn judge_trip_count(&self, check: &Check, iteration: u32) -> Judgement {
+        let ends_before = || {
+            let count = Sum::variable(Term::Iteration(self.analysis.cfg().innermost(check.block)?));
+            let fact = Constraint { sum: count.offset(-i128::from(iteration))?, kind: RelationKind::Zero };
+            let sized = check.fences.iter().filter(|fence| fence.strength != Strength::AtLeast);
+            let mut overruns = sized.flat_map(|fence| [Side::High, Side::Low].map(|side| beyond(check, fence, side)));
+            Some(self.analysis.assuming(&[fact], |analysis| {
+                analysis.unreachable(check.block).is_proved()
+                    || overruns.any(|goals| goals.is_some_and(|goals| analysis.proves(check.block, &goals).is_proved()))
+            }))
+        };
+        // An access that is in no loop any more runs once at most.
+        let verdict = if ends_before().unwrap_or(true) { Verdict::Safe } else { Verdict::Unknown(Reason::MayOverrun) };
+        Judgement { verdict, fence: None, forced: false }
+    }
+
     fn judge_if_reached(&self, check: &Check) -> Judgement {
+        let is_exact = check.kind == CheckKind::Access;
         let mut worst = Judgement { verdict: Verdict::Safe, fence: check.fences.last().copied(), forced: false };
         if self.body.ir.as_constant(check.size, Unsigned) == Some(0) {
             return worst;
         }
-        if check.is_scan && matches!(self.body.ir.values[check.size].op, Op::Opaque(_)) {
+        if !is_exact && matches!(self.body.ir.values[check.size].op, Op::Opaque(_)) {
             return Judgement { verdict: Verdict::Unknown(Reason::SizeNotKnown), fence: None, forced: false };
         }
         if check.fences.is_empty() {
@@ -79,7 +110,7 @@ impl<'a> Judge<'a> {
         for (fence, side) in check.fences.iter().rev().flat_map(|&fence| [(fence, Side::High), (fence, Side::Low)]) {
             let reason = match (self.keeps_to(check, &fence, side), fence.strength) {
                 (Answer::Proved, _) => continue,
-                _ if check.is_scan => Reason::SizeNotKnown,
+                _ if !is_exact => Reason::SizeNotKnown,
                 (_, Strength::AtLeast) => Reason::SizeNotKnown,
                 (Answer::BudgetSpent, _) => Reason::BudgetSpent,
                 (Answer::Unknown, _) => Reason::MayOverrun,
@@ -89,7 +120,7 @@ impl<'a> Judge<'a> {
                 return Judgement { verdict: Verdict::Unknown(reason), fence: Some(fence), forced: false };
             }
             if fence.strength == Strength::Firm
-                && !check.is_scan
+                && is_exact
                 && let Some(forced) = self.overrun(check, &fence, side)
             {
                 // The end of the object is that of its flexible array, in whose terms the program speaks.
@@ -134,7 +165,7 @@ impl<'a> Judge<'a> {
             let found = test.map(|test| refine(&self.body.ir, nearest.test, |value| analysis.range(value, test)));
             found.is_some_and(|found| found.iter().any(|found| found.1.is_bottom()))
         };
-        if is_likely || (!check.is_scan && check.fences.iter().any(never_fits)) || is_never_entered() {
+        if is_likely || (check.kind == CheckKind::Access && check.fences.iter().any(never_fits)) || is_never_entered() {
             let ask = || analysis.unreachable(nearest.block).is_proved();
             return *self.dead.borrow_mut().entry(nearest.block).or_insert_with(ask);
         }

@@ -48,7 +48,7 @@ use self::shapes::Strength;
 use self::simplify::{prune, simplify};
 use self::sources::{Arguments, Source, Sources};
 use crate::Config;
-use crate::calls::{Aliases, CallGraph, Event, Label, Program, Routine, inline_small_callees};
+use crate::calls::{Aliases, CallGraph, CheckKind, Event, Label, Program, Routine, inline_small_callees};
 
 /// From the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -158,8 +158,11 @@ impl<'a> Checker<'a> {
             let extent =
                 fence.map(|fence| judge.extent(&self.program, check, &fence, verdict == Verdict::Unsafe, self.namer));
             let lacks_size = check.fences.first().is_none_or(|object| object.strength == Strength::AtLeast);
+            let is_trip_count = matches!(check.kind, CheckKind::EndsBefore(_));
             let hope = match (verdict, lacks_size.then(|| sources.of(check.root))) {
                 (Verdict::Unreachable, _) => Hope::Nothing,
+                (Verdict::Safe, _) if is_trip_count => Hope::Nothing,
+                _ if is_trip_count => Hope::Anything,
                 (Verdict::Safe | Verdict::Unknown(Reason::SizeNotKnown), Some(Source::Parameter(index))) => {
                     Hope::Object(index)
                 }

@@ -6,7 +6,7 @@ use super::fences::Check;
 use super::judge::{Judge, Side};
 use super::spelling::{Speller, is_compound};
 use super::{Finding, Namer, Need, Reason, Verdict};
-use crate::calls::Label;
+use crate::calls::{CheckKind, Label};
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::{BinaryOp, Block, Op, Value};
 use crate::{Constraint, Sum, Term};
@@ -43,7 +43,7 @@ impl Size {
 pub(super) fn needs(judge: &Judge, checks: &[Check], findings: &BTreeMap<Label, Finding>, namer: Namer) -> Vec<Need> {
     let speller = Speller { body: judge.body, namer };
     let is_open =
-        |check: &&Check| !check.is_scan && findings[&check.label].verdict == Verdict::Unknown(Reason::SizeNotKnown);
+        |check: &&Check| check.kind == CheckKind::Access && findings[&check.label].verdict == Verdict::Unknown(Reason::SizeNotKnown);
     let of_parameter = |parameter: Value| {
         let accesses: Vec<&Check> = checks.iter().filter(|check| check.root == parameter).filter(is_open).collect();
         let mut sizes: Vec<Size> = Vec::new();

@@ -78,7 +78,7 @@ impl Places {
             _ => None,
         };
         let record = |pointer: Value| match body.origins.get(&pointer) {
-            Some(&Origin::Record { size }) => Some(size),
+            Some(&Origin::Record { size, .. }) => Some(size),
             _ => None,
         };
         let mut roots = trace(ir, schedule, |_| false);

@@ -96,12 +96,12 @@ impl Shape {
                 self.strengths[self.depth..].fill(if self.is_loose { Strength::Loose } else { Strength::Firm });
             }
             // A struct that is no smaller than the array may be the one that holds it, as after `container_of`.
-            Some(Origin::Record { size }) if size > self.array && self.is_loose => {
+            Some(Origin::Record { size, .. }) if size > self.array && self.is_loose => {
                 (self.depth, self.array, self.is_loose) = (self.depth - 1, u64::MAX, false);
                 let outer = self.strengths[self.depth];
                 self.strengths[self.depth..].fill(outer);
             }
-            Some(Origin::Record { size }) if size >= self.array => {
+            Some(Origin::Record { size, .. }) if size >= self.array => {
                 self.strengths[self.depth..].iter_mut().for_each(|strength| *strength = Strength::Loose.min(*strength));
             }
             _ => {}

@@ -86,6 +86,8 @@ pub enum Origin {
     /// A struct. Unless the pointer is a reference, it is another pointer plus zero.
     Record {
         size: u64,
+        /// How many of its bytes a pointer from elsewhere is assumed to point to.
+        assumed: u64,
     },
     /// An array inside an object. The pointer is another pointer plus zero.
     Array {
@@ -133,20 +135,20 @@ pub enum Event {
         label: Label,
         address: Value,
         size: Value,
-        /// It reads a string, so that `size` is only a limit: the read may well end earlier.
-        is_scan: bool,
+        kind: CheckKind,
     },
     /// The opaque value `result` is what memory holds.
     Load {
         address: Value,
         result: Value,
     },
-    /// The opaque value `result` is the length of a string, which is taken to end inside its array. The check of that
-    /// has the opaque size `reach`: how many bytes are read at most that were not known to be a string.
+    /// The opaque value `result` is the length of a string. The check of the read has the opaque size `reach`: how many
+    /// bytes are read at most that were not known to be a string.
     Measure {
         address: Value,
         result: Value,
         reach: Value,
+        scan: Scan,
     },
     Store {
         address: Value,
@@ -168,6 +170,29 @@ pub enum Event {
     /// Nothing at all is known of memory any more.
     Forget,
     Return(Option<Value>),
+}
+
+/// What a check asks about its address and size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CheckKind {
+    /// All the bytes are accessed.
+    Access,
+    /// A string is read: its first byte, and no more than `size` that were not known to be a string.
+    Scan,
+    /// The size is only a limit. An opaque one says nothing at all.
+    AtMost,
+    /// Whether the innermost loop is too short to make this access in the iteration with this number, counted from
+    /// zero. `Safe` means that it does not get there, or that the access would then be out of bounds.
+    EndsBefore(u32),
+}
+
+/// How far a string is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scan {
+    /// To its end, which from then on is taken to be inside its array.
+    Whole,
+    /// Perhaps not to its end, as by `strchr`, so nothing follows from the read.
+    Partial,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -203,7 +228,7 @@ impl Event {
             Self::Check { address, size: other, .. }
             | Self::Load { address, result: other }
             | Self::Store { address, value: other } => [address, other].into_iter().for_each(visit),
-            Self::Measure { address, result, reach } => [address, result, reach].into_iter().for_each(visit),
+            Self::Measure { address, result, reach, .. } => [address, result, reach].into_iter().for_each(visit),
             Self::Fill { address, size, content } => {
                 if let Content::Copy(source) | Content::String(source) = content {
                     visit(source);

@@ -11,8 +11,11 @@ use super::context::{Context, Frame, Site};
 use super::simplex::{UNIT, Var};
 use crate::cfg::Loop;
 use crate::ir::Signedness::{Signed, Unsigned};
-use crate::ir::{Access, Block, Function, Op, Value};
+use crate::ir::{Access, Block, Function, Op, Predicate, Terminator, Value};
 use crate::{Analysis, Sum, Term};
+
+/// How deep the bound of a loop is looked into.
+const EXPRESSION: u32 = 6;
 
 /// Which executions of two accesses a question is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,14 +102,43 @@ impl Analysis<'_> {
         };
         let found = u32::try_from(search(None, true)?).unwrap_or(1);
         // The iterations between the two are not looked at, and a second exit, or a counter that wraps, may end
-        // the loop in one of them.
+        // the loop in one of them. So may a test of anything but counters, such as `bits != 0` with `bits >>= 8`.
         let wraps = |&phi: &Value| self.progression(phi, true).is_some_and(|progression| !progression.exact);
         let is_counter =
             |value: &&Value| matches!(self.function.values[**value].op, Op::Phi(_)) && self.usage.steers(**value);
-        let may_skip =
-            cfg.exits(l).count() <= 1 && !self.usage.values(cfg.header(l)).iter().filter(is_counter).any(wraps);
+        let may_skip = cfg.exits(l).count() <= 1
+            && cfg.blocks(l).iter().all(|&block| !cfg.is_exiting(l, block) || self.tests_counters(block, l))
+            && !self.usage.values(cfg.header(l)).iter().filter(is_counter).any(wraps);
         let mut distances = [1].into_iter().chain(may_skip.then_some(found));
         distances.find(|&d| search(Some(d), true).is_some() && !budget.is_spent() && search(Some(d), false).is_none())
+    }
+
+    /// Whether a block ends in a comparison of sums of a loop's counters and of values that the loop does not compute.
+    /// A load counts as such a value if it is compared with a counter.
+    fn tests_counters(&self, block: Block, l: Loop) -> bool {
+        let Terminator::Branch(bit, ..) = self.function.blocks[block].terminator else { return false };
+        let Op::Compare(predicate, _, a, b) = self.function.values[bit].op else { return false };
+        let reading = match predicate {
+            Predicate::Lt(reading) | Predicate::Le(reading) => reading,
+            Predicate::Eq | Predicate::Ne => Signed,
+        };
+        let sums = [a, b].map(|side| self.unwrapped(&self.expand(side, reading, block), block));
+        let values = sums.iter().flat_map(|sum| sum.terms()).filter_map(|term| match term.0 {
+            Term::Value(value, _) => Some(value),
+            Term::Iteration(_) => None,
+        });
+        let (counters, others): (Vec<_>, Vec<_>) =
+            values.partition(|&value| self.recurrence(value).is_some_and(|recurrence| recurrence.of == l));
+        !counters.is_empty() && others.into_iter().all(|value| !self.varies(value, l, EXPRESSION))
+    }
+
+    /// Whether a value may be computed from a phi of a loop.
+    fn varies(&self, value: Value, l: Loop, depth: u32) -> bool {
+        let data = &self.function.values[value];
+        self.cfg.contains(l, data.block)
+            && (depth == 0
+                || matches!(data.op, Op::Phi(_))
+                || data.op.operands().into_iter().any(|operand| self.varies(operand, l, depth - 1)))
     }
 
     /// The alignment of an access, if its address is a pointer moved by whole multiples of it, or else 1. Programs that

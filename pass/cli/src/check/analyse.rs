@@ -1,5 +1,6 @@
 //! Analysing one unit: clang pipes unoptimised IR into opt, where the plugin prints its findings.
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
@@ -10,9 +11,18 @@ use indicatif::ProgressBar;
 use octalias_options::{Options, VARIABLE};
 use octalias_report::{NoteKind, Report, json};
 
-use super::flags;
+use super::{flags, pragmas};
 use super::unit::{Language, Unit};
 use crate::{plugin, tool};
+
+/// What becomes of the OpenMP pragmas that the plugin suggests for a source file.
+#[derive(Clone, Copy)]
+pub enum Pragmas {
+    /// Those that compile are kept.
+    Tried,
+    /// No loop is shown, so they are not worth the time.
+    Omitted,
+}
 
 pub struct Analyser {
     /// Absent if every unit is IR already.
@@ -34,13 +44,14 @@ impl Analyser {
     }
 
     /// The findings of a unit. Whatever else the plugin says, such as statistics, is shown above `progress`.
-    pub fn analyse(&self, unit: &Unit, progress: &ProgressBar) -> Result<Report> {
+    pub fn analyse(&self, unit: &Unit, progress: &ProgressBar, pragmas: Pragmas) -> Result<Report> {
         let file = File::open(unit.path()).context("cannot be read")?;
         ensure!(!file.metadata()?.is_dir(), "is a folder; name its files, or give -p the project's build folder");
         let language = unit.language().context("is not C, C++, .ll or .bc by its name; for C, add `-- -x c`")?;
-        let output = match &self.clang {
-            Some(clang) if language != Language::Ir => self.run_on_source(clang, unit)?,
-            _ => self.run_on_ir(file, unit)?,
+        let (clang, mut flags) = (self.clang.as_ref().filter(|_| language != Language::Ir), flags::for_check(&unit.flags));
+        let output = match clang {
+            Some(clang) => self.run_on_source(clang, unit, &mut flags)?,
+            None => self.run_on_ir(file, unit)?,
         };
         let said = String::from_utf8_lossy(&output.stderr);
         ensure!(output.status.success(), "the analysis failed ({}):\n{}", output.status, said.trim_end());
@@ -49,6 +60,13 @@ impl Analyser {
         }
         let mut report = json::parse(&output.stdout).context("the plugin's findings cannot be read")?;
         report.notes.retain(|note| language == Language::Ir || note.kind != NoteKind::Optimised);
+        match (clang, pragmas) {
+            (Some(clang), Pragmas::Tried) => {
+                pragmas::keep_valid(&mut report.loops, unit, |more| compiler(clang, unit, &flags, more))?
+            }
+            (_, Pragmas::Omitted) => report.loops.iter_mut().for_each(|found| found.pragma = None),
+            (None, Pragmas::Tried) => {}
+        }
         Ok(report)
     }
 
@@ -75,10 +93,10 @@ impl Analyser {
         Ok(output)
     }
 
-    fn run_on_source(&self, clang: &Path, unit: &Unit) -> Result<Output> {
-        let mut flags = flags::for_check(&unit.flags);
+    /// Leaves in `flags` those with which the unit compiled.
+    fn run_on_source(&self, clang: &Path, unit: &Unit, flags: &mut Vec<String>) -> Result<Output> {
         loop {
-            let (compiled, analysed) = self.pipe(&mut compiler(clang, unit, &flags))?;
+            let (compiled, analysed) = self.pipe(&mut compiler(clang, unit, flags, Vec::new()))?;
             let complaints = String::from_utf8_lossy(&compiled.stderr);
             // If opt dies, clang fails in silence on the broken pipe.
             if compiled.status.success() || (complaints.is_empty() && !analysed.status.success()) {
@@ -101,9 +119,9 @@ impl Analyser {
     }
 }
 
-fn compiler(clang: &Path, unit: &Unit, flags: &[String]) -> Command {
+fn compiler(clang: &Path, unit: &Unit, flags: &[String], more: Vec<OsString>) -> Command {
     let mut command = Command::new(clang);
-    command.current_dir(&unit.directory).args(flags).args(["-o", "-"]);
+    command.current_dir(&unit.directory).args(flags).args(more).args(["-o", "-"]);
     if let Some(Language::Header(language)) = unit.language() {
         command.args(["-x", language]);
     }

@@ -4,6 +4,7 @@ mod analyse;
 mod database;
 mod flags;
 mod names;
+mod pragmas;
 mod unit;
 
 use std::fs;
@@ -17,7 +18,7 @@ use octalias_options::Options;
 use octalias_report::{Failure, Policy, Report, Sources, html, json, sarif, text};
 use rayon::prelude::*;
 
-use self::analyse::Analyser;
+use self::analyse::{Analyser, Pragmas};
 use self::names::Names;
 use self::unit::Unit;
 use crate::cli::{Check, Format};
@@ -54,9 +55,11 @@ fn analyse_all(units: &[Unit], check: &Check, options: &Options) -> Result<Vec<R
     let progress = if units.len() > 1 { ProgressBar::new(units.len() as u64) } else { ProgressBar::hidden() };
     progress
         .set_style(ProgressStyle::with_template("Checking [{bar:30}] {pos}/{len} {wide_msg}")?.progress_chars("=> "));
+    let shows_loops = check.all || check.loops || matches!(check.format, Format::Json | Format::Html);
+    let pragmas = if shows_loops { Pragmas::Tried } else { Pragmas::Omitted };
     let analyse = |unit: &Unit| {
         progress.set_message(unit.file.file_name().unwrap_or_default().to_string_lossy().into_owned());
-        let report = analyser.analyse(unit, &progress).unwrap_or_else(|error| Report {
+        let report = analyser.analyse(unit, &progress, pragmas).unwrap_or_else(|error| Report {
             failures: vec![Failure { file: String::new(), message: format!("{error:#}") }],
             ..Report::default()
         });

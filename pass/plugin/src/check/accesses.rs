@@ -3,32 +3,38 @@
 use octalias_analysis::Config;
 use octalias_analysis::bounds::{Checker, Extent, Finding, Need, Reason, Verdict};
 use octalias_analysis::calls::Label;
+use rustc_hash::FxHashSet;
 use octalias_findings::{self as report, AccessReason, AccessVerdict, Failure, Report, Requirement, Unit};
 
-use super::describe::{Description, Labelled};
-use super::is_system;
+use super::describe::{Conflict, Description, Escape, Labelled, PointerFlow, Questions, via};
 use super::names::{Names, location, place};
 use crate::claim;
 use crate::containment::contain;
-use crate::llvm::{Function, Host, Reference, Value};
+use crate::llvm::{Block, Function, Host, Reference, Value};
 use crate::lower::Tables;
 
-/// Adds the accesses and requirements of `functions`, which are all that their module defines.
+/// Adds the accesses and requirements of `functions`, which are all that their module defines. Gives the headers of
+/// the loops that end before their conflict.
 pub fn report(
     host: Host,
     functions: &[Function],
     tables: &mut Tables,
     config: Config,
+    conflicts: &[Conflict],
     report: &mut Report,
     claims: &mut Vec<claim::Verdict>,
-) {
-    let Some(&first) = functions.first() else { return };
+) -> FxHashSet<Block> {
+    let mut too_short = FxHashSet::default();
+    let Some(&first) = functions.first() else { return too_short };
     let failure = |subject: &str| Failure { file: String::new(), message: format!("internal error in {subject}") };
     let checked = contain(
         || first.module().name(),
         || {
+            let flow = PointerFlow::new(functions);
+            let proved = proved_escapes(host, functions, tables, config, &flow);
+            let (assumed, questions) = (flow.solve(|escape| proved.contains(escape)), Questions::Accesses(conflicts));
             let Description { program, labels, .. } =
-                Description::new(host, functions, tables, config, |f| !is_system(f));
+                Description::new(host, functions, tables, config, &assumed, questions);
             let (routines, writer) =
                 (program.routines.keys(), Writer { names: Names::new(first), labels: &|label| labels[label] });
             let namer = |label| writer.value(label).and_then(|value| writer.names.of(value));
@@ -38,6 +44,10 @@ pub fn report(
                     report.failures.push(failure(&format!("function {}", function.name())));
                     continue;
                 };
+                too_short.extend(findings.iter().filter_map(|(label, finding)| match labels[*label] {
+                    Labelled::Conflict(header) if finding.verdict <= Verdict::Safe => Some(header),
+                    _ => None,
+                }));
                 claims.extend(findings.iter().filter_map(|(label, finding)| claim(labels[*label], finding)));
                 report
                     .accesses
@@ -47,6 +57,29 @@ pub fn report(
         },
     );
     report.failures.extend(checked.is_none().then(|| failure("the bounds analysis")));
+    too_short
+}
+
+/// The pointers to elements that are in bounds where they leave their function. None of the proofs rests on another.
+fn proved_escapes(
+    host: Host,
+    functions: &[Function],
+    tables: &mut Tables,
+    config: Config,
+    flow: &PointerFlow,
+) -> FxHashSet<Escape> {
+    let escapes = flow.open_escapes();
+    if escapes.is_empty() {
+        return FxHashSet::default();
+    }
+    let Description { program, labels, .. } =
+        Description::new(host, functions, tables, config, &flow.solve(|_| false), Questions::Escapes(&escapes));
+    let (routines, checker) = (program.routines.keys(), Checker::new(program, config, &|_| None));
+    let proved = |(label, finding): (Label, Finding)| match labels[label] {
+        Labelled::Escape(escape) if finding.verdict <= Verdict::Safe => Some(escape),
+        _ => None,
+    };
+    routines.flat_map(|routine| checker.check(routine).0).filter_map(proved).collect()
 }
 
 fn claim(access: Labelled, finding: &Finding) -> Option<claim::Verdict> {
@@ -74,7 +107,7 @@ impl Writer<'_> {
     }
 
     fn access(&self, label: Label, Finding { verdict, extent, calls }: Finding) -> Option<report::Access> {
-        let Labelled::Access { instruction, pointer, kind, via } = (self.labels)(label) else { return None };
+        let Labelled::Access { instruction, pointer, kind } = (self.labels)(label) else { return None };
         let (verdict, reason) = match verdict {
             Verdict::Unreachable => (AccessVerdict::Unreachable, None),
             Verdict::Safe => (AccessVerdict::Safe, None),
@@ -86,6 +119,8 @@ impl Writer<'_> {
         let object = extent.as_ref().and_then(|extent| match (self.labels)(extent.object?) {
             Labelled::Array { pointer, steps, size } => self.names.array(pointer, steps, size),
             Labelled::Row(start) => self.names.row(start),
+            Labelled::FirstRow(start) => Some(format!("*{}", self.names.row(start)?)),
+            Labelled::Escape(_) | Labelled::Conflict(_) => None,
             Labelled::Value(pointer) | Labelled::Access { pointer, .. } => self.names.object(pointer),
         });
         let extent = extent.filter(|extent| *extent != Extent { object: extent.object, ..Extent::default() });
@@ -104,7 +139,7 @@ impl Writer<'_> {
             verdict,
             reason,
             object: object.or_else(|| self.names.object(pointer.underlying_object())),
-            via: via.map(Into::into),
+            via: via(instruction),
             extent,
             calls: calls.into_iter().filter_map(|label| call(self.value(label)?)).collect(),
             suppressed: false,

@@ -14,15 +14,19 @@ use octalias_findings::{Failure, Note, NoteKind, Report, json};
 use octalias_options::Options;
 
 pub use self::loops::is_private;
+use self::loops::Statements;
 use self::names::place;
 use crate::claim;
 use crate::containment::contain;
 use crate::driver::config;
-use crate::llvm::{Function, Host, Module};
+use crate::llvm::{Function, Host, Module, Value};
 use crate::lower::Tables;
 
 /// Where the headers of the system and of the compiler are.
 const SYSTEM: [&str; 2] = ["/usr/include/", "/usr/lib/"];
+
+/// The functions behind the `errno` macro of each C library.
+const ERRNO: [&str; 5] = ["__errno_location", "__errno", "___errno", "_errno", "__error"];
 
 pub fn print_report(host: Host, module: Module, options: &Options) {
     let document = json::render(&report(host, module, options, &mut Vec::new()));
@@ -36,17 +40,25 @@ pub fn print_report(host: Host, module: Module, options: &Options) {
 pub fn report(host: Host, module: Module, options: &Options, claims: &mut Vec<claim::Verdict>) -> Report {
     let functions: Vec<Function> = module.definitions().collect();
     let mut report = Report { notes: notes(&functions), ..Report::default() };
-    prepare(host, &functions);
+    let statements = prepare(host, &functions);
     let mut tables = Tables::default();
-    accesses::report(host, &functions, &mut tables, config(options), &mut report, claims);
+    let (mut found, mut conflicts) = (Vec::new(), Vec::new());
     for &function in functions.iter().filter(|&&function| !is_system(function)) {
-        match contain(|| function.name(), || loops::report(host, function, &mut tables, config(options), claims)) {
-            Some(loops) => report.loops.extend(loops),
+        let judge = || loops::report(host, function, &statements, &mut tables, config(options), claims, &mut conflicts);
+        match contain(|| function.name(), judge) {
+            Some(loops) => found.extend(loops),
             None => report.failures.push(Failure {
                 file: String::new(),
                 message: format!("internal error in the loops of function {}", function.name()),
             }),
         }
+    }
+    let too_short = accesses::report(host, &functions, &mut tables, config(options), &conflicts, &mut report, claims);
+    for (header, mut finding) in found {
+        if too_short.contains(&header) {
+            loops::withdraw_conflict(&mut finding);
+        }
+        report.loops.push(finding);
     }
     report
 }
@@ -58,12 +70,25 @@ fn notes(functions: &[Function]) -> Vec<Note> {
     kinds.into_iter().flatten().map(|kind| Note { file: String::new(), kind }).collect()
 }
 
-fn prepare(host: Host, functions: &[Function]) {
+/// Promotes the local variables. Gives the `for` statements, which can be read only before that.
+fn prepare(host: Host, functions: &[Function]) -> Statements {
     for &function in functions {
         function.allow_optimisation();
         function.instructions().for_each(|instruction| _ = host.recognise_library(instruction));
+    }
+    let mut statements = Statements::default();
+    for &function in functions {
+        if !is_system(function) {
+            statements.extend(contain(|| function.name(), || loops::statements(host, function)).unwrap_or_default());
+        }
         host.promote_locals(function);
     }
+    statements
+}
+
+/// Whether a value is the address of this thread's `errno`.
+fn locates_errno(call: Value) -> bool {
+    call.callee().is_some_and(|callee| ERRNO.contains(&callee.name().as_str()))
 }
 
 fn is_system(function: Function) -> bool {

@@ -97,6 +97,16 @@ impl Names {
         short(self.value(value, DEPTH)?)
     }
 
+    /// The type that the source gives a value: that of the place that it is loaded from, of the function that returns
+    /// it, or of the first variable that holds it.
+    pub fn declared_type(&self, value: Value) -> Option<SourceType> {
+        let at_source = match value.opcode() {
+            Some(Opcode::LLVMLoad) => self.loaded(value.operand(0), value.ty(), DEPTH).and_then(|place| place.ty),
+            _ => value.callee().and_then(|callee| *callee.source_signature().first()?),
+        };
+        at_source.or_else(|| value.source_variable()?.1)
+    }
+
     /// What a pointer points to: `a[i + 1]`, `*p`.
     pub fn at(&self, pointer: Value) -> Option<String> {
         short(self.target(pointer, DEPTH)?.whole())

@@ -61,7 +61,7 @@ pub use llvm_sys::{LLVMIntPredicate as IntPredicate, LLVMOpcode as Opcode};
 pub use loops::{Loop, Loops};
 pub use memory::{Memory, MemoryState};
 pub use remark::Remark;
-pub use source::SourceType;
+pub use source::{SourceKind, SourceType};
 pub use types::{DataLayout, Type};
 pub use value::Value;
 

@@ -4,7 +4,7 @@ use llvm_sys::core::*;
 use llvm_sys::prelude::*;
 use llvm_sys::{LLVMAtomicOrdering, LLVMUnnamedAddr};
 
-use super::{Function, Host, Type, Value};
+use super::{Function, Host, Module, Type, Value};
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -59,6 +59,8 @@ unsafe extern "C" {
     fn octalias_linkage(global: Value) -> Linkage;
     fn octalias_initialiser(variable: Value) -> LLVMValueRef;
     fn octalias_is_only_called(function: Function) -> bool;
+    fn octalias_has_address_taken(function: Function) -> bool;
+    fn octalias_called_type(call: Value) -> Type;
     fn octalias_exact_callee(call: Value) -> LLVMValueRef;
     fn octalias_copied_type(parameter: Value) -> LLVMTypeRef;
     fn octalias_referenced_bytes(parameter: Value) -> u64;
@@ -66,7 +68,7 @@ unsafe extern "C" {
     fn octalias_call_effects(call: Value) -> CallEffects;
     fn octalias_argument_effects(call: Value, index: u32) -> ArgumentEffects;
     fn octalias_recognise_library(host: Host, call: Value) -> bool;
-    fn octalias_string_size(pointer: Value) -> u64;
+    fn octalias_string_size(pointer: Value, bits: u32) -> u64;
     fn octalias_allow_optimisation(function: Function);
 }
 
@@ -119,6 +121,13 @@ impl Value {
         self.is_call().then(|| unsafe { octalias_exact_callee(self) }).and_then(Function::new)
     }
 
+    /// The type of the function that a call expects.
+    pub fn called_type(self) -> Type {
+        assert!(self.is_call());
+        // SAFETY: it is a call.
+        unsafe { octalias_called_type(self) }
+    }
+
     pub fn allocation(self) -> Option<Allocation> {
         let mut allocation = Allocation::default();
         // SAFETY: it is a call.
@@ -139,8 +148,16 @@ impl Value {
 
     /// The bytes of the constant string that a pointer points to, with its terminator.
     pub fn string_size(self) -> Option<u64> {
+        self.string_characters(1)
+    }
+
+    /// As [`Self::string_size`], in characters of so many bytes.
+    pub fn string_characters(self, bytes: u32) -> Option<u64> {
+        if !self.ty().is_pointer() {
+            return None;
+        }
         // SAFETY: the value is live.
-        Some(unsafe { octalias_string_size(self) }).filter(|&size| size != 0)
+        Some(unsafe { octalias_string_size(self, 8 * bytes) }).filter(|&size| size != 0)
     }
 }
 
@@ -159,6 +176,17 @@ impl Function {
         unsafe { octalias_is_only_called(self) }
     }
 
+    /// Whether the module uses it other than in a direct call.
+    pub fn has_address_taken(self) -> bool {
+        // SAFETY: the function is live.
+        unsafe { octalias_has_address_taken(self) }
+    }
+
+    pub fn signature(self) -> Type {
+        // SAFETY: a function is a global value.
+        Type::new(unsafe { LLVMGlobalGetValueType(self.raw()) }).expect("a function has a type")
+    }
+
     /// Whether it bears a mark that only the optimiser makes.
     pub fn is_optimised(self) -> bool {
         // SAFETY: a function is a global value.
@@ -169,6 +197,15 @@ impl Function {
     pub fn allow_optimisation(self) {
         // SAFETY: the function is live.
         unsafe { octalias_allow_optimisation(self) }
+    }
+}
+
+impl Module {
+    pub fn global_variables(self) -> impl Iterator<Item = Value> {
+        // SAFETY: the module is live.
+        let first = Value::new(unsafe { LLVMGetFirstGlobal(self.raw()) });
+        // SAFETY: so are its variables.
+        std::iter::successors(first, |variable| Value::new(unsafe { LLVMGetNextGlobal(variable.raw()) }))
     }
 }
 

@@ -16,14 +16,14 @@ const NESTING: usize = 16;
 
 /// One step of a `getelementptr`, and the type that it leads to.
 #[derive(Clone, Copy)]
-struct Step {
-    index: llvm::Value,
-    bytes: GepStep,
-    to: Type,
+pub(super) struct Step {
+    pub index: llvm::Value,
+    pub bytes: GepStep,
+    pub to: Type,
     is_last_field: bool,
 }
 
-fn steps(gep: llvm::Value, layout: DataLayout) -> Option<Vec<Step>> {
+pub(super) fn steps(gep: llvm::Value, layout: DataLayout) -> Option<Vec<Step>> {
     let mut to = gep.gep_type()?;
     let step = |(number, (bytes, index)): (usize, (GepStep, llvm::Value))| {
         let mut is_last_field = false;
@@ -40,6 +40,19 @@ fn steps(gep: llvm::Value, layout: DataLayout) -> Option<Vec<Step>> {
         Some(Step { index, bytes, to, is_last_field })
     };
     gep.gep_steps(layout)?.into_iter().zip(gep.operands().skip(1)).enumerate().map(step).collect()
+}
+
+/// The type of the variable, member or element that a pointer is written as the address of.
+pub(super) fn pointee_type(pointer: llvm::Value, layout: DataLayout) -> Option<Type> {
+    let steps = || steps(pointer, layout).filter(|steps| matches!(steps.last(), Some(Step { bytes: GepStep::Field(_), .. })));
+    pointer.variable_type().or_else(|| Some(steps()?.last()?.to))
+}
+
+/// Whether a pointer is written as the address of an element, or of a member of one.
+pub(super) fn is_subscripted(pointer: llvm::Value, layout: DataLayout) -> bool {
+    let is_subscript = |step: &Step| matches!(step.bytes, GepStep::Index(..)) && !step.index.is_zero();
+    let bases = std::iter::successors(Some(pointer), |gep| gep.gep_type().map(|_| gep.operand(0)));
+    bases.take(NESTING).filter_map(|gep| steps(gep, layout)).any(|steps| steps.iter().any(is_subscript))
 }
 
 /// The steps that lead to where `count` steps of a pointer do, last first, and the pointer that they start from.
@@ -150,13 +163,15 @@ impl Describer<'_> {
         let whole = self.whole.get(&base).copied().filter(|_| steps.len() > 1);
         let mut pointer = whole.or_else(|| self.lowered.value(base))?;
         pointer = self.subscripted_row(gep, pointer).unwrap_or(pointer);
+        pointer = self.first_row(gep, pointer).unwrap_or(pointer);
         for (number, step) in steps.iter().enumerate() {
             let from = steps[number.saturating_sub(1)].to;
             let bytes = match step.bytes {
                 GepStep::Field(offset) => {
                     if number == 1 && base.variable_type().is_none() {
                         let size = self.layout.alloc_size(from)?;
-                        pointer = self.mark(pointer, Origin::Record { size });
+                        let assumed = self.dereferenceable.at(base).min(size);
+                        pointer = self.mark(pointer, Origin::Record { size, assumed });
                     }
                     self.body.ir.constant(width, offset.into())
                 }

@@ -6,6 +6,7 @@ use octalias_analysis::ir::Word;
 
 use super::variables::declared_size;
 use super::{Describer, FITS, Labelled, library};
+use crate::check::locates_errno;
 use crate::llvm;
 
 /// Intrinsics that claim effects on memory only to stay in their place.
@@ -14,7 +15,7 @@ const INERT: [&str; 6] =
 
 /// Whether a pointer is to `errno`, which library calls change without a word.
 pub(super) fn is_errno(pointer: llvm::Value) -> bool {
-    pointer.underlying_object().callee().is_some_and(|callee| callee.name().contains("errno"))
+    locates_errno(pointer.underlying_object())
 }
 
 impl Describer<'_> {
@@ -24,6 +25,7 @@ impl Describer<'_> {
         }
         match call.exact_callee().and_then(|callee| Some((callee, *self.module.routines.get(&callee)?))) {
             Some((function, callee)) => {
+                self.library_accesses(call);
                 let declared = function.parameters().count();
                 call.arguments().skip(declared).for_each(|argument| self.leak(argument));
                 let passed = (0..).zip(call.arguments().take(declared));
@@ -40,15 +42,15 @@ impl Describer<'_> {
     }
 
     fn foreign_call(&mut self, call: llvm::Value) {
-        let (effects, described) = (call.call_effects(), self.library_accesses(call));
+        let (effects, described) = (call.call_effects(), self.library_accesses(call).described);
         let is_library = (self.host.recognise_library(call) || call.intrinsic().is_some() || library::is_listed(call))
             && !effects.never_returns
-            && !library::may_call_back(call);
+            && !library::takes_control(call);
         for (index, argument) in (0..).zip(call.arguments()).filter(|(_, argument)| argument.ty().is_pointer()) {
             let address = self.lowered.value(argument).unwrap_or_else(|| self.opaque(Word::top(64)));
             let does = call.argument_effects(index);
             let is_described = described.contains(&index);
-            if does.captured && !(is_described && call.users().next().is_none() && !library::may_call_back(call)) {
+            if does.captured && !(is_described && call.users().next().is_none() && !library::takes_control(call)) {
                 self.emit(Event::Leak(address));
             }
             if does.written && !is_described {
@@ -57,7 +59,7 @@ impl Describer<'_> {
         }
         if effects.returns_twice {
             self.emit(Event::Forget);
-        } else if effects.writes_elsewhere && !is_library {
+        } else if effects.writes_elsewhere && !(is_library && library::is_leaf(call)) {
             self.emit(Event::Foreign);
         } else if effects.writes_elsewhere {
             // It may have kept a pointer from an earlier call.

@@ -1,21 +1,26 @@
 //! Describes a module to the bounds analysis: each function in the small IR, with its objects, its effects on memory
 //! and the accesses to check.
 
+mod allocations;
 mod arrays;
 mod calls;
-mod format;
+mod dereferenceable;
 mod library;
-mod results;
+mod points_to;
 mod rows;
 mod variables;
 
 use cranelift_entity::PrimaryMap;
 use octalias_analysis::Config;
-use octalias_analysis::calls::{Body, Content, Event, Global, Label, Program, Routine};
+use octalias_analysis::calls::{Body, CheckKind, Content, Event, Global, Label, Program, Routine};
 use octalias_analysis::ir::{self, BinaryOp, Block, Cast, Flags, Op, Signedness, Value, Word};
 use octalias_findings::AccessKind;
 use rustc_hash::FxHashMap;
 
+pub use self::dereferenceable::{Dereferenceable, Escape, PointerFlow};
+pub use self::library::via;
+use super::is_system;
+use super::names::Names;
 use crate::llvm::{self, DataLayout, Function, Host, Opcode};
 use crate::lower::{Lowered, Purpose, Tables, lower};
 
@@ -31,12 +36,34 @@ pub enum Labelled {
     },
     /// The row of a variable-length matrix that starts at a pointer.
     Row(llvm::Value),
+    /// The row that a pointer to rows points to.
+    FirstRow(llvm::Value),
     Access {
         instruction: llvm::Value,
         pointer: llvm::Value,
         kind: AccessKind,
-        via: Option<&'static str>,
     },
+    /// The question whether a pointer that leaves its function points to a whole element.
+    Escape(Escape),
+    /// The question whether the loop with this header ends before a conflict.
+    Conflict(llvm::Block),
+}
+
+/// A conflict between two iterations, which is real only if its loop can run long enough.
+pub struct Conflict {
+    pub header: llvm::Block,
+    pub distance: u32,
+    /// Loads, stores and memory intrinsics that every iteration makes.
+    pub accesses: Vec<llvm::Value>,
+}
+
+/// What is to be asked about a module.
+#[derive(Clone, Copy)]
+pub enum Questions<'a> {
+    /// Whether the accesses of the program's own functions are in bounds, and whether these conflicts are real.
+    Accesses(&'a [Conflict]),
+    /// Whether these pointers point to whole elements.
+    Escapes(&'a [Escape]),
 }
 
 #[derive(Default)]
@@ -47,16 +74,40 @@ pub struct Description {
     globals: FxHashMap<llvm::Value, Global>,
 }
 
+/// The checks that an instruction gets besides those of its own accesses: what each stands for, and how it is asked.
+type Asked = FxHashMap<llvm::Value, Vec<(Labelled, CheckKind)>>;
+
+impl Questions<'_> {
+    fn by_instruction(self) -> Asked {
+        let mut asked = Asked::default();
+        match self {
+            Self::Accesses(conflicts) => {
+                for Conflict { header, distance, accesses } in conflicts {
+                    let question = (Labelled::Conflict(*header), CheckKind::EndsBefore(*distance));
+                    accesses.iter().for_each(|&access| asked.entry(access).or_default().push(question));
+                }
+            }
+            Self::Escapes(escapes) => {
+                for &escape in escapes {
+                    asked.entry(escape.user).or_default().push((Labelled::Escape(escape), CheckKind::Access));
+                }
+            }
+        }
+        asked
+    }
+}
+
 impl Description {
-    /// The routines are numbered like `functions`. Only those that are `checked` have accesses to check.
+    /// The routines are numbered like `functions`.
     pub fn new(
         host: Host,
         functions: &[Function],
         tables: &mut Tables,
         config: Config,
-        checked: impl Fn(Function) -> bool,
+        dereferenceable: &Dereferenceable,
+        questions: Questions,
     ) -> Self {
-        let mut description = Self::default();
+        let (mut description, asked) = (Self::default(), questions.by_instruction());
         for &function in functions {
             let routine = description.program.routines.push(Body::default());
             if !function.as_value().linkage().replaceable {
@@ -68,10 +119,11 @@ impl Description {
             let body =
                 Body { ir: std::mem::take(&mut lowered.ir), closed: function.is_only_called(), ..Body::default() };
             let (layout, whole) = (function.module().layout(), FxHashMap::default());
-            let (block, is_checked) = (ir::Function::ENTRY, checked(function));
+            let is_checked = matches!(questions, Questions::Accesses(_)) && !is_system(function);
+            let (module, block, names) = (&mut description, ir::Function::ENTRY, Names::new(function));
             let describer =
-                Describer { module: &mut description, host, layout, lowered, body, block, whole, is_checked };
-            description.program.routines[routine] = describer.function(function);
+                Describer { module, host, layout, names, dereferenceable, lowered, body, block, whole, is_checked };
+            description.program.routines[routine] = describer.function(function, &asked);
         }
         description
     }
@@ -81,6 +133,8 @@ struct Describer<'a> {
     module: &'a mut Description,
     host: Host,
     layout: DataLayout,
+    names: Names,
+    dereferenceable: &'a Dereferenceable<'a>,
     /// Its IR has moved to the body.
     lowered: Lowered,
     body: Body,
@@ -92,7 +146,7 @@ struct Describer<'a> {
 }
 
 impl Describer<'_> {
-    fn function(mut self, function: Function) -> Body {
+    fn function(mut self, function: Function, asked: &Asked) -> Body {
         // An access would tell the prover that its address does not wrap, which is yet to be shown.
         self.body.ir.accesses.clear();
         for parameter in function.parameters() {
@@ -104,6 +158,9 @@ impl Describer<'_> {
             instruction.operands().for_each(|operand| self.constant_pointer(operand, 0));
             self.block = self.lowered.block_of(instruction);
             self.label(instruction);
+            for &(subject, kind) in asked.get(&instruction).into_iter().flatten() {
+                self.ask(instruction, subject, kind);
+            }
             if self.instruction(instruction).is_none() {
                 self.unmodelled(instruction);
             }
@@ -118,7 +175,7 @@ impl Describer<'_> {
             Opcode::LLVMLoad | Opcode::LLVMStore => self.access(instruction),
             Opcode::LLVMAtomicRMW | Opcode::LLVMAtomicCmpXchg => {
                 let size = self.size_of(instruction.operand(0), instruction.operand(1).ty());
-                self.check(instruction, instruction.operand(0), size, AccessKind::Write, None);
+                self.check(instruction, instruction.operand(0), size, AccessKind::Write);
                 None
             }
             Opcode::LLVMAlloca => self.local_variable(instruction),
@@ -145,7 +202,7 @@ impl Describer<'_> {
     fn access(&mut self, instruction: llvm::Value) -> Option<()> {
         let (pointer, moved) = instruction.accessed()?;
         let (size, is_store) = (self.size_of(pointer, moved), instruction.has_opcode(Opcode::LLVMStore));
-        self.check(instruction, pointer, size, if is_store { AccessKind::Write } else { AccessKind::Read }, None);
+        self.check(instruction, pointer, size, if is_store { AccessKind::Write } else { AccessKind::Read });
         let address = self.lowered.value(pointer)?;
         let value = self.lowered.value(if is_store { instruction.operand(0) } else { instruction });
         let event = match value.filter(|_| instruction.is_simple_access()) {
@@ -165,20 +222,50 @@ impl Describer<'_> {
     }
 
     /// Asks for a verdict. An address or a size that is not modelled could be any.
-    fn check(
+    fn check(&mut self, instruction: llvm::Value, pointer: llvm::Value, size: Option<Value>, kind: AccessKind) {
+        self.check_as(CheckKind::Access, instruction, pointer, size, kind);
+    }
+
+    fn check_as(
         &mut self,
+        how: CheckKind,
         instruction: llvm::Value,
         pointer: llvm::Value,
         size: Option<Value>,
         kind: AccessKind,
-        via: Option<&'static str>,
     ) {
         if self.is_checked {
             let address = self.lowered.value(pointer).unwrap_or_else(|| self.opaque(Word::top(64)));
             let size = size.unwrap_or_else(|| self.opaque(Word::top(self.width(address))));
-            let label = self.module.labels.push(Labelled::Access { instruction, pointer, kind, via });
-            self.emit(Event::Check { label, address, size, is_scan: false });
+            self.check_at(how, instruction, pointer, address, size, kind);
         }
+    }
+
+    /// Checks an address that is derived from `pointer`.
+    fn check_at(
+        &mut self,
+        how: CheckKind,
+        instruction: llvm::Value,
+        pointer: llvm::Value,
+        address: Value,
+        size: Value,
+        kind: AccessKind,
+    ) {
+        let label = self.module.labels.push(Labelled::Access { instruction, pointer, kind });
+        self.emit(Event::Check { label, address, size, kind: how });
+    }
+
+    /// Adds a check that is no finding of its own.
+    fn ask(&mut self, instruction: llvm::Value, subject: Labelled, kind: CheckKind) -> Option<()> {
+        let (pointer, bytes) = match subject {
+            Labelled::Escape(escape) => (escape.pointer, escape.bytes),
+            _ if instruction.is_call() => (instruction.operand(0), instruction.operand(2).as_bits().unwrap_or(0)),
+            _ => instruction.accessed().and_then(|(pointer, ty)| Some((pointer, self.layout.store_size(ty)?)))?,
+        };
+        let address = self.lowered.value(pointer)?;
+        let (label, size) = (self.module.labels.push(subject), self.body.ir.constant(self.width(address), bytes.into()));
+        self.emit(Event::Check { label, address, size, kind });
+        Some(())
     }
 
     fn emit(&mut self, event: Event) {

@@ -5,7 +5,8 @@
 
 use octalias_analysis::calls::{Origin, RowKind};
 use octalias_analysis::ir::Signedness::{Signed, Unsigned};
-use octalias_analysis::ir::{BinaryOp, Flags, Op, Value};
+use octalias_analysis::ir::{BinaryOp, Flags, Op, Value, Word};
+use octalias_domains::Interval;
 
 use super::{Describer, Labelled};
 use crate::llvm::{self, Opcode};
@@ -98,6 +99,55 @@ impl Describer<'_> {
             && row.start.block() == gep.block()
             && (!index.is_constant() || is_only_dereferenced(gep));
         self.row(row, base, if is_direct && row.is_certain() { RowKind::Firm } else { RowKind::Loose })
+    }
+
+    /// Marks the base of a `getelementptr` as a row where no instruction has picked one: `(*m)[j]` is compiled like
+    /// `((int *)m)[j]`, and `(*t[i])[j]` like `((int *)t[i])[j]`.
+    pub(super) fn first_row(&mut self, gep: llvm::Value, start: Value) -> Option<Value> {
+        let base = sole_index(gep).map(|_| gep.operand(0))?;
+        let picked = Row::at(base).map(|row| factors(row.length));
+        let rank = match base.row_rank() {
+            0 => picked.as_ref().filter(|factors| factors.len() > 1)?.len(),
+            rank => rank,
+        };
+        // How many dimensions lie under the subscript. With all of them, it goes from one row to another.
+        let inner = Row::at(gep).map_or(gep.row_rank(), |row| factors(row.length).len());
+        let is_marked = picked.as_ref().is_some_and(|factors| factors.len() == inner + 1);
+        if inner >= rank || is_marked {
+            return None;
+        }
+
+        let (width, element) = (self.width(start), self.layout.alloc_size(gep.gep_type()?)?);
+        let most = Signed.range(width).hi()?;
+        let size = match self.row_factors(base, gep, rank) {
+            Some(all) => {
+                let mut size = self.body.ir.constant(width, element.into());
+                for &factor in &all[all.len() - inner - 1..] {
+                    let factor = self.integer(factor, Unsigned, width)?;
+                    size = self.product(Flags::NSW, factor, size);
+                }
+                size
+            }
+            None => self.opaque(Word::wrapping(width, Interval::new(element.into(), most).into())),
+        };
+        let marked = self.mark(start, Origin::Row { size, element, kind: RowKind::Loose });
+        self.body.labels[marked] = Some(self.module.labels.push(Labelled::FirstRow(base)));
+        Some(marked)
+    }
+
+    /// At least `rank` dimensions of the matrix that `base` points into, as they are known at `gep`. Debug information
+    /// does not have them, so they come from the variable, or from a subscript that leads to the pointer or from it.
+    fn row_factors(&self, base: llvm::Value, gep: llvm::Value, rank: usize) -> Option<Vec<llvm::Value>> {
+        let declared = base.has_opcode(Opcode::LLVMAlloca).then(|| base.operand(0));
+        let rows = base.users().filter(|user| user.operand(0) == base).chain([base]).filter_map(Row::at);
+        let dominators = self.host.dominators(gep.block().function());
+        let is_available = |factor: &llvm::Value| match factor.is_instruction() {
+            true if factor.block() == gep.block() => self.lowered.block_of(*factor) <= self.block,
+            true => dominators.dominates(factor.block(), gep.block()),
+            false => true,
+        };
+        let lengths = declared.into_iter().chain(rows.filter(|row| row.is_certain()).map(|row| row.length));
+        lengths.map(factors).find(|factors| factors.len() >= rank && factors.iter().all(is_available))
     }
 
     fn row(&mut self, row: Row, start: Value, kind: RowKind) -> Option<Value> {

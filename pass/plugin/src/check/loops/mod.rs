@@ -3,6 +3,7 @@
 mod effects;
 mod pragma;
 mod reduction;
+mod statement;
 
 use std::cell::LazyCell;
 
@@ -12,23 +13,32 @@ use octalias_analysis::{Analysis, Config};
 use octalias_findings::{self as report, AccessKind, Carried, Conflict, LoopVerdict, Site};
 
 use self::effects::{Effect, effect};
+pub use self::statement::{Statements, statements};
+use super::describe;
 use super::names::{Names, location, place};
 use crate::callers::with_callers;
 use crate::claim;
-use crate::llvm::{Function, Host, Loop, Opcode, Reference, Value};
+use crate::llvm::{Block, Function, Host, Loop, Opcode, Reference, Value};
 use crate::loops::Overlaps;
 use crate::lower::{Lowered, Purpose, Tables, lower};
 
 /// Pairs are quadratic in accesses, so a loop with more than this has no verdict.
 const ACCESSES: usize = 256;
 
+/// How many accesses are asked whether they let a loop run as far as its conflict.
+const LIMITING: usize = 8;
+
+/// The finding on each loop, by its header. The bounds analysis knows more of how long a loop can run, so the conflict
+/// of each `dependent` loop is added to `conflicts`, for it to confirm.
 pub fn report(
     host: Host,
     function: Function,
+    statements: &Statements,
     tables: &mut Tables,
     config: Config,
     claims: &mut Vec<claim::Verdict>,
-) -> Vec<report::Loop> {
+    conflicts: &mut Vec<describe::Conflict>,
+) -> Vec<(Block, report::Loop)> {
     let loops = host.loops(function);
     let loops: Vec<Loop> = function.blocks().filter_map(|block| loops.headed_by(block)).collect();
     if loops.is_empty() {
@@ -68,13 +78,24 @@ pub fn report(
         match accesses(of).map(|references| Overlaps::new(host, of, references)) {
             Err(reason) => finding.reason = Some(reason),
             Ok(overlaps) => match overlaps.pairs(lowered).and_then(|pairs| decide(of, &pairs)) {
-                Some(verdict) => writer.explain(&mut finding, verdict, &overlaps.references),
+                Some(verdict) => {
+                    writer.explain(&mut finding, verdict, &overlaps.references);
+                    if let Verdict::Dependent(pair, distance) = verdict {
+                        let pair = [pair.second, pair.first].map(|access| lowered.instruction(access));
+                        let others = overlaps.references.iter().map(|reference| reference.instruction);
+                        let is_beside = |it: &Value| !pair.contains(it) && pair.iter().any(|of| of.block() == it.block());
+                        let accesses = pair.into_iter().chain(others.filter(is_beside)).take(LIMITING).collect();
+                        conflicts.push(describe::Conflict { header: of.header(), distance, accesses });
+                    }
+                }
                 None => finding.reason = Some("its addresses or its jumps are not understood".into()),
             },
         }
         if finding.verdict == LoopVerdict::Parallel {
             claims.push(claim::Verdict::Parallel(of.header()));
-            finding.pragma = pragma::suggest(of, &counters, &finding.carried);
+            let carried: Vec<_> = others.iter().copied().zip(&finding.carried).collect();
+            finding.pragma =
+                statements.get(&of.header()).and_then(|it| pragma::suggest(host, of, it, &counters, &carried));
             let rounds = |(phi, scalar): &(&Value, &Carried)| {
                 phi.ty().int_width().is_none() && matches!(scalar.reduction.as_deref(), Some("+" | "*"))
             };
@@ -84,9 +105,18 @@ pub fn report(
                 *reason += &format!("; in another order, `{}` rounds differently", scalar.name);
             }
         }
-        finding
+        (of.header(), finding)
     };
     loops.into_iter().map(finding).collect()
+}
+
+/// Makes a `dependent` loop `unknown`, since it cannot run as far as the conflict that was found.
+pub fn withdraw_conflict(finding: &mut report::Loop) {
+    let Some(Conflict { first, second, distance }) = &mut finding.conflict else { return };
+    let (earlier, later) = (spell(first), spell(second));
+    *distance = None;
+    finding.verdict = LoopVerdict::Unknown;
+    finding.reason = Some(format!("{earlier} and {later} would overlap only if the loop could run longer"));
 }
 
 /// Whether a conflict is between two rows, and so many iterations apart that an index would have left its row.
@@ -161,7 +191,7 @@ impl Writer<'_> {
             Verdict::Unknown(pair) => (pair, None),
         };
         let (first, second) = (self.site(pair.first), self.site(pair.second));
-        let (earlier, later) = (describe(&first), describe(&second));
+        let (earlier, later) = (spell(&first), spell(&second));
         finding.reason = Some(match distance {
             None if pair.first == pair.second => format!("{earlier} may go to one place in two iterations"),
             None => format!("{earlier} and {later} may overlap in two iterations"),
@@ -204,7 +234,7 @@ impl Writer<'_> {
     }
 }
 
-fn describe(site: &Site) -> String {
+fn spell(site: &Site) -> String {
     let kind = if site.kind == AccessKind::Write { "write" } else { "read" };
     match (&site.object, site.location.line) {
         (Some(object), _) => format!("the {kind} of `{object}`"),

@@ -1,42 +1,111 @@
 //! The OpenMP pragma for a parallel loop, where the loop has the form that OpenMP asks for and every variable that it
 //! assigns can be given a clause.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use octalias_findings::Carried;
 
-use crate::llvm::{IntPredicate, Loop, Opcode, Value};
+use super::effects::is_thread_neutral;
+use super::statement::{Statement, Variable, initialiser};
+use crate::check::locates_errno;
+use crate::llvm::{Block, Host, IntPredicate, Loop, Opcode, Reference, SourceKind, Value};
 
 /// How deep the expression of a bound or a step may be.
 const DEPTH: u32 = 6;
 
-/// `counters` are the header's phis that step steadily, and `carried` stands for all the others.
-pub fn suggest(of: Loop, counters: &[Value], carried: &[Carried]) -> Option<String> {
+/// `counters` are the header's phis that step steadily, and `carried` has all the others.
+pub fn suggest(
+    host: Host,
+    of: Loop,
+    statement: &Statement,
+    counters: &[Value],
+    carried: &[(Value, &Carried)],
+) -> Option<String> {
     let &[counter] = counters else { return None };
-    let blocks = of.blocks();
-    let leaves_early = blocks[1..].iter().any(|block| block.successors().any(|next| !of.contains(next)));
-    let is_read_later = counter.users().any(|user| !of.contains(user.block()));
-    if leaves_early || is_read_later || !is_canonical(of, counter)? {
+    let leaves_early = of.blocks()[1..].iter().any(|block| block.successors().any(|next| !of.contains(next)));
+    if leaves_early || !is_canonical(of, counter)? || !counts_alike(of, statement, counter)? || !runs_anywhere(host, of)? {
+        return None;
+    }
+    // A variable that the statement does not assign by name, and that changes all the same, is reached by a pointer.
+    let is_named = |name: &String| {
+        statement.assigned.contains_key(name)
+            || statement.counter.as_ref().map_or(Some(name) == counter.variable().as_ref(), |it| it.0 == *name)
+    };
+    if !of.assigned_outer_variables()?.iter().all(|(name, is_part)| !is_part && is_named(name)) {
         return None;
     }
 
-    let mut assigned = of.assigned_outer_variables()?;
-    assigned.remove(&counter.variable()?);
-    let mut pragma = String::from("#pragma omp parallel for");
-    let operators: BTreeSet<&str> = carried.iter().map(|scalar| scalar.reduction.as_deref()).collect::<Option<_>>()?;
-    for operator in operators {
-        let reduced = carried.iter().filter(|scalar| scalar.reduction.as_deref() == Some(operator));
-        let whole =
-            |scalar: &Carried| assigned.remove_entry(&scalar.name).filter(|entry| !entry.1).map(|entry| entry.0);
-        pragma += &format!(" reduction({operator}:{})", reduced.map(whole).collect::<Option<Vec<_>>>()?.join(", "));
+    let mut rest: BTreeMap<&str, &Variable> = statement.assigned.iter().map(|(name, it)| (name.as_str(), it)).collect();
+    let mut reductions: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+    for &(phi, Carried { name, reduction }) in carried {
+        let (operator, variable) = (reduction.as_deref()?, rest.remove(name.as_str())?);
+        if !variable.is_live || !reduces_alike(of, phi, operator, variable.kind?) {
+            return None;
+        }
+        reductions.entry(operator).or_default().push(name);
     }
-    // Whatever else is assigned has no phi in the header, so no value of it reaches another iteration or the exit.
-    let private: Vec<String> =
-        assigned.into_iter().map(|(name, is_part)| (!is_part).then_some(name)).collect::<Option<_>>()?;
-    if !private.is_empty() {
-        pragma += &format!(" private({})", private.join(", "));
+    if rest.values().any(|variable| variable.is_live) {
+        return None;
+    }
+    let mut pragma = String::from("#pragma omp parallel for");
+    for (operator, names) in reductions {
+        pragma += &format!(" reduction({operator}:{})", names.join(", "));
+    }
+    if !rest.is_empty() {
+        pragma += &format!(" private({})", Vec::from_iter(rest.into_keys()).join(", "));
     }
     Some(pragma)
+}
+
+/// Whether other threads would compute the same in the loop, and in its initialiser, which each may evaluate anew.
+fn runs_anywhere(host: Host, of: Loop) -> Option<bool> {
+    let (start, body): (_, Vec<Value>) = (initialiser(of)?, of.blocks().into_iter().flat_map(Block::instructions).collect());
+    let sets_errno = body.iter().any(|it| it.touches_only_errno() && it.may_write());
+    let reads_errno = sets_errno && of.header().function().instructions().any(locates_errno);
+    let references = |instructions: &[Value]| Vec::from_iter(instructions.iter().filter_map(|&it| Reference::all(it)).flatten());
+    let writes: Vec<Reference> = references(&body).into_iter().filter(|reference| reference.writes).collect();
+    let is_overwritten = |read: Reference| writes.iter().any(|&write| host.may_alias(read, write));
+    Some(
+        start.iter().chain(&body).all(|&instruction| is_thread_neutral(host, instruction, reads_errno))
+            && !references(&start).into_iter().any(is_overwritten),
+    )
+}
+
+/// Whether OpenMP, which counts the iterations in the type of the counter, finds as many as the test does.
+fn counts_alike(of: Loop, statement: &Statement, counter: Value) -> Option<bool> {
+    let test = of.header().terminator().condition()?;
+    let is_unsigned = reading(test) == Some(SourceKind::Unsigned);
+    Some(match statement.counter.as_ref().map(|counter| counter.1) {
+        // Beside an unsigned bound, a negative counter is a huge one.
+        Some(SourceKind::Signed) if is_unsigned => {
+            let step = counter.incoming_from(of.latch()?);
+            let ascends = step.has_opcode(Opcode::LLVMAdd) && step.operand(1).as_signed().is_none_or(|step| step > 0);
+            ascends && counter.incoming_from(of.preheader()?).as_signed() >= Some(0)
+        }
+        None | Some(SourceKind::Signed | SourceKind::Unsigned | SourceKind::Pointer) => true,
+        Some(_) => false,
+    })
+}
+
+/// Whether OpenMP's reduction of a variable of this kind is the loop's. Its `min` and `max` compare as the type does.
+fn reduces_alike(of: Loop, phi: Value, operator: &str, kind: SourceKind) -> bool {
+    match kind {
+        SourceKind::Signed | SourceKind::Unsigned if matches!(operator, "min" | "max") => {
+            super::reduction::tests(of, phi).into_iter().all(|test| reading(test) == Some(kind))
+        }
+        SourceKind::Signed | SourceKind::Unsigned | SourceKind::Float => true,
+        _ => false,
+    }
+}
+
+/// How an ordered comparison of integers reads them.
+fn reading(test: Value) -> Option<SourceKind> {
+    use IntPredicate::*;
+    match test.predicate()? {
+        LLVMIntEQ | LLVMIntNE => None,
+        LLVMIntSLT | LLVMIntSLE | LLVMIntSGT | LLVMIntSGE => Some(SourceKind::Signed),
+        LLVMIntULT | LLVMIntULE | LLVMIntUGT | LLVMIntUGE => Some(SourceKind::Unsigned),
+    }
 }
 
 /// Whether the loop reads `for (i = start; i < bound; i += step)`, or the like downwards.

@@ -10,9 +10,8 @@ use crate::llvm::{Block, IntPredicate, Loop, Opcode, Value};
 /// How deep two expressions are compared.
 const DEPTH: u32 = 8;
 
-/// The operator, as OpenMP spells it, if the header's phi is a reduction.
-pub fn operator(of: Loop, phi: Value) -> Option<&'static str> {
-    // Everything in the loop that holds a partial result.
+/// Everything in the loop that holds a partial result of a header's phi, and each comparison of one.
+fn chain(of: Loop, phi: Value) -> (FxHashSet<Value>, Vec<(Value, Value)>) {
     let (mut chain, mut open) = (FxHashSet::from_iter([phi]), vec![phi]);
     let mut tests = Vec::new();
     while let Some(partial) = open.pop() {
@@ -26,7 +25,17 @@ pub fn operator(of: Loop, phi: Value) -> Option<&'static str> {
             }
         }
     }
+    (chain, tests)
+}
 
+/// The comparisons by which a reduction keeps its extreme.
+pub fn tests(of: Loop, phi: Value) -> Vec<Value> {
+    chain(of, phi).1.into_iter().map(|test| test.0).collect()
+}
+
+/// The operator, as OpenMP spells it, if the header's phi is a reduction.
+pub fn operator(of: Loop, phi: Value) -> Option<&'static str> {
+    let (chain, tests) = chain(of, phi);
     let extremes: Vec<_> =
         tests.iter().map(|&(test, partial)| extreme(test, partial, &chain)).collect::<Option<_>>()?;
     let mut operators: Vec<_> = extremes.iter().map(|extreme| extreme.1).collect();

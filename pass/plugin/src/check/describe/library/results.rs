@@ -5,13 +5,12 @@ use octalias_analysis::ir::Signedness::Unsigned;
 use octalias_analysis::ir::{Op, Word};
 use octalias_domains::Interval;
 
-use super::Describer;
-use super::library::name;
+use super::{Describer, name};
 use crate::llvm;
 
 impl Describer<'_> {
-    pub(super) fn result_range(&mut self, call: llvm::Value) -> Option<()> {
-        let range = match name(call)?.trim_end_matches("_unlocked") {
+    pub(super) fn result_range(&mut self, call: llvm::Value, name: &str) -> Option<()> {
+        let range = match name.trim_end_matches("_unlocked") {
             "getc" | "fgetc" | "getchar" => Interval::new(-1, 255),
             "rand" | "random" | "lrand48" => Interval::new(0, i32::MAX.into()),
             _ => return None,
@@ -22,7 +21,7 @@ impl Describer<'_> {
     }
 
     /// `posix_memalign` stores a new object through its first argument.
-    pub(super) fn aligned_allocation(&mut self, call: llvm::Value) -> Option<()> {
+    pub fn aligned_allocation(&mut self, call: llvm::Value) -> Option<()> {
         (name(call)? == "posix_memalign" && call.arguments().count() == 3).then_some(())?;
         let address = self.lowered.value(call.operand(0)).filter(|_| call.operand(0).ty().is_pointer())?;
         let width = self.width(address);
