@@ -83,3 +83,47 @@ void by_hand(long i, long k, unsigned u) {
   (a + i * u)[u] = 0;     // expect: may-overrun
   (a + i * kept)[u] = 0;  // expect: may-overrun
 }
+
+void first_row(int n, int k) {
+  SMALL(n); SMALL(k);
+  int m[n][k], (*p)[k] = malloc(n * sizeof *p);
+  (*m)[k - 1] = 0; // expect: safe
+  (*m)[k] = 0;     // expect: may-overrun
+  *(*m + k) = 0;   // expect: may-overrun
+  p[1][0] = 0;     // expect: safe
+  (*p)[k - 1] = 0; // expect: safe
+  (*p)[k] = 0;     // expect: may-overrun
+  (*++p)[k] = 0;   // expect: not-safe
+}
+
+void first_row_of_cube(int k, int l) {
+  SMALL(k); SMALL(l);
+  int t[4][k][l];
+  (**t)[l - 1] = 0;   // expect: safe
+  (**t)[l] = 0;       // expect: may-overrun
+  (*t[1])[0] = 0;     // expect: safe
+  (*t[1])[l] = 0;     // expect: not-safe
+  (*t)[k][0] = 0;     // expect: not-safe
+}
+
+static void past_first(int k, int m[][k]) {
+  (*m)[k] = 0; // expect: may-overrun
+}
+
+int fixed[4][5];
+struct holder { int cells[4][5], end; };
+
+void first_row_of_fixed(struct holder *h, int k) {
+  SMALL(k);
+  int m[4][5], (*p)[5] = m, (*heap)[5] = malloc(sizeof m), variable[4][k];
+  past_first(k, variable);
+  (*m)[4] = (*p)[4] = (*heap)[4] = (*fixed)[4] = (*h->cells)[4] = 0; // expect: safe
+  (*m)[5] = 0;        // expect: unsafe
+  (*p)[5] = 0;        // expect: unsafe
+  (*heap)[5] = 0;     // expect: not-safe
+  (*fixed)[5] = 0;    // expect: unsafe
+  (*h->cells)[5] = 0; // expect: unsafe
+  *(*m + 5) = 0;      // expect: not-safe
+  *(*fixed + 5) = 0;  // expect: not-safe
+  *(*heap + 5) = 0;   // expect: not-safe
+}

@@ -42,8 +42,9 @@ impl Size {
 /// The sizes that are enough for all accesses through a parameter, where each of them has a bound.
 pub(super) fn needs(judge: &Judge, checks: &[Check], findings: &BTreeMap<Label, Finding>, namer: Namer) -> Vec<Need> {
     let speller = Speller { body: judge.body, namer };
-    let is_open =
-        |check: &&Check| check.kind == CheckKind::Access && findings[&check.label].verdict == Verdict::Unknown(Reason::SizeNotKnown);
+    let is_open = |check: &&Check| {
+        check.kind == CheckKind::Access && findings[&check.label].verdict == Verdict::Unknown(Reason::SizeNotKnown)
+    };
     let of_parameter = |parameter: Value| {
         let accesses: Vec<&Check> = checks.iter().filter(|check| check.root == parameter).filter(is_open).collect();
         let mut sizes: Vec<Size> = Vec::new();

@@ -86,7 +86,14 @@ impl Analysis<'_> {
             let block = self.function.accesses[access].block;
             cfg.innermost(block) == Some(l) && cfg.latches(l).all(|latch| cfg.dominates(block, latch))
         };
-        (cfg.is_natural(l) && every_time(a) && every_time(b)).then_some(())?;
+        // A test that is not modelled, such as one of floats, may well end the loop in its first iteration.
+        let is_blind = |&block: &Block| {
+            let Terminator::Branch(bit, ..) = self.function.blocks[block].terminator else { return false };
+            cfg.is_exiting(l, block) && matches!(self.function.values[bit].op, Op::Opaque(_))
+        };
+        if !cfg.is_natural(l) || !every_time(a) || !every_time(b) || cfg.blocks(l).iter().any(is_blind) {
+            return None;
+        }
         let budget = Budget::new(self.limits.solver_steps);
         let placement = Placement { shared: cfg.header(l), carried: Some(l) };
         let search = |distance: Option<u32>, overlapping: bool| {

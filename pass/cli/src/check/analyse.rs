@@ -11,8 +11,8 @@ use indicatif::ProgressBar;
 use octalias_options::{Options, VARIABLE};
 use octalias_report::{NoteKind, Report, json};
 
-use super::{flags, pragmas};
 use super::unit::{Language, Unit};
+use super::{flags, pragmas};
 use crate::{plugin, tool};
 
 /// What becomes of the OpenMP pragmas that the plugin suggests for a source file.
@@ -48,7 +48,8 @@ impl Analyser {
         let file = File::open(unit.path()).context("cannot be read")?;
         ensure!(!file.metadata()?.is_dir(), "is a folder; name its files, or give -p the project's build folder");
         let language = unit.language().context("is not C, C++, .ll or .bc by its name; for C, add `-- -x c`")?;
-        let (clang, mut flags) = (self.clang.as_ref().filter(|_| language != Language::Ir), flags::for_check(&unit.flags));
+        let (clang, mut flags) =
+            (self.clang.as_ref().filter(|_| language != Language::Ir), flags::for_check(&unit.flags));
         let output = match clang {
             Some(clang) => self.run_on_source(clang, unit, &mut flags)?,
             None => self.run_on_ir(file, unit)?,

@@ -3,8 +3,8 @@
 use octalias_analysis::Config;
 use octalias_analysis::bounds::{Checker, Extent, Finding, Need, Reason, Verdict};
 use octalias_analysis::calls::Label;
-use rustc_hash::FxHashSet;
 use octalias_findings::{self as report, AccessReason, AccessVerdict, Failure, Report, Requirement, Unit};
+use rustc_hash::FxHashSet;
 
 use super::describe::{Conflict, Description, Escape, Labelled, PointerFlow, Questions, via};
 use super::names::{Names, location, place};

@@ -13,8 +13,8 @@ use std::io::Write;
 use octalias_findings::{Failure, Note, NoteKind, Report, json};
 use octalias_options::Options;
 
-pub use self::loops::is_private;
 use self::loops::Statements;
+pub use self::loops::is_private;
 use self::names::place;
 use crate::claim;
 use crate::containment::contain;

@@ -201,6 +201,14 @@ impl Function {
 }
 
 impl Module {
+    /// Those that it defines and those that it declares.
+    pub fn functions(self) -> impl Iterator<Item = Function> {
+        // SAFETY: the module is live.
+        let first = Function::new(unsafe { LLVMGetFirstFunction(self.raw()) });
+        // SAFETY: so are its functions.
+        std::iter::successors(first, |function| Function::new(unsafe { LLVMGetNextFunction(function.raw()) }))
+    }
+
     pub fn global_variables(self) -> impl Iterator<Item = Value> {
         // SAFETY: the module is live.
         let first = Value::new(unsafe { LLVMGetFirstGlobal(self.raw()) });

@@ -1,7 +1,7 @@
 //! The least size that an allocation is written to have. Overflow is not considered: this is what the program means,
 //! and no proof.
 
-use crate::llvm::{Opcode, Value};
+use crate::llvm::{Block, Function, Opcode, Value};
 
 /// The most inputs of a merge that are looked at.
 const INPUTS: u32 = 8;
@@ -33,15 +33,26 @@ pub(super) fn allocated(call: Value, arguments: Arguments, depth: u32) -> Option
     if let Some(allocation) = call.allocation() {
         return Some(argument(allocation.size).saturating_mul(allocation.count().map_or(1, argument)));
     }
+    allocated_by(call.exact_callee()?, call, arguments, depth)
+}
+
+/// The same, if `call` leads to `callee`.
+pub(super) fn allocated_by(callee: Function, call: Value, arguments: Arguments, depth: u32) -> Option<u64> {
+    let integers = callee.parameters().zip(call.arguments()).filter(|pair| pair.0.ty().int_width().is_some());
+    let passed: Vec<_> = integers.map(|(parameter, argument)| (parameter, least(argument, arguments, depth))).collect();
     // A function without an integer parameter allocates the same for every caller.
-    let callee = call.exact_callee().filter(|callee| callee.has_body() && depth > 0)?;
-    let integers = (0..).zip(callee.parameters()).filter(|(_, parameter)| parameter.ty().int_width().is_some());
-    let passed: Vec<_> = integers.map(|(index, parameter)| (parameter, argument(index))).collect();
-    let mut returns = callee.blocks().map(|block| block.terminator()).filter(|end| end.has_opcode(Opcode::LLVMRet));
-    match (passed.is_empty(), returns.next(), returns.next()) {
-        (false, Some(end), None) => returned(end.operands().next()?, &passed, depth - 1),
-        _ => None,
-    }
+    if passed.is_empty() { None } else { returned(sole_result(callee)?, &passed, depth.checked_sub(1)?) }
+}
+
+/// Whether a function returns nothing but allocations, whose size its caller may choose.
+pub(super) fn is_wrapper(function: Function, depth: u32) -> bool {
+    function.parameters().any(|parameter| parameter.ty().int_width().is_some())
+        && sole_result(function).and_then(|result| returned(result, &[], depth - 1)).is_some()
+}
+
+fn sole_result(function: Function) -> Option<Value> {
+    let mut returns = function.blocks().map(Block::terminator).filter(|end| end.has_opcode(Opcode::LLVMRet));
+    returns.next().filter(|_| returns.next().is_none())?.operands().next().filter(|result| result.ty().is_pointer())
 }
 
 fn returned(pointer: Value, arguments: &[(Value, u64)], depth: u32) -> Option<u64> {

@@ -44,7 +44,8 @@ pub(super) fn steps(gep: llvm::Value, layout: DataLayout) -> Option<Vec<Step>> {
 
 /// The type of the variable, member or element that a pointer is written as the address of.
 pub(super) fn pointee_type(pointer: llvm::Value, layout: DataLayout) -> Option<Type> {
-    let steps = || steps(pointer, layout).filter(|steps| matches!(steps.last(), Some(Step { bytes: GepStep::Field(_), .. })));
+    let steps =
+        || steps(pointer, layout).filter(|steps| matches!(steps.last(), Some(Step { bytes: GepStep::Field(_), .. })));
     pointer.variable_type().or_else(|| Some(steps()?.last()?.to))
 }
 
@@ -163,7 +164,7 @@ impl Describer<'_> {
         let whole = self.whole.get(&base).copied().filter(|_| steps.len() > 1);
         let mut pointer = whole.or_else(|| self.lowered.value(base))?;
         pointer = self.subscripted_row(gep, pointer).unwrap_or(pointer);
-        pointer = self.first_row(gep, pointer).unwrap_or(pointer);
+        pointer = self.first_row(gep, pointer).or_else(|| self.first_row_of_global(gep, pointer)).unwrap_or(pointer);
         for (number, step) in steps.iter().enumerate() {
             let from = steps[number.saturating_sub(1)].to;
             let bytes = match step.bytes {
@@ -189,6 +190,15 @@ impl Describer<'_> {
         pointer = self.provisional_row(gep, pointer).unwrap_or(pointer);
         self.body.ir.values[value].op = self.copy_of(pointer);
         Some(())
+    }
+
+    /// Marks the base of `*(*m + j)` where `m` is a global matrix, whose decays clang has folded away.
+    fn first_row_of_global(&mut self, gep: llvm::Value, start: Value) -> Option<Value> {
+        let matrix = Some(gep.operand(0)).filter(|base| base.is_global_variable() && gep.operand_count() == 2)?;
+        let (whole, element) = (matrix.variable_type()?, gep.gep_type()?);
+        let mut rows = std::iter::successors(Some(whole), |ty| Some(ty.as_array()?.0)).skip(1);
+        let row = rows.find(|row| row.as_array().is_some_and(|array| array.0 == element))?;
+        self.array(start, row, ArrayKind::Loose { whole: self.layout.alloc_size(whole) }, matrix, None)
     }
 
     /// A pointer to the array that the step with this number indexes.

@@ -59,7 +59,7 @@ impl Describer<'_> {
         }
         if effects.returns_twice {
             self.emit(Event::Forget);
-        } else if effects.writes_elsewhere && !(is_library && library::is_leaf(call)) {
+        } else if effects.writes_elsewhere && (!is_library || (self.module.has_callbacks && !library::is_leaf(call))) {
             self.emit(Event::Foreign);
         } else if effects.writes_elsewhere {
             // It may have kept a pointer from an earlier call.

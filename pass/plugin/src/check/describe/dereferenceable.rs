@@ -19,7 +19,7 @@ use std::collections::BinaryHeap;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 
-use super::allocations::{allocated, least};
+use super::allocations::{allocated, allocated_by, is_wrapper, least};
 use super::arrays::{Step, steps};
 use super::library;
 use super::points_to::{Holder, Node, PointsTo};
@@ -48,7 +48,10 @@ enum Transfer {
     /// A copy, unless the escape is proved.
     Escape(Escape),
     /// A member at an offset, in a struct or an array that ends at `end`.
-    Member { offset: u64, end: u64 },
+    Member {
+        offset: u64,
+        end: u64,
+    },
     /// Only that there may be none. Indirect calls mix the pointers of unrelated functions, and so their sizes.
     IfNone,
 }
@@ -59,6 +62,8 @@ pub struct PointerFlow {
     graph: PointsTo,
     sources: Vec<(Node, u64)>,
     edges: Vec<(Node, Node, Transfer)>,
+    /// The wrappers of allocators that an indirect call may lead to.
+    allocators: Vec<Function>,
     /// The pointers of which something would be assumed, and how much.
     demands: Vec<(Value, u64)>,
 }
@@ -79,7 +84,9 @@ impl PointerFlow {
     pub fn new(functions: &[Function]) -> Self {
         let (module, names) = (functions[0].module(), Names::new(functions[0]));
         let (graph, sources, edges, demands) = Default::default();
-        let mut flow = Self { layout: module.layout(), names, graph, sources, edges, demands };
+        let allocators =
+            functions.iter().copied().filter(|&it| it.has_address_taken() && is_wrapper(it, DEPTH)).collect();
+        let mut flow = Self { layout: module.layout(), names, graph, sources, edges, allocators, demands };
         for variable in module.global_variables() {
             if let Some(initialiser) = variable.initialiser() {
                 flow.initialiser(Holder::Variable(variable), initialiser);
@@ -103,7 +110,9 @@ impl PointerFlow {
             return Vec::new();
         }
         let open = self.edges.iter().filter_map(|&(from, to, transfer)| match transfer {
-            Transfer::Escape(escape) if least.bytes[from] < escape.bytes && least.bytes[to] < most.bytes[to] => Some(escape),
+            Transfer::Escape(escape) if least.bytes[from] < escape.bytes && least.bytes[to] < most.bytes[to] => {
+                Some(escape)
+            }
             _ => None,
         });
         let mut seen = FxHashSet::default();
@@ -198,11 +207,17 @@ impl PointerFlow {
                 let to = self.graph.node(holder);
                 self.edge(from, to, Transfer::Copy);
             } else if ty.fields().is_some() {
-                open.extend((0..).zip(constant.operands()).map(|(index, field)| (Holder::Field(ty, index), field)));
+                let holder = |index| self.layout_of(ty, index).filter(|_| ty.is_literal_struct());
+                let fields = (0..).zip(constant.operands());
+                open.extend(fields.map(|(index, field)| (holder(index).unwrap_or(Holder::Field(ty, index)), field)));
             } else if ty.as_array().is_some() {
                 open.extend(constant.operands().map(|element| (holder, element)));
             }
         }
+    }
+
+    fn layout_of(&self, ty: Type, field: u32) -> Option<Holder> {
+        Some(Holder::Layout { size: self.layout.alloc_size(ty)?, offset: self.layout.field_offset(ty, field)? })
     }
 
     fn parameters(&mut self, function: Function) {
@@ -220,8 +235,9 @@ impl PointerFlow {
                 self.edges.push((passed, node, Transfer::IfNone));
             }
         }
-        if let Some(signature) = signature {
-            let [from, to] = [Holder::Result(function), Holder::Indirect(signature, None)].map(|it| self.graph.node(it));
+        if let Some(signature) = signature.filter(|_| !self.allocators.contains(&function)) {
+            let [from, to] =
+                [Holder::Result(function), Holder::Indirect(signature, None)].map(|it| self.graph.node(it));
             self.edges.push((from, to, Transfer::IfNone));
         }
     }
@@ -341,6 +357,9 @@ impl PointerFlow {
             None => {
                 let from = self.graph.node(Holder::Indirect(call.called_type(), None));
                 self.edges.push((from, node, Transfer::Copy));
+                let targets = self.allocators.iter().filter(|target| target.signature() == call.called_type());
+                self.sources
+                    .extend(targets.filter_map(|&target| Some((node, allocated_by(target, call, None, DEPTH)?))));
             }
         }
         None
@@ -351,20 +370,28 @@ impl PointerFlow {
         let field = steps.iter().rposition(|step| matches!(step.bytes, GepStep::Field(_)));
         match field {
             Some(at) => {
-                let holder = Holder::Field(steps[at - 1].to, steps[at].index.as_bits()?.try_into().ok()?);
-                self.point_to(node, holder, steps.last()?.to);
+                let (ty, index) = (steps[at - 1].to, steps[at].index.as_bits()?.try_into().ok()?);
+                self.point_to(node, Holder::Field(ty, index), steps.last()?.to);
+                let initial = self.graph.node(self.layout_of(ty, index)?);
+                self.edges.push((initial, self.graph.node(Holder::Field(ty, index)), Transfer::Copy));
                 self.demands.push((gep.operand(0), self.layout.alloc_size(steps[0].to)?));
             }
             None => self.graph.alias(base, node),
         }
         // Stepping says how far it has come only from the start of a variable or of an array.
         let start = gep.operand(0);
-        let is_start = start.variable_type().is_some() || start.has_opcode(Opcode::LLVMGetElementPtr);
-        match self.member(&steps).filter(|_| is_start || steps[0].index.is_zero()) {
+        match self.member(&steps).filter(|_| steps[0].index.is_zero() || self.has_end(start)) {
             Some(transfer) => self.edges.push((base, node, transfer)),
             None => self.sources.push((node, 0)),
         }
         Some(())
+    }
+
+    /// Whether a pointer has a limit of its own, wherever its base comes from.
+    fn has_end(&self, pointer: Value) -> bool {
+        let member = || self.member(&steps(pointer, self.layout)?);
+        self.variable_size(pointer).is_some()
+            || matches!(member(), Some(Transfer::Member { end, .. }) if end != UNLIMITED)
     }
 
     /// Where steps lead if all are constant and none goes back.
@@ -408,7 +435,6 @@ impl Transfer {
         match self {
             Self::Escape(escape) if is_proved(&escape) => bytes.max(escape.bytes),
             Self::Copy | Self::Escape(_) => bytes,
-            Self::Member { offset, end } if bytes.min(end) == UNLIMITED && offset > 0 => 0,
             Self::Member { offset, end } => bytes.min(end).saturating_sub(offset),
             Self::IfNone if bytes == 0 => 0,
             Self::IfNone => UNLIMITED,

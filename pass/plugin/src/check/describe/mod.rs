@@ -72,6 +72,7 @@ pub struct Description {
     pub labels: PrimaryMap<Label, Labelled>,
     routines: FxHashMap<Function, Routine>,
     globals: FxHashMap<llvm::Value, Global>,
+    has_callbacks: bool,
 }
 
 /// The checks that an instruction gets besides those of its own accesses: what each stands for, and how it is asked.
@@ -108,6 +109,7 @@ impl Description {
         questions: Questions,
     ) -> Self {
         let (mut description, asked) = (Self::default(), questions.by_instruction());
+        description.has_callbacks = functions.first().is_some_and(|first| library::has_callbacks(first.module()));
         for &function in functions {
             let routine = description.program.routines.push(Body::default());
             if !function.as_value().linkage().replaceable {
@@ -263,7 +265,8 @@ impl Describer<'_> {
             _ => instruction.accessed().and_then(|(pointer, ty)| Some((pointer, self.layout.store_size(ty)?)))?,
         };
         let address = self.lowered.value(pointer)?;
-        let (label, size) = (self.module.labels.push(subject), self.body.ir.constant(self.width(address), bytes.into()));
+        let (label, size) =
+            (self.module.labels.push(subject), self.body.ir.constant(self.width(address), bytes.into()));
         self.emit(Event::Check { label, address, size, kind });
         Some(())
     }

@@ -23,6 +23,11 @@ pub(super) enum Holder {
     /// The contents of a global or of an `alloca`.
     Variable(Value),
     Field(Type, u32),
+    /// What initialisers put at an offset in a struct of a size, where clang has made up a type for them.
+    Layout {
+        size: u64,
+        offset: u64,
+    },
 }
 
 struct Class {

@@ -39,7 +39,9 @@ impl Describer<'_> {
     pub(super) fn parameter(&mut self, parameter: llvm::Value) -> Option<Value> {
         let pointer = self.lowered.value(parameter)?;
         if let size @ 1.. = parameter.referenced_bytes() {
-            self.body.origins.insert(pointer, Origin::Record { size, assumed: self.dereferenceable.at(parameter).min(size) });
+            self.body
+                .origins
+                .insert(pointer, Origin::Record { size, assumed: self.dereferenceable.at(parameter).min(size) });
         }
         let size = self.layout.alloc_size(parameter.variable_type()?)?;
         let size = self.body.ir.constant(self.width(pointer), size.into());

@@ -9,7 +9,8 @@ use crate::loops::is_inert;
 const STEPS: usize = 400;
 
 /// Intrinsics whose result depends on the thread.
-const PER_THREAD: [&str; 5] = ["threadlocal.address", "thread.pointer", "frameaddress", "returnaddress", "get.rounding"];
+const PER_THREAD: [&str; 5] =
+    ["threadlocal.address", "thread.pointer", "frameaddress", "returnaddress", "get.rounding"];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effect {

@@ -83,7 +83,8 @@ pub fn report(
                     if let Verdict::Dependent(pair, distance) = verdict {
                         let pair = [pair.second, pair.first].map(|access| lowered.instruction(access));
                         let others = overlaps.references.iter().map(|reference| reference.instruction);
-                        let is_beside = |it: &Value| !pair.contains(it) && pair.iter().any(|of| of.block() == it.block());
+                        let is_beside =
+                            |it: &Value| !pair.contains(it) && pair.iter().any(|of| of.block() == it.block());
                         let accesses = pair.into_iter().chain(others.filter(is_beside)).take(LIMITING).collect();
                         conflicts.push(describe::Conflict { header: of.header(), distance, accesses });
                     }

@@ -23,7 +23,11 @@ pub fn suggest(
 ) -> Option<String> {
     let &[counter] = counters else { return None };
     let leaves_early = of.blocks()[1..].iter().any(|block| block.successors().any(|next| !of.contains(next)));
-    if leaves_early || !is_canonical(of, counter)? || !counts_alike(of, statement, counter)? || !runs_anywhere(host, of)? {
+    if leaves_early
+        || !is_canonical(of, counter)?
+        || !counts_alike(of, statement, counter)?
+        || !runs_anywhere(host, of)?
+    {
         return None;
     }
     // A variable that the statement does not assign by name, and that changes all the same, is reached by a pointer.
@@ -59,10 +63,12 @@ pub fn suggest(
 
 /// Whether other threads would compute the same in the loop, and in its initialiser, which each may evaluate anew.
 fn runs_anywhere(host: Host, of: Loop) -> Option<bool> {
-    let (start, body): (_, Vec<Value>) = (initialiser(of)?, of.blocks().into_iter().flat_map(Block::instructions).collect());
+    let (start, body): (_, Vec<Value>) =
+        (initialiser(of)?, of.blocks().into_iter().flat_map(Block::instructions).collect());
     let sets_errno = body.iter().any(|it| it.touches_only_errno() && it.may_write());
     let reads_errno = sets_errno && of.header().function().instructions().any(locates_errno);
-    let references = |instructions: &[Value]| Vec::from_iter(instructions.iter().filter_map(|&it| Reference::all(it)).flatten());
+    let references =
+        |instructions: &[Value]| Vec::from_iter(instructions.iter().filter_map(|&it| Reference::all(it)).flatten());
     let writes: Vec<Reference> = references(&body).into_iter().filter(|reference| reference.writes).collect();
     let is_overwritten = |read: Reference| writes.iter().any(|&write| host.may_alias(read, write));
     Some(

@@ -10,7 +10,7 @@ use octalias_analysis::ir::{BinaryOp, Flags, Op, Value};
 use octalias_findings::AccessKind;
 
 use super::super::arrays::is_subscripted;
-use super::{Covered, Describer};
+use super::{Covered, Describer, parameter_types};
 use crate::check::is_system;
 use crate::check::names::Names;
 use crate::llvm::{self, Opcode, SourceKind, SourceType};
@@ -71,13 +71,13 @@ struct Argument {
 }
 
 impl Argument {
-    fn new(index: u32, parameter: llvm::Value, value: llvm::Value) -> Self {
+    fn new(index: u32, parameter: llvm::Value, value: llvm::Value, declared: Option<SourceType>) -> Self {
         // A small class comes in a register, and is stored into its variable.
         let stored = || {
             let is_store = |user: &llvm::Value| user.has_opcode(Opcode::LLVMStore) && user.operand(0) == parameter;
             parameter.users().find(is_store)?.operand(1).underlying_object().source_variable()
         };
-        let (name, ty) = parameter.source_variable().or_else(stored).unwrap_or_default();
+        let (name, ty) = parameter.source_variable().or_else(stored).unwrap_or_else(|| (parameter.name(), declared));
         Self { index, name: name.trim_start_matches('_').into(), value, ty }
     }
 
@@ -132,9 +132,10 @@ pub(super) fn plain_name(name: &str) -> String {
         return format!("ranges::{}", algorithm.trim_start_matches('_'));
     }
     // The arguments of `operator<<` start at the last `<` of the first run.
-    let end = operator.find('<').filter(|_| operator.ends_with('>')).map(|first| {
-        first + operator[first..].bytes().take_while(|&byte| byte == b'<').count() - 1
-    });
+    let end = operator
+        .find('<')
+        .filter(|_| operator.ends_with('>'))
+        .map(|first| first + operator[first..].bytes().take_while(|&byte| byte == b'<').count() - 1);
     scope + operator[..end.unwrap_or(operator.len())].trim_end()
 }
 
@@ -145,7 +146,10 @@ impl Describer<'_> {
         let name = name.trim_start_matches("ranges::");
         self.references(call, callee, name);
         let pairs = (0..).zip(callee.parameters().zip(call.arguments()));
-        let arguments: Vec<_> = pairs.map(|(index, (parameter, value))| Argument::new(index, parameter, value)).collect();
+        let types = parameter_types(callee);
+        let declared = |index: u32| types.get(index as usize).copied().flatten();
+        let arguments: Vec<_> =
+            pairs.map(|(i, (parameter, value))| Argument::new(i, parameter, value, declared(i))).collect();
         let find = |name: &str| arguments.iter().find(|argument| argument.name == name);
         let kind_of = |argument: &Argument| {
             if argument.is_output() || MUTATING.contains(&name) { AccessKind::Write } else { AccessKind::Read }
@@ -246,7 +250,9 @@ impl Describer<'_> {
                 let bytes = if name.ends_with("::copy") { self.up_to(span.bytes) } else { span.bytes };
                 self.check(call, text.value, Some(bytes), kind);
             }
-            None if kind == AccessKind::Read => self.partial_read(call, text.value, None, text.element()?.try_into().ok()?)?,
+            None if kind == AccessKind::Read => {
+                self.partial_read(call, text.value, None, text.element()?.try_into().ok()?)?
+            }
             None => self.check_as(CheckKind::AtMost, call, text.value, None, kind),
         }
         Some(())

@@ -7,6 +7,7 @@
 mod algorithms;
 mod buffers;
 mod format;
+mod reentry;
 mod results;
 mod strings;
 mod unlisted;
@@ -15,30 +16,17 @@ use octalias_analysis::ir::Signedness::Signed;
 use octalias_analysis::ir::{BinaryOp, Flags, Op, Value, Word};
 use octalias_domains::Interval;
 
+pub(super) use self::reentry::{has_callbacks, is_leaf, takes_control};
 use super::Describer;
 use crate::check::is_system;
 use crate::check::names::Names;
-use crate::llvm;
+use crate::llvm::{self, SourceKind, SourceType};
 
 /// The size of the C library's `wchar_t`.
 const WIDE: u32 = 4;
 
 /// Functions that LLVM does not know, and that simply return.
 const PLAIN: [&str; 6] = ["rand", "srand", "random", "srandom", "time", "clock"];
-
-/// Functions that run none of the program's code, though their attributes do not say so. Any other may: a system call
-/// through a signal handler, a stream through its own reader or writer, `qsort` through its comparison.
-#[rustfmt::skip]
-const LEAVES: &[&str] = &[
-    "memcpy", "memmove", "mempcpy", "memccpy", "memset", "memcmp", "memchr", "memrchr", "bcopy", "bzero",
-    "explicit_bzero", "bcmp", "swab", "strcpy", "stpcpy", "strncpy", "stpncpy", "strlcpy", "strcat", "strncat", "strlcat",
-    "strdup", "strndup", "strtok", "strtok_r", "strcoll", "strxfrm", "strftime", "strcasecmp", "strncasecmp",
-    "wmemcpy", "wmemmove", "wmemset", "wmemcmp", "wcscpy", "wcpcpy", "wcsncpy", "wcpncpy", "wcscat", "wcsncat",
-    "mbstowcs", "wcstombs", "sprintf", "snprintf", "vsprintf", "vsnprintf", "swprintf", "vswprintf", "sscanf", "vsscanf",
-    "atoi", "atol", "atoll", "atof", "strtol", "strtoul", "strtoll", "strtoull", "strtof", "strtod", "strtold",
-    "rand", "srand", "random", "srandom", "time", "clock", "gettimeofday", "mktime", "getenv", "posix_memalign",
-    "memalign", "frexp", "frexpf", "modf", "modff", "lgamma", "lgammaf",
-];
 
 /// The members of C++ streams that take a buffer, which the library's headers only declare.
 const MANGLED: [(&str, &str); 5] = [
@@ -74,18 +62,6 @@ pub fn via(call: llvm::Value) -> Option<String> {
 
 pub(super) fn is_listed(call: llvm::Value) -> bool {
     buffers::is_listed(call) || name(call).is_some_and(|name| PLAIN.contains(&name.as_str()))
-}
-
-/// Whether a library function is handed the program's own code to run, or may wait for another thread that does.
-pub(super) fn takes_control(call: llvm::Value) -> bool {
-    let is_runtime =
-        |name: &str| ["__cxa", "__atomic", "__kmpc", "coro", "qsort"].iter().any(|start| name.starts_with(start));
-    name(call).is_some_and(|name| is_runtime(&name))
-}
-
-/// Whether a library function is sure to run no code of the program before it returns.
-pub(super) fn is_leaf(call: llvm::Value) -> bool {
-    call.intrinsic().is_some() || name(call).is_some_and(|name| LEAVES.contains(&name.as_str()))
 }
 
 /// The numbers of the arguments of a call that have been dealt with.
@@ -145,6 +121,19 @@ impl Describer<'_> {
 
 fn up_from(least: i128, width: u8) -> Word {
     Word::wrapping(width, Interval::between(Some(least), Signed.range(width).hi()).into())
+}
+
+/// The declared type of each parameter, unless the calling convention has split one or left one out.
+fn parameter_types(function: llvm::Function) -> Vec<Option<SourceType>> {
+    let mut types = function.source_signature();
+    let result = types.first().copied().flatten();
+    types = types.into_iter().skip(1).filter(Option::is_some).collect();
+    let has_result_slot = result.is_some_and(|ty| ty.kind() == SourceKind::Record)
+        && function.parameters().next().is_some_and(|first| first.referenced_bytes() > 0);
+    if has_result_slot && types.len() + 1 == function.parameters().count() {
+        types.insert(0, None);
+    }
+    if types.len() == function.parameters().count() { types } else { Vec::new() }
 }
 
 /// The argument with a number, if there is one and it is a pointer.

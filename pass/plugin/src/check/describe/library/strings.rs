@@ -78,7 +78,9 @@ impl Describer<'_> {
         limit: Option<Value>,
         unit: u32,
     ) -> Option<()> {
-        if !self.is_checked || string.is_zero() || string.string_characters(unit).is_some() {
+        // With no caller in sight, all that could be said of a parameter is that it has to be a string.
+        let is_given = string.is_parameter() && call.block().function().as_value().users().next().is_none();
+        if !self.is_checked || is_given || string.is_zero() || string.string_characters(unit).is_some() {
             return None;
         }
         let width = self.width(self.lowered.value(string)?);
@@ -87,7 +89,10 @@ impl Describer<'_> {
             Some(limit) => {
                 let reads_some = self.body.ir.as_constant(limit, Unsigned) > Some(0);
                 let limit = self.bytes_of(limit, unit.into())?;
-                (self.binary(BinaryOp::UMin, reach, limit), if reads_some { CheckKind::Scan } else { CheckKind::AtMost })
+                (
+                    self.binary(BinaryOp::UMin, reach, limit),
+                    if reads_some { CheckKind::Scan } else { CheckKind::AtMost },
+                )
             }
             None => (reach, CheckKind::Scan),
         };

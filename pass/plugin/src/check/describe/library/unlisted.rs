@@ -5,7 +5,7 @@ use octalias_analysis::calls::CheckKind;
 use octalias_findings::AccessKind;
 
 use super::super::arrays::pointee_type;
-use super::{Covered, Describer, takes_control};
+use super::{Covered, Describer, parameter_types, takes_control};
 use crate::check::is_system;
 use crate::llvm::{self, SourceKind, SourceType};
 
@@ -35,7 +35,9 @@ impl Describer<'_> {
             let is_reference = parameters.get(index as usize).is_some_and(|it| it.referenced_bytes() > 0);
             let is_text = !has_count && pointer.string_size().is_some();
             let is_data = !pointer.is_zero() && pointer.as_function().is_none();
-            if is_data && !(covered.contains(index) || is_reference || is_text || does.copied) && self.is_buffer(pointer, ty)
+            if is_data
+                && !(covered.contains(index) || is_reference || is_text || does.copied)
+                && self.is_buffer(pointer, ty)
             {
                 let writes = does.written && !ty.is_some_and(SourceType::target_is_const);
                 let kind = if writes { AccessKind::Write } else { AccessKind::Read };
@@ -62,10 +64,4 @@ impl Describer<'_> {
     fn is_handle(&self, pointer: llvm::Value) -> bool {
         self.names.declared_type(pointer).and_then(SourceType::target).is_some_and(|ty| ty.kind() == SourceKind::Record)
     }
-}
-
-/// The declared type of each parameter, unless the calling convention has split or added some.
-fn parameter_types(function: llvm::Function) -> Vec<Option<SourceType>> {
-    let types: Vec<_> = function.source_signature().into_iter().skip(1).filter(Option::is_some).collect();
-    if types.len() == function.parameters().count() { types } else { Vec::new() }
 }
