@@ -79,6 +79,7 @@ int overlays(const uint8_t *bytes, struct stream *s, uintptr_t base) {
   return sum + ((struct pair *)s->context)->right; // expect: safe
 }
 int sized(const void *data, size_t size) { return ((const struct pair *)data)->right; } // expect: no-size
+int tested(const void *data, int n) { return n < 4 ? 0 : ((struct pair *)data)->right; } // expect: no-size
 int callback(void *context, int event) { return ((struct pair *)context)->right; }      // expect: safe
 int one_line(char *text) { struct pair *p = (void *)text; return p->right; }            // expect: no-size
 int mapped(int file, size_t size) {
@@ -119,6 +120,25 @@ void hooks(struct hooked *h) {
 void allocated_by_hook(struct hooked *h) {
   h->enough->right = 0;     // expect: safe
   h->too_little->right = 0; // expect: no-size
+}
+
+struct arena { char *free, *end; struct pair *pooled, *pooled_half, *bumped, *aligned, *_Atomic shared; };
+void *from_pool(struct arena *a, size_t size) {
+  if (a->free + size > a->end) a->free = malloc(4096), a->end = a->free + 4096;
+  return (a->free += size) - size;
+}
+void *bump(struct arena *a, size_t size) { return (a->free += size) - size; }
+void fills(struct arena *a) {
+  a->pooled = from_pool(a, 8), a->pooled_half = from_pool(a, 4), a->bumped = bump(a, 8), a->shared++;
+  posix_memalign((void **)&a->aligned, 8, 4);
+}
+void pooled(struct arena *a) {
+  a->pooled->right = 0;      // expect: safe
+  a->pooled_half->right = 0; // expect: no-size
+  a->bumped->right = 0;      // expect: no-size
+  a->aligned->left = 0;      // expect: safe
+  a->aligned->right = 0;     // expect: no-size
+  a->shared->left = 0;       // expect: no-size
 }
 
 static int one;

@@ -80,6 +80,8 @@ void unlisted(FILE *file, pthread_mutex_t *lock, void *block) {
   getloadavg(loads, 3);            // expect: no-size
   fstat(0, (struct stat *)small);  // expect: no-size
   memmem("ab", 9, "c", 1);         // expect: no-size
+  getloadavg((double *)&now, 3);   // expect: no-size
+  strsep(&end, ",");               // expect: no-size
   fstat(0, &status), time(&now);   // expect: no access
   strtol("1", &end, 10);           // expect: no access
   fclose(file), free(block);       // expect: no access

@@ -19,17 +19,17 @@ use std::collections::BinaryHeap;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 
-use super::allocations::{allocated, allocated_by, is_wrapper, least};
+use super::allocations::{Allocators, least};
 use super::arrays::{Step, steps};
 use super::library;
 use super::points_to::{Holder, Node, PointsTo};
 use super::variables::declared_size;
 use crate::check::is_system;
 use crate::check::names::Names;
-use crate::llvm::{DataLayout, Function, GepStep, Opcode, SourceKind, SourceType, Type, Value};
+use crate::llvm::{DataLayout, Function, GepStep, IntPredicate, Opcode, SourceKind, SourceType, Type, Value};
 
 const UNLIMITED: u64 = u64::MAX;
-/// How deep sizes, wrappers of allocators and merges are looked into.
+/// How deep merges are looked into.
 const DEPTH: u32 = 6;
 
 /// A pointer to an element that is stored, passed or returned. If it is proved to point to `bytes` where that happens,
@@ -62,8 +62,7 @@ pub struct PointerFlow {
     graph: PointsTo,
     sources: Vec<(Node, u64)>,
     edges: Vec<(Node, Node, Transfer)>,
-    /// The wrappers of allocators that an indirect call may lead to.
-    allocators: Vec<Function>,
+    allocators: Allocators,
     /// The pointers of which something would be assumed, and how much.
     demands: Vec<(Value, u64)>,
 }
@@ -84,8 +83,7 @@ impl PointerFlow {
     pub fn new(functions: &[Function]) -> Self {
         let (module, names) = (functions[0].module(), Names::new(functions[0]));
         let (graph, sources, edges, demands) = Default::default();
-        let allocators =
-            functions.iter().copied().filter(|&it| it.has_address_taken() && is_wrapper(it, DEPTH)).collect();
+        let allocators = Allocators::new(functions);
         let mut flow = Self { layout: module.layout(), names, graph, sources, edges, allocators, demands };
         for variable in module.global_variables() {
             if let Some(initialiser) = variable.initialiser() {
@@ -149,6 +147,12 @@ impl PointerFlow {
         Some(node)
     }
 
+    /// The cells at an address.
+    fn cell(&mut self, address: Value) -> Option<Node> {
+        let address = self.node(address)?;
+        Some(self.graph.pointee(address))
+    }
+
     fn edge(&mut self, from: Node, to: Node, transfer: Transfer) {
         self.graph.alias(from, to);
         self.edges.push((from, to, transfer));
@@ -178,10 +182,14 @@ impl PointerFlow {
     }
 
     /// The cell at the start of something of a type that `holder` stands for.
-    fn first_cell(&mut self, mut holder: Holder, mut ty: Type) -> Option<Node> {
+    ///
+    /// The first field of a struct is reached by a step of its own, unless clang folds that into a constant. A union
+    /// needs no step, and its type has one field.
+    fn first_cell(&mut self, mut holder: Holder, mut ty: Type, is_constant: bool) -> Option<Node> {
         loop {
             match (ty.as_array(), ty.fields()) {
                 (Some((element, _)), _) => ty = element,
+                (_, Some(fields)) if fields.len() > 1 && !is_constant => return None,
                 (_, Some(fields)) => (holder, ty) = (Holder::Field(ty, 0), *fields.first()?),
                 // A union may have the type of an integer as wide as a pointer.
                 _ if ty.is_pointer() || ty.int_width() == self.layout.address_width() => {
@@ -192,9 +200,10 @@ impl PointerFlow {
         }
     }
 
-    fn point_to(&mut self, pointer: Node, holder: Holder, ty: Type) {
-        if let Some(cell) = self.first_cell(holder, ty) {
-            let pointee = self.graph.pointee(pointer);
+    fn point_to(&mut self, pointer: Value, holder: Holder, ty: Type) {
+        if let Some(cell) = self.first_cell(holder, ty, pointer.is_constant())
+            && let Some(pointee) = self.cell(pointer)
+        {
             self.graph.merge(cell, pointee);
         }
     }
@@ -235,7 +244,7 @@ impl PointerFlow {
                 self.edges.push((passed, node, Transfer::IfNone));
             }
         }
-        if let Some(signature) = signature.filter(|_| !self.allocators.contains(&function)) {
+        if let Some(signature) = signature.filter(|_| !self.allocators.contains(function)) {
             let [from, to] =
                 [Holder::Result(function), Holder::Indirect(signature, None)].map(|it| self.graph.node(it));
             self.edges.push((from, to, Transfer::IfNone));
@@ -248,9 +257,21 @@ impl PointerFlow {
         }
         match instruction.opcode()? {
             Opcode::LLVMStore => {
-                let address = self.node(instruction.operand(1))?;
-                let cell = self.graph.pointee(address);
-                self.escape(instruction, instruction.operand(0), cell, 0)
+                let cell = self.cell(instruction.operand(1))?;
+                let stored = instruction.operand(0);
+                // Clang moves a pointer to or from an atomic variable as an integer.
+                if stored.has_opcode(Opcode::LLVMLoad) && (instruction.is_atomic() || stored.is_atomic()) {
+                    let source = self.cell(stored.operand(0))?;
+                    self.edge(source, cell, Transfer::Copy);
+                }
+                self.escape(instruction, stored, cell, 0)
+            }
+            Opcode::LLVMAtomicRMW | Opcode::LLVMAtomicCmpXchg => {
+                let (cell, stored) = (self.cell(instruction.operand(0))?, instruction.operands().last()?);
+                if !stored.ty().is_pointer() {
+                    self.sources.push((cell, 0));
+                }
+                self.escape(instruction, stored, cell, 0)
             }
             Opcode::LLVMRet => {
                 let result = self.graph.node(Holder::Result(instruction.block().function()));
@@ -274,6 +295,10 @@ impl PointerFlow {
                 let (to, from) = (self.node(call.arguments().next()?)?, self.node(call.arguments().nth(1)?)?);
                 self.graph.alias(to, from);
             }
+            Some(_) if library::name(call)? == "posix_memalign" => {
+                let cell = self.cell(call.arguments().next()?)?;
+                self.sources.push((cell, least(call.arguments().nth(2)?)));
+            }
             Some(_) => {}
             None => {
                 for (index, argument) in (0..).zip(call.arguments()) {
@@ -292,7 +317,7 @@ impl PointerFlow {
     /// Notes where a pointer comes from.
     fn definition(&mut self, pointer: Value, node: Node) -> Option<()> {
         if let Some(ty) = pointer.variable_type() {
-            self.point_to(node, Holder::Variable(pointer), ty);
+            self.point_to(pointer, Holder::Variable(pointer), ty);
             self.sources.push((node, self.variable_size(pointer)?));
             return Some(());
         }
@@ -304,8 +329,7 @@ impl PointerFlow {
             }
             Some(Opcode::LLVMIntToPtr) => return self.integer_address(pointer.operand(0), node, DEPTH),
             Some(Opcode::LLVMLoad) => {
-                let address = self.node(pointer.operand(0))?;
-                let cell = self.graph.pointee(address);
+                let cell = self.cell(pointer.operand(0))?;
                 self.edge(cell, node, Transfer::Copy);
             }
             _ if pointer.is_call() && self.result(pointer, node).is_some() => return Some(()),
@@ -325,7 +349,7 @@ impl PointerFlow {
     }
 
     fn variable_size(&self, variable: Value) -> Option<u64> {
-        let count = if variable.has_opcode(Opcode::LLVMAlloca) { least(variable.operand(0), None, DEPTH) } else { 1 };
+        let count = if variable.has_opcode(Opcode::LLVMAlloca) { least(variable.operand(0)) } else { 1 };
         Some(declared_size(variable, self.layout)?.saturating_mul(count))
     }
 
@@ -337,7 +361,7 @@ impl PointerFlow {
                 return self.copy(first?, node);
             }
             Some("memchr" | "memrchr" | "memmem" | "mempcpy" | "memccpy") => self.sources.push((node, 0)),
-            Some("mmap" | "mmap64") => self.sources.push((node, least(call.arguments().nth(1)?, None, DEPTH))),
+            Some("mmap" | "mmap64") => self.sources.push((node, least(call.arguments().nth(1)?))),
             Some("realloc" | "reallocarray") => {
                 if let Some(old) = self.node(first?) {
                     self.graph.alias(old, node);
@@ -345,7 +369,7 @@ impl PointerFlow {
             }
             _ => {}
         }
-        if let Some(size) = allocated(call, None, DEPTH) {
+        if let Some(size) = self.allocators.size(call) {
             self.sources.push((node, size));
             return Some(());
         }
@@ -357,9 +381,7 @@ impl PointerFlow {
             None => {
                 let from = self.graph.node(Holder::Indirect(call.called_type(), None));
                 self.edges.push((from, node, Transfer::Copy));
-                let targets = self.allocators.iter().filter(|target| target.signature() == call.called_type());
-                self.sources
-                    .extend(targets.filter_map(|&target| Some((node, allocated_by(target, call, None, DEPTH)?))));
+                self.sources.extend(self.allocators.indirect_size(call).map(|size| (node, size)));
             }
         }
         None
@@ -371,7 +393,7 @@ impl PointerFlow {
         match field {
             Some(at) => {
                 let (ty, index) = (steps[at - 1].to, steps[at].index.as_bits()?.try_into().ok()?);
-                self.point_to(node, Holder::Field(ty, index), steps.last()?.to);
+                self.point_to(gep, Holder::Field(ty, index), steps.last()?.to);
                 let initial = self.graph.node(self.layout_of(ty, index)?);
                 self.edges.push((initial, self.graph.node(Holder::Field(ty, index)), Transfer::Copy));
                 self.demands.push((gep.operand(0), self.layout.alloc_size(steps[0].to)?));
@@ -417,7 +439,7 @@ impl PointerFlow {
     fn integer_address(&mut self, integer: Value, node: Node, depth: u32) -> Option<()> {
         match integer.opcode()? {
             Opcode::LLVMPtrToInt => self.copy(integer.operand(0), node),
-            Opcode::LLVMAdd | Opcode::LLVMSub => {
+            Opcode::LLVMAdd | Opcode::LLVMSub | Opcode::LLVMLoad => {
                 self.sources.push((node, 0));
                 Some(())
             }
@@ -456,7 +478,9 @@ fn is_buffer_and_size(pointer: Value, next: Value) -> bool {
             || name.contains("size")
             || ty.is_some_and(|ty| ty.kind() == SourceKind::Unsigned && ty.size() == 8)
     };
+    let is_ordering =
+        |user: Value| !matches!(user.predicate(), None | Some(IntPredicate::LLVMIntEQ | IntPredicate::LLVMIntNE));
     next.ty().int_width().is_some()
         && pointer.source_variable().and_then(|variable| variable.1).is_some_and(is_untyped)
-        && next.source_variable().is_some_and(is_size)
+        && (next.source_variable().is_some_and(is_size) || next.users().any(is_ordering))
 }

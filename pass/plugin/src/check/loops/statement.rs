@@ -81,7 +81,7 @@ fn statement(of: Loop, liveness: &mut Liveness) -> Option<Statement> {
 pub fn initialiser(of: Loop) -> Option<Vec<Value>> {
     let position = |instruction: Value| instruction.location().map(|at| (at.line, at.column));
     let start = of.location().map(|at| (at.line, at.column))?;
-    let end = position(of.header().terminator().condition()?)?;
+    let end = position(of.header().terminator().condition().filter(|test| test.is_instruction())?)?;
     let is_inside = |instruction: &Value| position(*instruction).is_some_and(|at| (start..=end).contains(&at));
     let mut blocks = vec![of.preheader()?];
     for next in 0.. {

@@ -16,6 +16,9 @@ const NO_ACCESS: &[&str] = &[
     "pthread_create", "pthread_exit", "pthread_setspecific", "dlclose", "__assert_fail",
 ];
 
+/// Functions that reach a buffer through a pointer in what they are given.
+const INDIRECT: [&str; 8] = ["getline", "getdelim", "strsep", "iconv", "mbsrtowcs", "wcsrtombs", "recvmsg", "sendmsg"];
+
 /// How the C++ ABI starts the names of `operator new` and `operator delete`.
 const OPERATORS: [&str; 4] = ["_Znw", "_Zna", "_Zdl", "_Zda"];
 
@@ -37,7 +40,7 @@ impl Describer<'_> {
             let is_data = !pointer.is_zero() && pointer.as_function().is_none();
             if is_data
                 && !(covered.contains(index) || is_reference || is_text || does.copied)
-                && self.is_buffer(pointer, ty)
+                && (self.is_buffer(pointer, ty, call.arguments().nth(index as usize + 1)) || INDIRECT.contains(&name))
             {
                 let writes = does.written && !ty.is_some_and(SourceType::target_is_const);
                 let kind = if writes { AccessKind::Write } else { AccessKind::Read };
@@ -48,12 +51,16 @@ impl Describer<'_> {
     }
 
     /// Whether an argument is more than a handle such as a `FILE *`, or the address of one variable of the right size.
-    fn is_buffer(&self, pointer: llvm::Value, parameter: Option<SourceType>) -> bool {
+    /// The `next` argument may be a count, which asks for more than one.
+    fn is_buffer(&self, pointer: llvm::Value, parameter: Option<SourceType>, next: Option<llvm::Value>) -> bool {
         let variable = pointee_type(pointer, self.layout).filter(|ty| ty.as_array().is_none());
         let Some(target) = parameter.and_then(SourceType::target).filter(|target| target.size() != 1) else {
             return parameter.is_some() || variable.is_some() || !self.is_handle(pointer);
         };
-        let is_whole = variable.and_then(|ty| self.layout.alloc_size(ty)).is_some_and(|size| size >= target.size());
+        let is_counted =
+            next.is_some_and(|next| next.ty().int_width().is_some()) && target.kind() != SourceKind::Pointer;
+        let is_whole =
+            !is_counted && variable.and_then(|ty| self.layout.alloc_size(ty)).is_some_and(|size| size >= target.size());
         let object = pointer.underlying_object();
         let is_in_sight = object.variable_type().is_some() || object.allocation().is_some();
         let is_va_list = target.name().contains("va_list");
