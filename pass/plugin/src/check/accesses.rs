@@ -6,7 +6,7 @@ use octalias_analysis::calls::Label;
 use octalias_findings::{self as report, AccessReason, AccessVerdict, Failure, Report, Requirement, Unit};
 use rustc_hash::FxHashSet;
 
-use super::describe::{Conflict, Description, Escape, Labelled, PointerFlow, Questions, via};
+use super::describe::{Conflict, Description, Escape, Labelled, PointerFlow, Questions, pointer_flow, via};
 use super::names::{Names, location, place};
 use crate::claim;
 use crate::containment::contain;
@@ -30,7 +30,7 @@ pub fn report(
     let checked = contain(
         || first.module().name(),
         || {
-            let flow = PointerFlow::new(functions);
+            let flow = pointer_flow(functions);
             let proved = proved_escapes(host, functions, tables, config, &flow);
             let (assumed, questions) = (flow.solve(|escape| proved.contains(escape)), Questions::Accesses(conflicts));
             let Description { program, labels, .. } =

@@ -6,6 +6,7 @@ mod arrays;
 mod calls;
 mod dereferenceable;
 mod library;
+mod pointer_flow;
 mod points_to;
 mod rows;
 mod variables;
@@ -19,6 +20,7 @@ use rustc_hash::FxHashMap;
 
 pub use self::dereferenceable::{Dereferenceable, Escape, PointerFlow};
 pub use self::library::via;
+pub use self::pointer_flow::pointer_flow;
 use super::is_system;
 use super::names::Names;
 use crate::llvm::{self, DataLayout, Function, Host, Opcode};

@@ -18,8 +18,13 @@ pub(super) enum Holder {
     Value(Value),
     /// What a function returns.
     Result(Function),
-    /// The argument with a number, or else the result, of every indirect call of this type.
-    Indirect(Type, Option<u32>),
+    /// An argument of the indirect calls of a type: of those where it points to a struct of some size, or of all.
+    IndirectArgument {
+        signature: Type,
+        index: u32,
+        record: Option<u64>,
+    },
+    IndirectResult(Type),
     /// The contents of a global or of an `alloca`.
     Variable(Value),
     Field(Type, u32),
