@@ -64,12 +64,16 @@ void caller() {
 void elements(std::vector<int> &vector) {
   int a[4] = {};
   std::array<int, 4> b = {};
+  std::ranges::subrange<const int *>(a, a + 4); // expect: safe
   std::fill(b.begin(), b.end(), 0);       // expect: safe
   std::fill(b.begin(), b.begin() + 5, 0); // expect: unsafe
   std::swap(a[0], a[3]);                  // expect: safe
   std::swap(a[0], a[4]);                  // expect: unsafe
   std::swap(b[0], b[4]);                  // expect: unsafe
   vector.push_back(a[4]);                 // expect: unsafe
+  std::iter_swap(a, a + 3);               // expect: safe
+  std::iter_swap(a, a + 4);               // expect: unsafe
+  std::distance(a + 4, a);                // expect: no access
   std::cin >> a[4];                       // expect: unsafe
 }
 
@@ -79,6 +83,7 @@ void characters() {
   text.append(open, 5);      // expect: unsafe
   text = open;               // expect: no-size
   text.copy(open, 5);        // expect: may-overrun
+  std::char_traits<char>::copy(open, "abcd", 5); // expect: unsafe
   std::cout << open;         // expect: no-size
   std::cout.write(open, 5);  // expect: unsafe
   std::cin.read(open, 4);    // expect: safe

@@ -60,6 +60,10 @@ void wide(const wchar_t *text) {
   wcslen(to - 1);          // expect: unsafe
 }
 
+int is_a_string(const char *given) { return atoi(given); }     // expect: no access
+static int is_not_one(const char *given) { return atoi(given); } // expect: no-size
+int passes_characters(void) { return is_not_one((char[2]){'1', '2'}); }
+
 void counted(void) {
   int two[2], one[1];
   struct pollfd files[2];

@@ -63,7 +63,7 @@ impl Analyser {
         report.notes.retain(|note| language == Language::Ir || note.kind != NoteKind::Optimised);
         match (clang, pragmas) {
             (Some(clang), Pragmas::Tried) => {
-                pragmas::keep_valid(&mut report.loops, unit, |more| compiler(clang, unit, &flags, more))?
+                pragmas::keep_valid(&mut report.loops, unit, |more| compiler(clang, unit, &flags, more))
             }
             (_, Pragmas::Omitted) => report.loops.iter_mut().for_each(|found| found.pragma = None),
             (None, Pragmas::Tried) => {}

@@ -9,30 +9,28 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Context, Result};
 use octalias_report::{Location, Loop};
 
 use super::names::real;
 use super::unit::Unit;
-use crate::tool;
 
 /// How often the unit is compiled, each time without the pragmas that were blamed before.
 const ROUNDS: usize = 4;
 
-/// `compiler` gives the command that compiles the unit with some more flags.
-pub fn keep_valid(loops: &mut [Loop], unit: &Unit, compiler: impl Fn(Vec<OsString>) -> Command) -> Result<()> {
+/// `compiler` gives the command that compiles the unit with some more flags. A pragma that cannot be tried is
+/// withdrawn too.
+pub fn keep_valid(loops: &mut [Loop], unit: &Unit, compiler: impl Fn(Vec<OsString>) -> Command) {
     for _ in 0..ROUNDS {
         let pragmas: BTreeMap<Location, String> =
             loops.iter().filter_map(|found| Some((found.location.clone(), found.pragma.clone()?))).collect();
         if pragmas.is_empty() {
-            return Ok(());
+            return;
         }
-        let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
+        let Ok(folder) = tempfile::tempdir() else { break };
         let Some(flags) = flags(&pragmas, unit, folder.path()) else { break };
-        let mut command = compiler(flags);
-        let output = command.output().with_context(|| tool::cannot_run(&command))?;
+        let Ok(output) = compiler(flags).output() else { break };
         if output.status.success() {
-            return Ok(());
+            return;
         }
         let complaints = String::from_utf8_lossy(&output.stderr);
         let blamed: Vec<&Location> = complaints.lines().filter_map(|line| blame(line, &pragmas, unit)).collect();
@@ -42,7 +40,6 @@ pub fn keep_valid(loops: &mut [Loop], unit: &Unit, compiler: impl Fn(Vec<OsStrin
         loops.iter_mut().filter(|found| blamed.contains(&&found.location)).for_each(|found| found.pragma = None);
     }
     loops.iter_mut().for_each(|found| found.pragma = None);
-    Ok(())
 }
 
 /// The flags that check the unit with copies of its files in `folder`, which have the pragmas. `None` if a loop is not

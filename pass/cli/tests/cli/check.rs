@@ -122,3 +122,13 @@ fn a_report_goes_to_a_file() {
     }
     sandbox.octalias("check a.c -o gone/report").run().exits(2).says("cannot write gone/report");
 }
+
+#[test]
+fn a_pragma_in_a_header_is_kept_only_if_it_compiles() {
+    let header = "static void plain(int *a) {\r\n  for (int i = 0; i < 9; i++) a[i] = 0;\r\n}\r\n\
+        static void cast(int *a) {\r\n  for (int i = 0; (long)i < 9; i++) a[i] = 0;\r\n}\r\n";
+    let source = "#include \"loops.h\"\nvoid f(int *a) { plain(a), cast(a); }\n";
+    let sandbox = Sandbox::with(&[("loops.h", header), ("a.c", source)]);
+    let loops = sandbox.octalias("check --format json a.c").run().succeeds().report().loops;
+    assert_eq!(Vec::from_iter(loops.iter().map(|found| found.pragma.is_some())), [true, false]);
+}

@@ -57,6 +57,12 @@ const AT_MOST_ONE: &[&str] = &[
     "set_union", "set_intersection", "set_difference", "set_symmetric_difference",
 ];
 
+/// Functions that write the one element that an iterator points to.
+const ONE_ELEMENT: [&str; 3] = ["iter_swap", "construct_at", "destroy_at"];
+
+/// How the names start of the functions and classes that take characters.
+const TEXTUAL: [&str; 3] = ["basic_", "char_traits", "operator"];
+
 /// Classes that hold nothing but a pointer into a vector or a string.
 const CONTIGUOUS: [&str; 2] = ["__normal_iterator<", "__wrap_iter<"];
 /// Classes that may walk an array in a way that is not followed.
@@ -144,7 +150,11 @@ impl Describer<'_> {
         let callee = call.exact_callee().filter(|&callee| is_system(callee) && callee.name().starts_with("_Z"))?;
         let name = plain_name(&Names::of_function(callee));
         let name = name.trim_start_matches("ranges::");
-        self.references(call, callee, name);
+        // `addressof(a[n])` is a way to write the end of an array, and a distance may be negative.
+        if name == "addressof" || name == "__addressof" || name == "distance" {
+            return None;
+        }
+        self.references(call, callee);
         let pairs = (0..).zip(callee.parameters().zip(call.arguments()));
         let types = parameter_types(callee);
         let declared = |index: u32| types.get(index as usize).copied().flatten();
@@ -178,8 +188,16 @@ impl Describer<'_> {
                 if self.other_sequence(call, name, argument, inputs, kind_of(argument)).is_none() {
                     self.check_as(CheckKind::AtMost, call, argument.value, None, kind_of(argument));
                 }
-            } else if matches!(argument.name.as_str(), "s" | "str") {
+            } else if matches!(argument.name.as_str(), "s" | "s1" | "s2" | "str")
+                && TEXTUAL.iter().any(|start| name.starts_with(start))
+            {
                 self.characters(call, name, argument, &arguments);
+            } else if ONE_ELEMENT.contains(&name)
+                && let Some(element) = argument.element()
+                && let Some(address) = self.lowered.value(argument.value)
+            {
+                let size = self.body.ir.constant(self.width(address), element.into());
+                self.check(call, argument.value, Some(size), AccessKind::Write);
             }
         }
         Some(())
@@ -247,7 +265,11 @@ impl Describer<'_> {
         match self.counted(text, arguments) {
             Some(span) => {
                 // `string::copy` stops at the end of the string.
-                let bytes = if name.ends_with("::copy") { self.up_to(span.bytes) } else { span.bytes };
+                let bytes = if name.starts_with("basic_") && name.ends_with("::copy") {
+                    self.up_to(span.bytes)
+                } else {
+                    span.bytes
+                };
                 self.check(call, text.value, Some(bytes), kind);
             }
             None if kind == AccessKind::Read => {
@@ -259,11 +281,7 @@ impl Describer<'_> {
     }
 
     /// Checks the elements that are passed by reference, as in `std::swap(a[i], a[j])`.
-    fn references(&mut self, call: llvm::Value, callee: llvm::Function, name: &str) {
-        // `addressof(a[n])` is a way to write the end of an array.
-        if name.ends_with("addressof") {
-            return;
-        }
+    fn references(&mut self, call: llvm::Value, callee: llvm::Function) {
         for (parameter, argument) in callee.parameters().zip(call.arguments()) {
             let is_element = || {
                 is_subscripted(argument, self.layout)

@@ -13,6 +13,7 @@ use self::Length::*;
 use self::Outcome::*;
 use super::format::longest_output;
 use super::{Covered, Describer, WIDE, name, up_from};
+use crate::check::is_system;
 use crate::llvm;
 
 /// Numbers are those of arguments.
@@ -97,10 +98,16 @@ const FUNCTIONS: &[Entry] = &[
     (&["fwrite", "fwrite_unlocked"], None, &[0], Product(1, 2), Count(2)),
 ];
 
+/// Names that programs give to functions of their own. They count only if a system header declares them.
+const COMMON_WORDS: [&str; 3] = ["poll", "pipe", "swab"];
+
 /// The entry for a call, unless its arguments show it to be another function of that name.
 fn entry(call: llvm::Value) -> Option<&'static Entry> {
     let name = name(call)?;
     let entry = FUNCTIONS.iter().find(|entry| entry.0.contains(&name.as_str()))?;
+    if COMMON_WORDS.contains(&name.as_str()) && !call.callee().is_some_and(is_system) {
+        return None;
+    }
     let is = |pointer: bool, index: &u32| {
         call.arguments().nth(*index as usize).is_some_and(|x| x.ty().is_pointer() == pointer)
     };
