@@ -64,7 +64,7 @@ void caller() {
 void elements(std::vector<int> &vector) {
   int a[4] = {};
   std::array<int, 4> b = {};
-  std::ranges::subrange<const int *>(a, a + 4); // expect: safe
+  std::ranges::subrange<const int *>(a, a + 4); // expect: no access
   std::fill(b.begin(), b.end(), 0);       // expect: safe
   std::fill(b.begin(), b.begin() + 5, 0); // expect: unsafe
   std::swap(a[0], a[3]);                  // expect: safe

@@ -73,6 +73,8 @@ void heads(int n, size_t size) {
   for (int i = out[0]; i < 100; i++) out[i] = 0;     // no pragma
   for (int i = 0; i < size; i++) out[i] = 0;         // pragma:
   for (int i = n; i < size; i++) out[i] = 0;         // no pragma
+  for (unsigned char i = 0; i < 9; i++) out[i] = 0;  // pragma:
+  for (unsigned i = 0; i < 1L * n; i++) out[i] = 0;  // no pragma
   for (int *p = out; p != out + n; p++) *p = 0;      // pragma:
   CLEAR();                                           // no pragma
   for (int i = 0; i < n; i++) {                      // no pragma

@@ -88,6 +88,10 @@ fn counts_alike(of: Loop, statement: &Statement, counter: Value) -> Option<bool>
             let ascends = step.has_opcode(Opcode::LLVMAdd) && step.operand(1).as_signed().is_none_or(|step| step > 0);
             ascends && counter.incoming_from(of.preheader()?).as_signed() >= Some(0)
         }
+        // And a negative bound would become a huge one.
+        Some(SourceKind::Unsigned) if reading(test) == Some(SourceKind::Signed) => {
+            test.operands().any(|side| side.as_signed() >= Some(0))
+        }
         None | Some(SourceKind::Signed | SourceKind::Unsigned | SourceKind::Pointer) => true,
         Some(_) => false,
     })

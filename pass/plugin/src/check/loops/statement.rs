@@ -62,16 +62,15 @@ fn statement(of: Loop, liveness: &mut Liveness) -> Option<Statement> {
     // Each thread may evaluate `start` anew, among its private variables and while others run their iterations.
     let mut sets_counter = false;
     for instruction in initialiser(of)? {
-        match instruction.accessed().map(|access| access.0) {
+        let is_allowed = match instruction.accessed().map(|access| access.0) {
             Some(address) if stored_address(instruction).is_some() => {
-                if address != counter || std::mem::replace(&mut sets_counter, true) {
-                    return None;
-                }
+                address == counter && !std::mem::replace(&mut sets_counter, true)
             }
-            Some(address) if seen.contains(&address) => return None,
-            Some(_) => {}
-            None if effect(instruction) != Effect::None => return None,
-            None => {}
+            Some(address) => !seen.contains(&address),
+            None => effect(instruction) == Effect::None,
+        };
+        if !is_allowed {
+            return None;
         }
     }
     sets_counter.then_some(Statement { counter: Some((name, ty?.kind())), assigned })
