@@ -1,11 +1,13 @@
 //! Looks for wrong claims, changed results and crashes of a build of octalias, with generated programs.
 //!
 //! Work is cut into batches of consecutive seeds, each of which goes through a compiler at once. A seed always stands for
-//! the same nest or module, so a failure can be run again alone.
+//! the same program, nest or module, so a failure can be run again alone.
 
 mod csmith;
+mod differential;
 mod lane;
 mod nest;
+mod program;
 mod results;
 mod stress;
 mod tally;
@@ -21,6 +23,7 @@ use std::sync::Mutex;
 use anyhow::{Context, Result};
 use clap::Parser;
 
+use differential::Differential;
 use lane::Lane;
 use nest::{Grammar, Nest};
 use tally::Tally;
@@ -32,6 +35,12 @@ struct Arguments {
     /// The folder that has `octalias` and `liboctalias.so` [default: that of this program]
     #[arg(long, value_name = "FOLDER")]
     build: Option<PathBuf>,
+    /// The plugin to test [default: the one in the folder of --build]
+    #[arg(long, value_name = "FILE")]
+    plugin: Option<PathBuf>,
+    /// How many whole programs to generate, build with the plugin and run
+    #[arg(long, default_value_t = 0)]
+    programs: u64,
     /// How many loop nests to generate
     #[arg(long, default_value_t = 0)]
     nests: u64,
@@ -44,13 +53,13 @@ struct Arguments {
     /// The first seed
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// Put every program through these lanes [default: batches take turns]
+    /// Put every nest and Csmith program through these lanes [default: batches take turns]
     #[arg(long, value_delimiter = ',')]
     lanes: Vec<Lane>,
     /// Draw nests only from this rule of nests.grammar
     #[arg(long, value_name = "RULE")]
     family: Option<String>,
-    /// The number of nests in a batch
+    /// The number of nests in a batch. A batch of programs has half as many
     #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(u64).range(1..))]
     batch: u64,
     /// List this many of the smallest true facts of each kind that were not proved
@@ -62,6 +71,8 @@ struct Arguments {
     /// How many batches to run at once
     #[arg(long, default_value_t = 1)]
     jobs: usize,
+    #[command(flatten)]
+    differential: differential::Settings,
 }
 
 /// The lanes that successive batches of nests take, beside the report.
@@ -79,6 +90,7 @@ const CSMITH_TURNS: [&[Lane]; 2] = [&[Lane::Optimised, Lane::VerifyReport], &[La
 
 #[derive(Clone, Copy)]
 enum Kind {
+    Programs,
     Nests,
     Csmith,
     Stress,
@@ -89,17 +101,23 @@ struct Campaign {
     build: PathBuf,
     grammar: Grammar,
     driver: PathBuf,
+    differential: Differential,
 }
 
 impl Campaign {
     fn batches(&self) -> impl Iterator<Item = (Kind, usize, Range<u64>)> + use<> {
-        let Arguments { nests, csmith, stress, seed, batch, .. } = self.arguments;
+        let Arguments { programs, nests, csmith, stress, seed, batch, .. } = self.arguments;
         let kinds =
             [(Kind::Nests, nests, batch), (Kind::Csmith, csmith, batch.div_ceil(4)), (Kind::Stress, stress, batch)];
-        kinds.into_iter().flat_map(move |(kind, count, size)| {
+        let others = kinds.into_iter().flat_map(move |(kind, count, size)| {
             let starts = (seed..seed + count).step_by(size as usize).enumerate();
             starts.map(move |(turn, start)| (kind, turn, start..(start + size).min(seed + count)))
-        })
+        });
+        // A program's batch decides its build, so batches are counted from seed 0 wherever the campaign starts.
+        let (size, end) = (batch.div_ceil(2), seed + programs);
+        let seeds = move |turn: u64| (turn * size).max(seed)..((turn + 1) * size).min(end);
+        let programs = (seed / size..end.div_ceil(size)).map(move |turn| (Kind::Programs, turn as usize, seeds(turn)));
+        programs.filter(|(_, _, seeds)| !seeds.is_empty()).chain(others)
     }
 
     fn run(&self, kind: Kind, turn: usize, seeds: Range<u64>) -> Result<Tally> {
@@ -107,6 +125,10 @@ impl Campaign {
         let Arguments { lanes, family, .. } = &self.arguments;
         let lanes = |usual: &[&[Lane]]| if lanes.is_empty() { usual.concat() } else { lanes.clone() };
         match kind {
+            Kind::Programs => {
+                let Arguments { differential, failures, .. } = &self.arguments;
+                self.differential.judge((turn as u64, seeds), differential, bench, failures, &mut tally)?;
+            }
             Kind::Nests => {
                 let nests = seeds.map(|seed| Nest::generate(&self.grammar, family.as_deref(), seed));
                 let nests: Vec<Nest> = nests.collect::<Result<_>>()?;
@@ -159,8 +181,12 @@ fn campaign(arguments: Arguments) -> Result<bool> {
     let build = arguments.build.as_deref().or(here.parent()).unwrap_or(Path::new("."));
     let build = build.canonicalize().with_context(|| format!("cannot find the build in {}", build.display()))?;
     let home = Bench::new(&build)?;
+    if let Some(plugin) = &arguments.plugin {
+        home.use_plugin(plugin)?;
+    }
     results::build_driver(&home)?;
-    let campaign = Campaign { arguments, build, grammar: Grammar::new(), driver: home.path("driver") };
+    let (build, driver, differential) = (home.path("."), home.path("driver"), Differential::new(&home)?);
+    let campaign = Campaign { arguments, build, grammar: Grammar::new(), driver, differential };
 
     let mut tally = campaign.run_all()?;
     tally.misses.sort_by(|a, b| (a.fact, a.excerpt.len(), &a.excerpt).cmp(&(b.fact, b.excerpt.len(), &b.excerpt)));
@@ -168,7 +194,7 @@ fn campaign(arguments: Arguments) -> Result<bool> {
         kind.iter().take(campaign.arguments.misses).for_each(|miss| println!("{}", miss.excerpt));
     }
     print!("{tally}");
-    Ok(tally.failures.is_empty())
+    Ok(tally.failure_count() == 0)
 }
 
 fn main() -> ExitCode {

@@ -30,6 +30,8 @@ pub struct Tally {
     shares: BTreeMap<&'static str, BTreeMap<String, Share>>,
     pub misses: Vec<Miss>,
     pub failures: Vec<Failure>,
+    /// How many more failures there are, which were saved where they were found.
+    pub saved_failures: usize,
 }
 
 impl Tally {
@@ -54,6 +56,11 @@ impl Tally {
         }
         self.misses.extend(other.misses);
         self.failures.extend(other.failures);
+        self.saved_failures += other.saved_failures;
+    }
+
+    pub fn failure_count(&self) -> usize {
+        self.failures.len() + self.saved_failures
     }
 }
 
@@ -82,6 +89,6 @@ impl fmt::Display for Tally {
                 writeln!(f, "{:13}{}", "", line.join(", "))?;
             }
         }
-        writeln!(f, "{:>9}  failures", self.failures.len())
+        writeln!(f, "{:>9}  failures", self.failure_count())
     }
 }

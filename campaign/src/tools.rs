@@ -36,6 +36,13 @@ impl Bench {
         Ok(Self { folder })
     }
 
+    /// Puts another plugin in the place of the build's own.
+    pub fn use_plugin(&self, plugin: &Path) -> Result<()> {
+        let plugin = plugin.canonicalize().with_context(|| format!("cannot find the plugin {}", plugin.display()))?;
+        fs::remove_file(self.path("liboctalias.so"))?;
+        Ok(std::os::unix::fs::symlink(plugin, self.path("liboctalias.so"))?)
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }

@@ -1,0 +1,92 @@
+//! Builds cases together, runs them, and sets what they print against what they should.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+use super::build::{Build, Plugin};
+use crate::program::{Case, print};
+use crate::tools::Bench;
+
+pub const DRIVER: &str = include_str!("driver.c");
+
+#[derive(Clone, Copy)]
+pub struct Trial<'t> {
+    pub build: &'t Build,
+    pub bench: &'t Bench,
+    /// The compiled `driver.c`.
+    pub driver: &'t Path,
+}
+
+/// A run that printed something other than its outcome.
+pub struct Mismatch {
+    pub case: usize,
+    pub run: usize,
+    pub found: String,
+}
+
+#[derive(Default)]
+pub struct Findings {
+    pub mismatches: Vec<Mismatch>,
+    /// What the compilers and the programs wrote to standard error.
+    pub messages: String,
+}
+
+impl Trial<'_> {
+    /// The name and the text of each file that the commands and the driver read, and of what the driver should print.
+    pub fn files(&self, cases: &[Case]) -> [(&'static str, String); 4] {
+        let language = self.build.language();
+        let (prelude_name, prelude) = print::prelude(language);
+        let outcomes = cases.iter().flat_map(|case| &case.runs).map(|run| format!("{}\n", run.outcome));
+        [
+            (prelude_name, prelude.into()),
+            (self.build.source_name(), print::file(language, cases.iter().map(|case| &case.program))),
+            ("inputs", cases.iter().map(Case::driver_input).collect()),
+            ("expected", outcomes.collect()),
+        ]
+    }
+
+    /// Fails if a compiler does: by a crash, a hang, invalid IR or an internal error of the plugin.
+    pub fn run(&self, cases: &[Case], plugin: Plugin) -> Result<Findings> {
+        for (name, text) in self.files(cases) {
+            self.bench.write(name, &text)?;
+        }
+        let mut findings = Findings::default();
+        for command in self.build.commands(plugin) {
+            let messages = self.bench.run(&command)?.stderr;
+            // A reader of bitcode only warns of this, and drops the debug information.
+            ensure!(!messages.contains("invalid debug info"), "`{command}`:\n{messages:.2000}");
+            findings.messages += &messages;
+        }
+        if !self.build.runs() {
+            return Ok(findings);
+        }
+        let output = self.bench.run(&format!("'{}' ./programs.so < inputs", self.driver.display()))?;
+        findings.messages += &output.stderr;
+        let expected = fs::read_to_string(self.bench.path("expected"))?;
+        ensure!(output.stdout.lines().count() == expected.lines().count(), "the driver stopped early");
+        let runs = cases.iter().enumerate().flat_map(|(case, it)| (0..it.runs.len()).map(move |run| (case, run)));
+        for ((case, run), (found, expected)) in runs.zip(output.stdout.lines().zip(expected.lines())) {
+            if found != expected {
+                findings.mismatches.push(Mismatch { case, run, found: found.into() });
+            }
+        }
+        Ok(findings)
+    }
+}
+
+impl Findings {
+    /// The text of each remark, as clang, `opt`, lld or rustc prints it.
+    pub fn remarks(&self) -> impl Iterator<Item = &str> {
+        self.messages.lines().filter_map(|line| {
+            let text = match line.split_once("octalias (success): ") {
+                Some((_, text)) => text,
+                None => line.split_once("remark: ")?.1,
+            };
+            // Some put the source position after the word.
+            let text = text.split_once(": ").filter(|(place, _)| !place.contains(' ')).map_or(text, |(_, text)| text);
+            Some(text.trim_end_matches(" [-Rpass=octalias]"))
+        })
+    }
+}

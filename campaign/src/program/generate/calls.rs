@@ -1,0 +1,147 @@
+//! The rules for calls. The arguments are drawn first, and then a helper that takes them.
+
+use super::indices::Use;
+use super::{Generator, Slot};
+use crate::program::number::Type;
+use crate::program::syntax::*;
+
+/// How many helpers may be open at once.
+const CALL_DEPTH: usize = 2;
+
+/// A pointer argument, and how the helper takes it.
+struct Argument {
+    place: Place,
+    sharing: Sharing,
+}
+
+impl Generator {
+    pub(super) fn call(&mut self) -> Option<Vec<Stmt>> {
+        if self.helpers == CALL_DEPTH {
+            return None;
+        }
+        // A cursor goes in as the first argument and comes back as the result.
+        let cursor = match self.chance(50).then(|| self.cursor()) {
+            Some(Slot::Variable(cursor)) => Some(cursor),
+            _ => None,
+        };
+        let mut scalars = Vec::from_iter(cursor.map(|cursor| self.variable(cursor)));
+        for _ in 0..self.random.usize(1..=3) {
+            scalars.push(self.scalar_argument());
+        }
+        if self.sometimes("split_at_mut", 40)
+            && let Some(block) = self.call_on_halves(cursor, &scalars)
+        {
+            return Some(block);
+        }
+        let arguments = self.pointer_arguments()?;
+        let call = self.call_new_helper(cursor, scalars, arguments);
+        self.scope.known.calls.push(call.clone());
+        Some(vec![call])
+    }
+
+    /// An earlier call with one number changed.
+    pub(super) fn call_again(&mut self) -> Option<Vec<Stmt>> {
+        let mut call = self.recall(|known| &known.calls)?;
+        if let Stmt::Call { scalars, .. } = &mut call {
+            let changed = self.random.usize(..scalars.len());
+            scalars[changed] = self.scalar_argument();
+        }
+        Some(vec![call])
+    }
+
+    fn scalar_argument(&mut self) -> Expr {
+        let (pointer, counter) = (self.pointer(Use::Read), self.counter());
+        match (self.random.u32(..10), pointer) {
+            (0..3, Some(pointer)) => self.at(pointer, counter).load().to(self.index),
+            (3..5, _) => counter,
+            (5, _) => self.index(),
+            _ => self.size(),
+        }
+    }
+
+    /// In C any of them may overlap. In Rust only those that the borrow checker lets.
+    fn pointer_arguments(&mut self) -> Option<Vec<Argument>> {
+        let is_restricted = self.sometimes("restrict helper", 55);
+        let mut arguments: Vec<Argument> = Vec::new();
+        for _ in 0..self.one_of(&[1, 2, 2, 2, 3]) {
+            let earlier = arguments.last().map(|argument| argument.place.pointer);
+            let pointer = match earlier {
+                Some(earlier) if self.chance(50) => earlier,
+                _ => self.pointer(if earlier.is_none() { Use::Write } else { Use::Read })?,
+            };
+            let sharing = match self.declaration(pointer).sharing {
+                sharing if !self.is_c() || (sharing == Sharing::ReadOnly && is_restricted) => sharing,
+                _ if is_restricted => Sharing::Unique,
+                _ => Sharing::Aliased,
+            };
+            let is_borrowed = sharing == Sharing::Unique && arguments.iter().any(|it| it.place.pointer == pointer);
+            if self.is_c() || !is_borrowed {
+                let offset = self.argument_offset();
+                arguments.push(Argument { place: self.at(pointer, offset), sharing });
+            }
+        }
+        Some(arguments)
+    }
+
+    /// In Rust it reads no slice, since an earlier argument may have borrowed that.
+    fn argument_offset(&mut self) -> Expr {
+        let offset = match self.random.u32(..10) {
+            0..6 => self.number(0),
+            6 => self.small(),
+            7 => self.counter(),
+            8 => self.plain_size(),
+            _ => self.index(),
+        };
+        if self.is_c() || matches!(offset, Expr::Const(..) | Expr::Var(..)) { offset } else { self.number(0) }
+    }
+
+    /// Cuts a slice in two, and passes both halves.
+    fn call_on_halves(&mut self, cursor: Option<Var>, scalars: &[Expr]) -> Option<Vec<Stmt>> {
+        self.only_in(Language::Rust)?;
+        let whole = self.pointer(Use::Write).filter(|&whole| self.declaration(whole).sharing == Sharing::Unique)?;
+        // The numbers are computed before the slice is borrowed.
+        let names: Vec<Var> = scalars.iter().map(|_| self.new_variable(self.index)).collect();
+        let mut block: Vec<Stmt> =
+            names.iter().zip(scalars).map(|(&name, it)| Stmt::Assign(name, it.clone())).collect();
+        let cut = self.scalar_argument();
+        let at = self.at(whole, cut);
+        let halves = [(); 2].map(|()| self.hidden_pointer(at.element, Sharing::Unique, Origin::Half));
+        let mut sharings = [Sharing::Unique, self.one_of(&[Sharing::Unique, Sharing::ReadOnly])];
+        self.random.shuffle(&mut sharings);
+        let argument = |(half, sharing)| Argument { place: self.at(half, self.number(0)), sharing };
+        let arguments = halves.into_iter().zip(sharings).map(argument).collect();
+        let scalars = names.iter().map(|&name| self.variable(name)).collect();
+        let body = vec![self.call_new_helper(cursor, scalars, arguments)];
+        block.push(Stmt::Split { at, halves, body });
+        Some(block)
+    }
+
+    fn call_new_helper(&mut self, cursor: Option<Var>, scalars: Vec<Expr>, arguments: Vec<Argument>) -> Stmt {
+        use Linkage::*;
+        let caller = std::mem::take(&mut self.scope);
+        self.scope.function.linkage = self.one_of(&[Inlined, Inlined, Inlined, Library, Library, Internal, Opaque]);
+        let mut result = None;
+        for position in 0..scalars.len() {
+            let parameter = self.parameter(self.index);
+            if position == 0 && cursor.is_some() {
+                self.scope.known.cursors.push(Slot::Variable(parameter));
+                result = Some(self.variable(parameter));
+            } else {
+                self.scope.known.sizes.push(self.variable(parameter));
+            }
+        }
+        for Argument { place, sharing } in &arguments {
+            self.add_pointer(place.element, *sharing, Origin::Parameter);
+        }
+        self.helpers += 1;
+        self.statements_left += 2;
+        self.function_body(result);
+        self.helpers -= 1;
+        let helper = std::mem::replace(&mut self.scope, caller);
+        self.program.functions.push(helper.function);
+
+        let result = cursor.or_else(|| (!helper.totals.is_empty()).then(|| self.total(Type::Usize)));
+        let pointers = arguments.into_iter().map(|argument| argument.place).collect();
+        Stmt::Call { result, callee: self.program.functions.len() - 1, scalars, pointers }
+    }
+}
