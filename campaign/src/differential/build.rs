@@ -157,7 +157,7 @@ impl Build {
         let (in_clang, in_lld) = plugin.flags("-fpass-plugin=./liboctalias.so", "-Rpass=octalias");
         let in_lld = if in_lld { "-Wl,--load-pass-plugin=./liboctalias.so" } else { "" };
         let cc = format!("{clang} {common} -fPIC -fno-semantic-interposition {cpu} {level}");
-        let link = "-fuse-ld=lld -shared -nostdlib -o programs.so";
+        let link = "-fuse-ld=lld -shared -o programs.so";
         // Compiles IR as it is.
         let finish = format!("{clang} -w -O1 -Xclang -disable-llvm-passes -fPIC {link}");
         match self.pipeline {
@@ -224,7 +224,7 @@ impl Plugin {
 
 fn c_flags(random: &mut Rng) -> Flags {
     let level = one_of(random, &["-O1", "-O1", "-O2", "-O2", "-O2", "-O2", "-O3", "-O3", "-Os"]);
-    let debug = one_of(random, &["", "", "-g"]);
+    let debug = one_of(random, &["", "-g"]);
     // With a forced width, loops that the cost model would leave alone run vector code. Sums must keep their order.
     let forced = "-mllvm -force-vector-width=4 -mllvm -force-vector-interleave=1 -mllvm -hints-allow-reordering=false";
     let loops = one_of(random, &["", "", "-fno-unroll-loops", forced]);

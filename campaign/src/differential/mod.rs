@@ -16,7 +16,7 @@ use anyhow::{Result, bail};
 
 use self::build::{Build, Pipeline, Plugin};
 use self::trial::{DRIVER, Trial};
-use crate::program::{Case, reduce::reduce};
+use crate::program::{Case, print, reduce::reduce};
 use crate::tally::Tally;
 use crate::tools::{Bench, isolate, llvm};
 
@@ -38,15 +38,22 @@ pub struct Settings {
     /// Options for the plugin, as in OCTALIAS_OPTIONS
     #[arg(long, default_value = "", value_name = "WORDS", hide_default_value = true)]
     options: String,
-    /// Reduce the first so many failures
-    #[arg(long, default_value_t = 5, value_name = "COUNT")]
+    /// Apply these rules of the grammar far more often
+    #[arg(long, value_delimiter = ',', value_name = "RULES")]
+    favour: Vec<String>,
+    /// Reduce the first so many failures, and as many of the programs that are set aside
+    #[arg(long, default_value_t = 3, value_name = "COUNT")]
     reduce: usize,
+    /// Print the source of each batch, and build nothing
+    #[arg(long)]
+    show: bool,
 }
 
 pub struct Differential {
     driver: PathBuf,
-    /// How many failures have been found so far, in all threads.
+    /// How many programs have failed so far in all threads, and how many were set aside.
     failures: AtomicUsize,
+    set_aside: AtomicUsize,
 }
 
 /// How a case goes wrong.
@@ -61,7 +68,7 @@ impl Differential {
     pub fn new(home: &Bench) -> Result<Self> {
         home.write("program_driver.c", DRIVER)?;
         home.run(&format!("{} -O2 -rdynamic program_driver.c -o program_driver", llvm("clang")))?;
-        Ok(Self { driver: home.path("program_driver"), failures: AtomicUsize::new(0) })
+        Ok(Self { driver: home.path("program_driver"), failures: AtomicUsize::new(0), set_aside: AtomicUsize::new(0) })
     }
 
     /// Judges the programs of some seeds, which belong to the batch with this number.
@@ -75,20 +82,24 @@ impl Differential {
     ) -> Result<()> {
         let build = &Build::of_batch(batch, &settings.pipelines, &settings.options);
         let trial = Trial { build, bench, driver: &self.driver };
-        let cases: Vec<Case> = seeds.map(|seed| Case::generate(seed, build.language())).collect();
+        let cases: Vec<Case> = seeds.map(|seed| Case::generate(seed, build.language(), &settings.favour)).collect();
+        if settings.show {
+            print!("{}", print::file(build.language(), cases.iter().map(|case| &case.program)));
+            return Ok(());
+        }
         for mut cases in suspects(trial, cases, tally)? {
-            let plugin = build.usual_plugin();
             let is_innocent = symptom(trial, &cases, Plugin::Absent).is_some();
-            if is_innocent {
-                tally.count("programs set aside, as they are wrong without the plugin too", cases.len());
-            } else if let [case] = &mut cases[..]
-                && self.failures.fetch_add(1, Ordering::Relaxed) < settings.reduce
+            let (plugin, found) =
+                if is_innocent { (Plugin::Absent, &self.set_aside) } else { (build.usual_plugin(), &self.failures) };
+            if let [case] = &mut cases[..]
+                && found.fetch_add(1, Ordering::Relaxed) < settings.reduce
             {
                 *case = shrink(trial, case.clone(), plugin);
             }
             if is_innocent {
-                let folder = report::save(trial, &cases, Plugin::Absent, &failures.join("set-aside"))?.0;
+                let folder = report::save(trial, &cases, plugin, &failures.join("set-aside"))?.0;
                 println!("set aside {}", folder.display());
+                tally.count("programs set aside, as they are wrong without the plugin too", cases.len());
             } else {
                 let (folder, message) = report::save(trial, &cases, plugin, failures)?;
                 println!("FAILED {}: {message}", folder.display());
@@ -147,7 +158,7 @@ fn symptom(trial: Trial, cases: &[Case], plugin: Plugin) -> Option<Symptom> {
     }
 }
 
-/// A small case that goes wrong in the same way, and still only with the plugin.
+/// A small case that goes wrong in the same way. If that is with the plugin, it is right without.
 fn shrink(trial: Trial, mut case: Case, plugin: Plugin) -> Case {
     let keep_wrong_runs = |case: &mut Case, most| {
         let mismatches =
@@ -158,7 +169,8 @@ fn shrink(trial: Trial, mut case: Case, plugin: Plugin) -> Case {
     keep_wrong_runs(&mut case, KEPT_RUNS);
     let mut case = reduce(case, REDUCTION_BUDGET, |candidate| {
         let candidate = slice::from_ref(candidate);
-        symptom(trial, candidate, plugin) == original && symptom(trial, candidate, Plugin::Absent).is_none()
+        symptom(trial, candidate, plugin) == original
+            && (plugin == Plugin::Absent || symptom(trial, candidate, Plugin::Absent).is_none())
     });
     keep_wrong_runs(&mut case, 1);
     case

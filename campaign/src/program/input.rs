@@ -22,6 +22,9 @@ const STEPS: usize = 40_000;
 const BUSY: usize = 3;
 const IDLE_RUNS: usize = 6;
 
+/// A run with this many accesses has been round a loop.
+const LONG: usize = 24;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Input {
     pub scalars: Vec<i128>,
@@ -83,7 +86,9 @@ pub fn search(program: &Program, random: Rng) -> Option<Vec<Run>> {
         }
         runs.push(Run { input, outcome });
     }
-    (runs.len() - idle >= 4).then_some(runs)
+    // Most programs whose loops never run for long are dropped, or they would crowd out the others.
+    let runs_long = runs.iter().any(|run| run.outcome.accesses >= LONG);
+    (runs.len() - idle >= 4 && (runs_long || search.random.u32(..5) == 0)).then_some(runs)
 }
 
 impl Search<'_> {

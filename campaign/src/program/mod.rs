@@ -31,11 +31,11 @@ pub struct Case {
 }
 
 impl Case {
-    /// The case that a seed stands for.
-    pub fn generate(seed: u64, language: Language) -> Self {
+    /// The case that a seed stands for, when the rules with these names are applied far more often.
+    pub fn generate(seed: u64, language: Language, favoured: &[String]) -> Self {
         let mut random = Rng::with_seed(seed);
         loop {
-            let program = generate::program(seed, language, random.fork());
+            let program = generate::program(seed, language, favoured, random.fork());
             if let Some(runs) = input::search(&program, random.fork()) {
                 return Self { program, runs };
             }
@@ -101,14 +101,14 @@ mod tests {
     use super::*;
 
     fn source(language: Language) -> String {
-        let cases: Vec<Case> = (0..300).map(|seed| Case::generate(seed, language)).collect();
+        let cases: Vec<Case> = (0..300).map(|seed| Case::generate(seed, language, &[])).collect();
         print::file(language, cases.iter().map(|case| &case.program))
     }
 
     #[test]
     fn a_seed_stands_for_one_case() {
-        assert_eq!(Case::generate(7, Language::C), Case::generate(7, Language::C));
-        assert_ne!(Case::generate(7, Language::C).runs, Case::generate(8, Language::C).runs);
+        assert_eq!(Case::generate(7, Language::C, &[]), Case::generate(7, Language::C, &[]));
+        assert_ne!(Case::generate(7, Language::C, &[]).runs, Case::generate(8, Language::C, &[]).runs);
     }
 
     #[test]
@@ -132,7 +132,7 @@ mod tests {
 
     #[test]
     fn inputs_reach_every_ending_and_the_ends_of_types() {
-        let runs: Vec<Run> = (0..100).flat_map(|seed| Case::generate(seed, Language::C).runs).collect();
+        let runs: Vec<Run> = (0..100).flat_map(|seed| Case::generate(seed, Language::C, &[]).runs).collect();
         for ending in ["returns", "fails", "traps"] {
             assert!(runs.iter().any(|run| run.outcome.to_string().starts_with(ending)), "{ending}");
         }

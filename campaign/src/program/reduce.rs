@@ -133,7 +133,7 @@ mod tests {
     }
 
     fn failing_cases() -> impl Iterator<Item = Case> {
-        (0..).map(|seed| Case::generate(seed, Language::C)).filter(fails_a_check).take(10)
+        (0..).map(|seed| Case::generate(seed, Language::C, &[])).filter(fails_a_check).take(10)
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use super::indices::Use;
 use super::{Generator, Slot};
-use crate::program::number::Type;
+use crate::program::number::{Operator, Type};
 use crate::program::syntax::*;
 
 /// How many helpers may be open at once.
@@ -20,14 +20,16 @@ impl Generator {
             return None;
         }
         // A cursor goes in as the first argument and comes back as the result.
-        let cursor = match self.chance(50).then(|| self.cursor()) {
+        let cursor = match self.chance(65).then(|| self.cursor()) {
             Some(Slot::Variable(cursor)) => Some(cursor),
             _ => None,
         };
         let mut scalars = Vec::from_iter(cursor.map(|cursor| self.variable(cursor)));
-        for _ in 0..self.random.usize(1..=3) {
+        for _ in 0..self.random.usize(0..=2) {
             scalars.push(self.scalar_argument());
         }
+        // A helper is most likely to branch on its last number.
+        scalars.push(if self.chance(50) { self.varying_flag() } else { self.scalar_argument() });
         if self.sometimes("split_at_mut", 40)
             && let Some(block) = self.call_on_halves(cursor, &scalars)
         {
@@ -49,6 +51,13 @@ impl Generator {
         Some(vec![call])
     }
 
+    /// A number that is zero in some iterations.
+    fn varying_flag(&mut self) -> Expr {
+        let source = self.scalar_argument();
+        let varying = if matches!(source, Expr::Load(_)) { source } else { self.counter() };
+        varying.wrapping(Operator::And, self.small())
+    }
+
     fn scalar_argument(&mut self) -> Expr {
         let (pointer, counter) = (self.pointer(Use::Read), self.counter());
         match (self.random.u32(..10), pointer) {
@@ -61,12 +70,12 @@ impl Generator {
 
     /// In C any of them may overlap. In Rust only those that the borrow checker lets.
     fn pointer_arguments(&mut self) -> Option<Vec<Argument>> {
-        let is_restricted = self.sometimes("restrict helper", 55);
+        let is_restricted = self.chance(60);
         let mut arguments: Vec<Argument> = Vec::new();
         for _ in 0..self.one_of(&[1, 2, 2, 2, 3]) {
             let earlier = arguments.last().map(|argument| argument.place.pointer);
             let pointer = match earlier {
-                Some(earlier) if self.chance(50) => earlier,
+                Some(earlier) if self.chance(60) => earlier,
                 _ => self.pointer(if earlier.is_none() { Use::Write } else { Use::Read })?,
             };
             let sharing = match self.declaration(pointer).sharing {
@@ -85,11 +94,11 @@ impl Generator {
 
     /// In Rust it reads no slice, since an earlier argument may have borrowed that.
     fn argument_offset(&mut self) -> Expr {
-        let offset = match self.random.u32(..10) {
-            0..6 => self.number(0),
-            6 => self.small(),
-            7 => self.counter(),
-            8 => self.plain_size(),
+        let offset = match self.random.u32(..11) {
+            0..7 => self.number(0),
+            7 => self.small(),
+            8 => self.counter(),
+            9 => self.plain_size(),
             _ => self.index(),
         };
         if self.is_c() || matches!(offset, Expr::Const(..) | Expr::Var(..)) { offset } else { self.number(0) }

@@ -13,8 +13,8 @@ const CONDITIONS: &[Rule<Expr>] = &[
         Some(g.placement(index))
     }),
     ("test of a size", 12, |g| {
-        let other = if g.chance(60) { g.constant() } else { g.size() };
-        Some(g.plain_size().compare(g.comparison(), other))
+        let (size, other) = g.two_sizes();
+        Some(size.compare(g.comparison(), other))
     }),
     ("flag", 10, |g| Some(g.plain_size().compare(Ne, g.number(0)))),
     ("parity", 3, |g| Some(g.counter().wrapping(Operator::And, g.small()).compare(Eq, g.number(0)))),
@@ -36,12 +36,18 @@ impl Generator {
     }
 
     pub(super) fn condition(&mut self) -> Expr {
-        self.descend(CONDITIONS).unwrap_or_else(|| self.counter().compare(self.comparison(), self.plain_size()))
+        self.descend(CONDITIONS).unwrap_or_else(|| self.counter().compare(self.comparison(), self.constant()))
+    }
+
+    pub(super) fn two_sizes(&mut self) -> (Expr, Expr) {
+        let size = self.plain_size();
+        let other = if self.chance(45) { self.constant() } else { self.other_than(&size, Self::size) };
+        (size, other)
     }
 
     /// `a & b` or `a && b`.
     pub(super) fn both(&mut self, a: Expr, b: Expr) -> Expr {
-        if self.chance(60) { a.wrapping(Operator::And, b) } else { a.select(b, Expr::Const(Type::Bool, 0)) }
+        if self.chance(75) { a.wrapping(Operator::And, b) } else { a.select(b, Expr::Const(Type::Bool, 0)) }
     }
 
     /// A condition of which the compiler knows nothing.

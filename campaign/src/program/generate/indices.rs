@@ -49,8 +49,15 @@ const INDICES: &[Rule<Expr>] = &[
 impl Generator {
     /// Joins two new operands by one of the operators.
     fn apply(&mut self, left: fn(&mut Self) -> Expr, operators: &[Operator], right: fn(&mut Self) -> Expr) -> Expr {
-        let (a, operator, b) = (left(self), self.one_of(operators), right(self));
+        let (a, operator) = (left(self), self.one_of(operators));
+        let b = self.other_than(&a, right);
         self.arithmetic(a, operator, b)
+    }
+
+    /// An operand to go with `first`. LLVM would fold two equal ones before the plugin sees them.
+    pub(super) fn other_than(&mut self, first: &Expr, draw: fn(&mut Self) -> Expr) -> Expr {
+        let other = (0..3).map(|_| draw(self)).find(|other| other != first);
+        other.unwrap_or_else(|| self.constant())
     }
 
     pub(super) fn small(&mut self) -> Expr {
@@ -131,8 +138,8 @@ impl Generator {
 
     /// A pointer, often one that is in use already, since accesses through one pointer are the ones to tell apart.
     pub(super) fn pointer(&mut self, access: Use) -> Option<Ptr> {
-        let earlier = self.recall(|known| &known.places).map(|place| place.pointer);
-        if self.chance(40) && earlier.is_some_and(|earlier| self.allows(earlier, access)) {
+        let earlier = self.scope.favourite.or(self.recall(|known| &known.places).map(|place| place.pointer));
+        if self.chance(55) && earlier.is_some_and(|earlier| self.allows(earlier, access)) {
             return earlier;
         }
         let allowed: Vec<Ptr> =

@@ -92,9 +92,13 @@ impl Generator {
 
     fn body(&mut self, counter: Expr, bounds: (Expr, Expr)) -> Vec<Stmt> {
         let next_iteration = self.enter(counter, bounds);
-        let is_perfect_nest = self.loops_left > 0 && self.sometimes("perfect nest", 30);
-        let count = self.one_of(&[1, 2, 2, 2, 3, 3, 4]);
-        let inner = if is_perfect_nest { self.any_loop() } else { None };
+        let is_perfect_nest = self.loops_left > 0 && self.sometimes("perfect nest", 20);
+        let count = self.one_of(&[1, 1, 1, 2, 2, 2, 3, 4]);
+        let inner = match is_perfect_nest {
+            true => self.any_loop(),
+            false if self.sometimes("call: as a body", 25) => self.call(),
+            false => None,
+        };
         let mut body = inner.unwrap_or_else(|| self.block(count));
         label_if_used(&mut body, next_iteration);
         body
@@ -105,7 +109,7 @@ impl Generator {
     }
 
     fn parts(&mut self) -> Parts {
-        let (slot, (low, high), step) = (self.slot(8), self.bounds(), self.step());
+        let (slot, (low, high), step) = (self.slot(12), self.bounds(), self.step());
         let counter = self.read(&slot);
         let counts_down = self.sometimes("counting down", 15);
         let (first, mut test) = match counts_down {

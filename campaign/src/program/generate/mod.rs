@@ -12,6 +12,7 @@
 
 mod calls;
 mod conditions;
+mod hazards;
 mod indices;
 mod loops;
 mod statements;
@@ -70,6 +71,8 @@ struct Scope {
     known: Known,
     /// The accumulators, which make up the result.
     totals: Vec<Var>,
+    /// The pointer that most accesses go through, if there is one.
+    favourite: Option<Ptr>,
     /// How many branches and loops are open.
     nesting: usize,
     /// The label after each open loop.
@@ -80,6 +83,7 @@ struct Generator {
     random: Rng,
     /// Decides the program's weights.
     taste: u64,
+    favoured: Vec<String>,
     program: Program,
     scope: Scope,
     /// The type of every index, and the two types that most elements have.
@@ -94,21 +98,22 @@ struct Generator {
     statements_left: usize,
 }
 
-pub fn program(seed: u64, language: Language, mut random: Rng) -> Program {
+pub fn program(seed: u64, language: Language, favoured: &[String], mut random: Rng) -> Program {
     use Type::*;
     let mut one_of = |types: &[Type]| types[random.usize(..types.len())];
     let index = match language {
-        Language::C => one_of(&[I32, I32, I32, Isize, Isize, Usize, Usize, U32]),
+        Language::C => one_of(&[I32, I32, I32, Isize, Isize, Usize, Usize, U32, U32]),
         Language::Rust => one_of(&[Usize, Usize, Usize, Usize, Usize, Usize, U32, I32]),
     };
-    let first = one_of(&[index, index, index, I32, U32, U32, U8, F32]);
+    let first = one_of(&[index, index, index, index, index, I32, U32, U32, U8, F32]);
     let elements = [first, one_of(&[first, first, index, U8, U8, I16, U32, F32])];
     let length = [8, 16, 24, 32, 64, 64, 100][random.usize(..7)];
     let program = Program { seed, language, functions: vec![], buffers: vec![], targets: vec![], length };
     let generator = Generator {
         taste: random.u64(..),
-        loops_left: [1, 1, 1, 2, 2, 2, 3][random.usize(..7)],
-        statements_left: random.usize(5..14),
+        favoured: favoured.into(),
+        loops_left: [1, 1, 2, 2, 2, 3, 4][random.usize(..7)],
+        statements_left: random.usize(6..18),
         random,
         program,
         scope: Scope::default(),
@@ -124,7 +129,7 @@ pub fn program(seed: u64, language: Language, mut random: Rng) -> Program {
 impl Generator {
     fn entry(mut self) -> Program {
         self.scope.function.linkage = if self.chance(15) { Linkage::Internal } else { Linkage::Opaque };
-        for _ in 0..self.random.usize(1..=4) {
+        for _ in 0..self.one_of(&[1, 2, 2, 3, 3, 4]) {
             let ty =
                 if self.chance(8) { self.one_of(&[Type::I32, Type::U32, Type::U8, Type::Usize]) } else { self.index };
             let parameter = self.parameter(ty);
@@ -173,16 +178,17 @@ impl Generator {
 
     /// Builds the body of the open function, which returns `result` or else a hash of its accumulators.
     fn function_body(&mut self, result: Option<Expr>) {
-        if self.sometimes("local array", if self.helpers == 0 { 30 } else { 8 }) {
+        if self.sometimes("local array", if self.helpers == 0 { 40 } else { 8 }) {
             let element = self.element();
             self.add_pointer(element, Sharing::Unique, Origin::Array(self.program.length));
         }
-        let has_loop = self.loops_left > 0 && self.chance(if self.helpers == 0 { 92 } else { 50 });
+        self.scope.favourite = self.scope.known.pointers.last().copied().filter(|_| self.chance(60));
+        let has_loop = self.loops_left > 0 && self.chance(if self.helpers == 0 { 92 } else { 40 });
         let mut body = Vec::new();
         for _ in 0..self.one_of(&[0, 0, 1, 1, 2, 3]) {
             body.extend(self.preparation());
         }
-        if has_loop {
+        for _ in 0..if has_loop { self.one_of(&[1, 2, 2]) } else { 0 } {
             body.extend(self.any_loop().unwrap_or_default());
         }
         let more = match (has_loop, self.helpers) {
@@ -190,7 +196,7 @@ impl Generator {
             (false, 0) => self.random.usize(3..7),
             (false, _) => self.random.usize(1..3),
         };
-        let is_divided = self.helpers > 0 && !has_loop && self.sometimes("divided helper", 40);
+        let is_divided = self.helpers > 0 && !has_loop && self.chance(50);
         let arms = if is_divided { self.separate_arms() } else { None };
         body.extend(arms.unwrap_or_else(|| self.block(more)));
 
@@ -212,10 +218,15 @@ impl Generator {
         self.scope.function.body = body;
     }
 
-    /// What this program multiplies the weight of a rule by. On average it is 1.
+    /// What this program multiplies the weight of a rule by, which is 1 on average. Rules whose names are the same up to
+    /// a colon share it.
     fn liking(&self, name: &str) -> u32 {
-        let seed = name.bytes().fold(self.taste, |hash, byte| hash.wrapping_mul(0x100_0000_01b3) ^ u64::from(byte));
-        [0, 0, 0, 1, 1, 1, 1, 4][Rng::with_seed(seed).usize(..8)]
+        let group = name.split_once(':').map_or(name, |(group, _)| group);
+        if self.favoured.iter().any(|favoured| favoured == name || favoured == group) {
+            return 20;
+        }
+        let seed = group.bytes().fold(self.taste, |hash, byte| hash.wrapping_mul(0x100_0000_01b3) ^ u64::from(byte));
+        [0, 0, 0, 1, 1, 1, 2, 3][Rng::with_seed(seed).usize(..8)]
     }
 
     /// Applies one of the rules that apply.

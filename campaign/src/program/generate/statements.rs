@@ -11,26 +11,29 @@ const STATEMENTS: &[Rule<Vec<Stmt>>] = &[
     ("store", 30, Generator::store),
     ("update", 14, Generator::update),
     ("store of a literal", 5, Generator::store_literal),
-    ("load", 8, Generator::load),
+    ("load", 8, |g| Some([g.load()?, g.access()?].concat())),
     ("swap", 3, Generator::swap),
     ("accumulate", 8, Generator::accumulate),
     ("scramble", 1, Generator::scramble),
     ("guarded by data", 10, Generator::guarded_by_data),
-    ("guarded by its index", 14, Generator::guarded_by_index),
+    ("guarded by its index", 6, Generator::guarded_by_index),
+    ("kept apart by a guard", 24, Generator::kept_apart),
+    ("check: disturbed fact", 8, Generator::disturbed_fact),
+    ("dead code", 3, Generator::dead_code),
     ("branch", 8, Generator::branch),
     ("arms with their own pointers", 4, Generator::separate_arms),
-    ("check", 2, |g| {
+    ("check: any", 2, |g| {
         let condition = g.condition();
         Some(vec![g.check(condition)])
     }),
-    ("check of an earlier fact", 7, |g| g.recall(|known| &known.facts).map(|fact| vec![g.check(fact)])),
-    ("checked access", 8, Generator::checked_access),
-    ("bounded cursor", 7, Generator::bounded_cursor),
+    ("check: earlier fact", 7, |g| g.recall(|known| &known.facts).map(|fact| vec![g.check(fact)])),
+    ("check: access", 8, Generator::checked_access),
+    ("check: bounded cursor", 6, Generator::bounded_cursor),
     ("cursor step", 4, Generator::cursor_step),
     ("early exit", 4, Generator::early_exit),
     ("inner loop", 14, Generator::any_loop),
-    ("call", 12, Generator::call),
-    ("call again", 5, Generator::call_again),
+    ("call: new", 16, Generator::call),
+    ("call: again", 5, Generator::call_again),
     ("preparation", 6, |g| Some(g.preparation())),
     ("print", 1, |g| Some(vec![Stmt::Print(g.value(Type::Usize))])),
     ("memmove", 1, Generator::memmove),
@@ -63,7 +66,7 @@ impl Generator {
     }
 
     /// One arm of a branch. Its places and facts stay known after it, unless they may need a pointer that it sets.
-    fn arm(&mut self) -> Vec<Stmt> {
+    pub(super) fn arm(&mut self) -> Vec<Stmt> {
         let before = self.scope.known.clone();
         self.scope.nesting += 1;
         let count = self.one_of(&[1, 1, 2]);
@@ -79,7 +82,7 @@ impl Generator {
     }
 
     /// A statement that only touches memory.
-    fn access(&mut self) -> Option<Vec<Stmt>> {
+    pub(super) fn access(&mut self) -> Option<Vec<Stmt>> {
         let written = if self.chance(60) { self.store() } else { self.update() };
         written.or_else(|| self.accumulate())
     }
@@ -102,14 +105,14 @@ impl Generator {
         Stmt::Store(place, updated)
     }
 
-    fn store_literal(&mut self) -> Option<Vec<Stmt>> {
+    pub(super) fn store_literal(&mut self) -> Option<Vec<Stmt>> {
         let place = self.place(Use::Write)?;
         let value = self.literal(place.element);
         self.scope.known.facts.push(place.load().compare(Le, Expr::number(place.element, 7)));
         Some(vec![Stmt::Store(place, value)])
     }
 
-    fn load(&mut self) -> Option<Vec<Stmt>> {
+    pub(super) fn load(&mut self) -> Option<Vec<Stmt>> {
         let place = self.place(Use::Read)?;
         let temporary = self.new_variable(place.element);
         let (value, comparison) = (self.variable(temporary), self.one_of(&[Eq, Le, Ge]));
@@ -158,29 +161,28 @@ impl Generator {
 
     /// An access under a condition on its own index, which may keep it apart from the others whenever it runs.
     fn guarded_by_index(&mut self) -> Option<Vec<Stmt>> {
-        let place = if self.chance(40) { self.fixed_place() } else { self.place(Use::Write) }?;
+        let place = self.place(Use::Write)?;
         let mut guard = self.placement(place.index.clone());
         if self.chance(50) {
             let data = self.data_test()?;
             guard = self.both(data, guard);
         }
-        let access = match self.random.u32(..4) {
-            0 => Stmt::Store(place.clone(), self.value(place.element)),
-            1 => {
+        Some(vec![Stmt::when(guard, vec![self.access_to(place)])])
+    }
+
+    /// Reads a place, writes it, or does both.
+    pub(super) fn access_to(&mut self, place: Place) -> Stmt {
+        match self.random.u32(..5) {
+            0 | 1 => Stmt::Store(place.clone(), self.value(place.element)),
+            2 => {
                 let total = self.total(place.element);
                 Stmt::Assign(total, self.combine(self.variable(total), place.load()))
             }
             _ => self.update_of(place),
-        };
-        Some(vec![Stmt::when(guard, vec![access])])
+        }
     }
 
-    fn fixed_place(&mut self) -> Option<Place> {
-        let (pointer, index) = (self.pointer(Use::Write)?, self.constant());
-        Some(self.at(pointer, index))
-    }
-
-    fn branch(&mut self) -> Option<Vec<Stmt>> {
+    pub(super) fn branch(&mut self) -> Option<Vec<Stmt>> {
         let condition = self.condition();
         let then = self.arm();
         let otherwise = if self.chance(55) { self.arm() } else { vec![] };
@@ -188,22 +190,8 @@ impl Generator {
         Some(vec![Stmt::If(condition, then, otherwise)])
     }
 
-    /// A branch whose arms use different pointers. Those may be equal and still keep the promise of `restrict`.
-    pub(super) fn separate_arms(&mut self) -> Option<Vec<Stmt>> {
-        let before = self.scope.known.clone();
-        let cut = self.random.choice(1..before.pointers.len())?;
-        let flag = self.plain_size().compare(Ne, self.number(0));
-        let [then, otherwise] = [&before.pointers[..cut], &before.pointers[cut..]].map(|pointers| {
-            self.scope.known = super::Known { pointers: pointers.into(), places: vec![], ..before.clone() };
-            let bounded = if self.sometimes("bounded cursor", 30) { self.bounded_cursor() } else { None };
-            bounded.unwrap_or_else(|| self.arm())
-        });
-        self.scope.known = before;
-        Some(vec![Stmt::If(flag, then, otherwise)])
-    }
-
     /// Ends the run unless the condition holds.
-    fn check(&mut self, condition: Expr) -> Stmt {
+    pub(super) fn check(&mut self, condition: Expr) -> Stmt {
         self.scope.known.facts.push(condition.clone());
         let failure = if self.is_c() && self.sometimes("trap", 25) {
             Stmt::Trap
@@ -247,27 +235,6 @@ impl Generator {
         Some(if self.chance(50) { vec![Stmt::when(self.condition(), step)] } else { step })
     }
 
-    /// Moves a cursor in a way that keeps it within a bound, and checks that it is. The check fails if the bound changes.
-    fn bounded_cursor(&mut self) -> Option<Vec<Stmt>> {
-        let cursor = self.cursor();
-        let cell = if self.chance(65) { self.cell(Use::Read) } else { None };
-        let bound = cell.map_or_else(|| self.size(), |cell| cell.load()).to(self.index);
-        let (position, one) = (self.read(&cursor), self.number(1));
-        let next = self.arithmetic(position.clone(), Add, one);
-        let has_room = position.clone().compare(Lt, bound.clone());
-        let step = match self.random.u32(..5) {
-            0 | 1 => Stmt::when(has_room, vec![self.write(&cursor, next)]),
-            2 => self.write(&cursor, has_room.select(next, self.number(0))),
-            3 => self.write(&cursor, next.wrapping(Min, bound.clone())),
-            _ => self.write(&cursor, bound.clone()),
-        };
-        let check = self.check(position.compare(Le, bound));
-        Some(match self.chance(70) {
-            true => vec![check, step],
-            false => [vec![step], self.access()?, vec![check]].concat(),
-        })
-    }
-
     fn early_exit(&mut self) -> Option<Vec<Stmt>> {
         let enclosing = self.recall(|known| &known.loops)?;
         let exit = match self.random.u32(..5) {
@@ -287,8 +254,8 @@ impl Generator {
 
     /// Bounds a size for the code that follows.
     fn precondition(&mut self) -> Option<Vec<Stmt>> {
-        let other = if self.chance(50) { self.constant() } else { self.size() };
-        let condition = self.plain_size().compare(self.one_of(&[Lt, Le, Gt, Ge, Ne]), other);
+        let (size, other) = self.two_sizes();
+        let condition = size.compare(self.one_of(&[Lt, Le, Gt, Ge, Ne]), other);
         self.scope.known.facts.push(condition.clone());
         Some(vec![match self.random.u32(..6) {
             0 if self.is_c() => Stmt::Assume(condition),
