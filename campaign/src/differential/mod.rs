@@ -15,7 +15,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use anyhow::{Result, bail};
 
 use self::build::{Build, Pipeline, Plugin};
-use self::trial::{DRIVER, Trial};
+use self::trial::{DRIVER, Findings, Trial};
 use crate::program::{Case, print, reduce::reduce};
 use crate::tally::Tally;
 use crate::tools::{Bench, isolate, llvm};
@@ -140,7 +140,7 @@ fn suspects(trial: Trial, mut cases: Vec<Case>, tally: &mut Tally) -> Result<Vec
     Ok(suspects)
 }
 
-fn count(build: &Build, cases: &[Case], findings: &trial::Findings, tally: &mut Tally) {
+fn count(build: &Build, cases: &[Case], findings: &Findings, tally: &mut Tally) {
     tally.count(format!("programs built by the pipeline `{}`", build.pipeline), cases.len());
     if build.runs() {
         tally.count("runs of programs", cases.iter().map(|case| case.runs.len()).sum());
@@ -161,8 +161,7 @@ fn symptom(trial: Trial, cases: &[Case], plugin: Plugin) -> Option<Symptom> {
 /// A small case that goes wrong in the same way. If that is with the plugin, it is right without.
 fn shrink(trial: Trial, mut case: Case, plugin: Plugin) -> Case {
     let keep_wrong_runs = |case: &mut Case, most| {
-        let mismatches =
-            trial.run(slice::from_ref(case), plugin).map(|findings| findings.mismatches).unwrap_or_default();
+        let Ok(Findings { mismatches, .. }) = trial.run(slice::from_ref(case), plugin) else { return };
         case.runs = mismatches.iter().take(most).map(|mismatch| case.runs[mismatch.run].clone()).collect();
     };
     let original = symptom(trial, slice::from_ref(&case), plugin);

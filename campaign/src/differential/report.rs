@@ -28,7 +28,11 @@ pub fn save(trial: Trial, cases: &[Case], plugin: Plugin, parent: &Path) -> Resu
 fn describe(trial: Trial, cases: &[Case], plugin: Plugin) -> String {
     let findings = match trial.run(cases, plugin) {
         Ok(findings) => findings,
-        Err(error) => return format!("the build breaks: {error:#}"),
+        Err(error) => {
+            // What follows the request for a bug report is a stack trace.
+            let message = format!("the build breaks: {error:#}");
+            return Vec::from_iter(message.lines().take_while(|line| !line.starts_with("PLEASE submit"))).join("\n  ");
+        }
     };
     let Some(mismatch) = findings.mismatches.first() else { return "it went wrong once, and not again".into() };
     let case = &cases[mismatch.case];

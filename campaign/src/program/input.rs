@@ -154,9 +154,9 @@ impl Search<'_> {
         let neighbours = input.slices.iter().zip(targets).filter(|(_, target)| **target == targets[number]);
         let neighbours: Vec<i128> = neighbours.map(|(slice, _)| slice.start as i128).collect();
         let start = match (self.random.choice(neighbours), self.random.u32(..10)) {
-            (Some(other), 0..2) => other,
-            (Some(other), 2..4) => other + self.random.i128(-4..=4),
-            (Some(other), 4..7) => other + self.one_of(&[-1, 1]) * self.size(input),
+            (Some(other), 0..3) => other,
+            (Some(other), 3..5) => other + self.random.i128(-4..=4),
+            (Some(other), 5..8) => other + self.one_of(&[-1, 1]) * self.size(input),
             _ => self.random.i128(room / 8..room / 2),
         };
         let start = start.clamp(0, room);

@@ -16,8 +16,7 @@ pub fn reduce(mut case: Case, mut budget: usize, mut fails: impl FnMut(&Case) ->
             let mut number = 0;
             while let Some(program) = edited(&case.program, stage, number) {
                 let candidate = case.with_program(program);
-                let keeps_an_input = case.runs.is_empty() || !candidate.runs.is_empty();
-                if keeps_an_input && text(&candidate.program) != text(&case.program) {
+                if !candidate.runs.is_empty() && text(&candidate.program) != text(&case.program) {
                     let Some(left) = budget.checked_sub(1) else { return case };
                     budget = left;
                     if fails(&candidate) {

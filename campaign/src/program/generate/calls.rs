@@ -73,10 +73,13 @@ impl Generator {
         let is_restricted = self.chance(60);
         let mut arguments: Vec<Argument> = Vec::new();
         for _ in 0..self.one_of(&[1, 2, 2, 2, 3]) {
-            let earlier = arguments.last().map(|argument| argument.place.pointer);
-            let pointer = match earlier {
-                Some(earlier) if self.chance(60) => earlier,
-                _ => self.pointer(if earlier.is_none() { Use::Write } else { Use::Read })?,
+            // Mostly a pointer not yet passed, so that only the input decides whether two arguments overlap.
+            let is_new = |pointer: &&Ptr| arguments.iter().all(|argument| argument.place.pointer != **pointer);
+            let new = self.random.choice(Vec::from_iter(self.scope.known.pointers.iter().filter(is_new).copied()));
+            let pointer = match new {
+                _ if arguments.is_empty() => self.pointer(Use::Write)?,
+                Some(new) if self.chance(80) => new,
+                _ => self.pointer(Use::Read)?,
             };
             let sharing = match self.declaration(pointer).sharing {
                 sharing if !self.is_c() || (sharing == Sharing::ReadOnly && is_restricted) => sharing,
@@ -94,8 +97,8 @@ impl Generator {
 
     /// In Rust it reads no slice, since an earlier argument may have borrowed that.
     fn argument_offset(&mut self) -> Expr {
-        let offset = match self.random.u32(..11) {
-            0..7 => self.number(0),
+        let offset = match self.random.u32(..15) {
+            0..7 | 11.. => self.number(0),
             7 => self.small(),
             8 => self.counter(),
             9 => self.plain_size(),

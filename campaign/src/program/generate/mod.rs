@@ -106,7 +106,7 @@ pub fn program(seed: u64, language: Language, favoured: &[String], mut random: R
         Language::Rust => one_of(&[Usize, Usize, Usize, Usize, Usize, Usize, U32, I32]),
     };
     let first = one_of(&[index, index, index, index, index, I32, U32, U32, U8, F32]);
-    let elements = [first, one_of(&[first, first, index, U8, U8, I16, U32, F32])];
+    let elements = [first, one_of(&[first, first, first, first, index, U8, U8, I16, U32, F32])];
     let length = [8, 16, 24, 32, 64, 64, 100][random.usize(..7)];
     let program = Program { seed, language, functions: vec![], buffers: vec![], targets: vec![], length };
     let generator = Generator {
@@ -135,7 +135,7 @@ impl Generator {
             let parameter = self.parameter(ty);
             self.scope.known.sizes.push(Expr::Var(ty, parameter).to(self.index));
         }
-        for _ in 0..self.random.usize(1..=3) {
+        for _ in 0..self.one_of(&[1, 2, 2, 3, 3]) {
             self.entry_pointer();
         }
         if self.sometimes("global array", 15) && self.is_c() {
@@ -307,7 +307,7 @@ impl Generator {
     }
 
     fn home(&mut self) -> Home {
-        let is_in_memory = self.is_c() && self.sometimes("variable in memory", 14);
+        let is_in_memory = self.is_c() && self.sometimes("variable in memory", 18);
         if is_in_memory { self.one_of(&[Home::Global, Home::Field, Home::Field]) } else { Home::Local }
     }
 
