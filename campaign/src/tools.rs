@@ -58,6 +58,15 @@ impl Bench {
 
     /// As [`Self::run`], but exit codes up to `highest` are no failure.
     pub fn run_allowing(&self, command: &str, highest: i32) -> Result<Output> {
+        self.execute(command, highest, PATIENCE)
+    }
+
+    /// As [`Self::run`], with another limit on its time.
+    pub fn run_within(&self, command: &str, patience: Duration) -> Result<Output> {
+        self.execute(command, 0, patience)
+    }
+
+    fn execute(&self, command: &str, highest: i32, patience: Duration) -> Result<Output> {
         let mut child = Command::new("sh")
             .args(["-c", &format!("exec env {command}")])
             .current_dir(&self.folder)
@@ -67,7 +76,7 @@ impl Bench {
             .stderr(File::create(self.path("stderr"))?)
             .spawn()
             .context("cannot start a shell")?;
-        let Some(status) = child.wait_timeout(PATIENCE)? else {
+        let Some(status) = child.wait_timeout(patience)? else {
             child.kill()?;
             child.wait()?;
             bail!("`{command}` hangs");

@@ -63,6 +63,7 @@ const NARROW_TARGETS: &[&str] =
 /// What `opt` runs before the pass, and after it.
 const OPT_PASSES: &[(&str, &str)] = &[
     ("function(sroa)", "default<O3>"),
+    ("function(sroa,early-cse)", "default<O2>"),
     ("function(sroa,early-cse,instcombine<no-verify-fixpoint>,loop(loop-rotate))", "default<O2>"),
     ("always-inline,function(sroa,simplifycfg,loop(loop-rotate))", "default<O3>"),
     ("default<O1>", "default<O3>"),

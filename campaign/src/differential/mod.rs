@@ -11,6 +11,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::slice;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 
@@ -22,6 +23,9 @@ use crate::tools::{Bench, isolate, llvm};
 
 /// The most builds that one reduction may try.
 const REDUCTION_BUDGET: usize = 300;
+
+/// A reduction ends after this long, which only builds that hang come near to.
+const REDUCTION_TIME: Duration = Duration::from_secs(120);
 
 /// How many programs of a batch may break the build before the rest of it is given up.
 const BROKEN_BUILDS: usize = 4;
@@ -166,9 +170,11 @@ fn shrink(trial: Trial, mut case: Case, plugin: Plugin) -> Case {
     };
     let original = symptom(trial, slice::from_ref(&case), plugin);
     keep_wrong_runs(&mut case, KEPT_RUNS);
+    let start = Instant::now();
     let mut case = reduce(case, REDUCTION_BUDGET, |candidate| {
         let candidate = slice::from_ref(candidate);
-        symptom(trial, candidate, plugin) == original
+        start.elapsed() < REDUCTION_TIME
+            && symptom(trial, candidate, plugin) == original
             && (plugin == Plugin::Absent || symptom(trial, candidate, Plugin::Absent).is_none())
     });
     keep_wrong_runs(&mut case, 1);

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
@@ -10,6 +11,10 @@ use crate::program::{Case, print};
 use crate::tools::Bench;
 
 pub const DRIVER: &str = include_str!("driver.c");
+
+/// A compiler that takes longer than the sum of these has hung.
+const PATIENCE: Duration = Duration::from_secs(10);
+const PATIENCE_PER_CASE: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy)]
 pub struct Trial<'t> {
@@ -52,9 +57,9 @@ impl Trial<'_> {
         for (name, text) in self.files(cases) {
             self.bench.write(name, &text)?;
         }
-        let mut findings = Findings::default();
+        let (mut findings, patience) = (Findings::default(), PATIENCE + PATIENCE_PER_CASE * cases.len() as u32);
         for command in self.build.commands(plugin) {
-            let messages = self.bench.run(&command)?.stderr;
+            let messages = self.bench.run_within(&command, patience)?.stderr;
             // A reader of bitcode only warns of this, and drops the debug information.
             ensure!(!messages.contains("invalid debug info"), "`{command}`:\n{messages:.2000}");
             findings.messages += &messages;

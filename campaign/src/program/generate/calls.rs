@@ -8,6 +8,14 @@ use crate::program::syntax::*;
 /// How many helpers may be open at once.
 const CALL_DEPTH: usize = 2;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Helper {
+    Any,
+    /// It is inlined, advances a cursor, and uses one `restrict` pointer or another by a flag that varies. LLVM keeps
+    /// the promise as alias scopes, which are true of one iteration and false of the loop.
+    Divided,
+}
+
 /// A pointer argument, and how the helper takes it.
 struct Argument {
     place: Place,
@@ -15,12 +23,13 @@ struct Argument {
 }
 
 impl Generator {
-    pub(super) fn call(&mut self) -> Option<Vec<Stmt>> {
+    pub(super) fn call(&mut self, kind: Helper) -> Option<Vec<Stmt>> {
         if self.helpers == CALL_DEPTH {
             return None;
         }
+        let is_divided = kind == Helper::Divided;
         // A cursor goes in as the first argument and comes back as the result.
-        let cursor = match self.chance(65).then(|| self.cursor()) {
+        let cursor = match (is_divided || self.chance(50)).then(|| self.cursor()) {
             Some(Slot::Variable(cursor)) => Some(cursor),
             _ => None,
         };
@@ -29,14 +38,14 @@ impl Generator {
             scalars.push(self.scalar_argument());
         }
         // A helper is most likely to branch on its last number.
-        scalars.push(if self.chance(50) { self.varying_flag() } else { self.scalar_argument() });
+        scalars.push(if is_divided || self.chance(20) { self.varying_flag() } else { self.scalar_argument() });
         if self.sometimes("split_at_mut", 40)
-            && let Some(block) = self.call_on_halves(cursor, &scalars)
+            && let Some(block) = self.call_on_halves(kind, cursor, &scalars)
         {
             return Some(block);
         }
-        let arguments = self.pointer_arguments()?;
-        let call = self.call_new_helper(cursor, scalars, arguments);
+        let arguments = self.pointer_arguments(kind)?;
+        let call = self.call_new_helper(kind, cursor, scalars, arguments);
         self.scope.known.calls.push(call.clone());
         Some(vec![call])
     }
@@ -69,10 +78,11 @@ impl Generator {
     }
 
     /// In C any of them may overlap. In Rust only those that the borrow checker lets.
-    fn pointer_arguments(&mut self) -> Option<Vec<Argument>> {
-        let is_restricted = self.chance(60);
+    fn pointer_arguments(&mut self, kind: Helper) -> Option<Vec<Argument>> {
+        let is_restricted = kind == Helper::Divided || self.chance(50);
+        let count = if kind == Helper::Divided { 2 } else { self.one_of(&[1, 2, 2, 3]) };
         let mut arguments: Vec<Argument> = Vec::new();
-        for _ in 0..self.one_of(&[1, 2, 2, 2, 3]) {
+        for _ in 0..count {
             // Mostly a pointer not yet passed, so that only the input decides whether two arguments overlap.
             let is_new = |pointer: &&Ptr| arguments.iter().all(|argument| argument.place.pointer != **pointer);
             let new = self.random.choice(Vec::from_iter(self.scope.known.pointers.iter().filter(is_new).copied()));
@@ -108,14 +118,14 @@ impl Generator {
     }
 
     /// Cuts a slice in two, and passes both halves.
-    fn call_on_halves(&mut self, cursor: Option<Var>, scalars: &[Expr]) -> Option<Vec<Stmt>> {
+    fn call_on_halves(&mut self, kind: Helper, cursor: Option<Var>, scalars: &[Expr]) -> Option<Vec<Stmt>> {
         self.only_in(Language::Rust)?;
         let whole = self.pointer(Use::Write).filter(|&whole| self.declaration(whole).sharing == Sharing::Unique)?;
         // The numbers are computed before the slice is borrowed.
         let names: Vec<Var> = scalars.iter().map(|_| self.new_variable(self.index)).collect();
         let mut block: Vec<Stmt> =
             names.iter().zip(scalars).map(|(&name, it)| Stmt::Assign(name, it.clone())).collect();
-        let cut = self.scalar_argument();
+        let cut = if self.chance(60) { self.variable(*names.last()?) } else { self.scalar_argument() };
         let at = self.at(whole, cut);
         let halves = [(); 2].map(|()| self.hidden_pointer(at.element, Sharing::Unique, Origin::Half));
         let mut sharings = [Sharing::Unique, self.one_of(&[Sharing::Unique, Sharing::ReadOnly])];
@@ -123,15 +133,25 @@ impl Generator {
         let argument = |(half, sharing)| Argument { place: self.at(half, self.number(0)), sharing };
         let arguments = halves.into_iter().zip(sharings).map(argument).collect();
         let scalars = names.iter().map(|&name| self.variable(name)).collect();
-        let body = vec![self.call_new_helper(cursor, scalars, arguments)];
+        let body = vec![self.call_new_helper(kind, cursor, scalars, arguments)];
         block.push(Stmt::Split { at, halves, body });
         Some(block)
     }
 
-    fn call_new_helper(&mut self, cursor: Option<Var>, scalars: Vec<Expr>, arguments: Vec<Argument>) -> Stmt {
+    fn call_new_helper(
+        &mut self,
+        kind: Helper,
+        cursor: Option<Var>,
+        scalars: Vec<Expr>,
+        arguments: Vec<Argument>,
+    ) -> Stmt {
         use Linkage::*;
         let caller = std::mem::take(&mut self.scope);
-        self.scope.function.linkage = self.one_of(&[Inlined, Inlined, Inlined, Library, Library, Internal, Opaque]);
+        let linkages: &[_] = match kind {
+            Helper::Any => &[Inlined, Inlined, Library, Library, Internal, Opaque],
+            Helper::Divided => &[Inlined, Inlined, Library],
+        };
+        self.scope.function.linkage = self.one_of(linkages);
         let mut result = None;
         for position in 0..scalars.len() {
             let parameter = self.parameter(self.index);
@@ -147,7 +167,9 @@ impl Generator {
         }
         self.helpers += 1;
         self.statements_left += 2;
-        self.function_body(result);
+        let arms = if kind == Helper::Divided { self.separate_arms() } else { None };
+        let body = arms.unwrap_or_else(|| self.function_body());
+        self.finish_function(body, result);
         self.helpers -= 1;
         let helper = std::mem::replace(&mut self.scope, caller);
         self.program.functions.push(helper.function);

@@ -4,6 +4,7 @@
 //! come from the whole grammar.
 
 use super::Generator;
+use super::calls::Helper;
 use super::indices::Use;
 use crate::program::number::Comparison::*;
 use crate::program::number::Operator::*;
@@ -46,7 +47,7 @@ impl Generator {
         let mut block = if self.chance(60) { self.store_literal() } else { self.load() }?;
         let fact = self.scope.known.facts.last()?.clone();
         let disturbance = match self.random.u32(..4) {
-            0 => self.call(),
+            0 => self.call(Helper::Any),
             1 => self.branch(),
             2 => {
                 let (condition, again) = (self.condition(), block.clone());
@@ -85,11 +86,14 @@ impl Generator {
         let before = self.scope.known.clone();
         let cut = self.random.choice(1..before.pointers.len())?;
         let flag = before.sizes.last()?.clone().compare(self.one_of(&[Eq, Ne]), self.number(0));
-        let arms: [(_, fn(&mut Self) -> _); 2] =
+        let mut arms: [(_, fn(&mut Self) -> _); 2] =
             [(&before.pointers[..cut], Self::cell_access), (&before.pointers[cut..], Self::bounded_cursor)];
+        if self.random.bool() {
+            (arms[0].1, arms[1].1) = (arms[1].1, arms[0].1);
+        }
         let [then, otherwise] = arms.map(|(pointers, likely)| {
             self.scope.known = super::Known { pointers: pointers.into(), places: vec![], ..before.clone() };
-            let chosen = if self.chance(60) { likely(self) } else { None };
+            let chosen = if self.chance(75) { likely(self) } else { None };
             chosen.unwrap_or_else(|| self.arm())
         });
         self.scope.known = before;
@@ -101,12 +105,59 @@ impl Generator {
         Some(vec![self.access_to(cell)])
     }
 
-    /// Code that nothing reaches, which jumps into the loop. Its label makes clang keep it.
+    /// Two streams through one pointer that meet at some iteration, so that the loop may be split there.
+    pub(super) fn crossing_streams(&mut self) -> Option<Vec<Stmt>> {
+        let (counter, pointer) = (self.scope.known.loops.last()?.counter.clone(), self.pointer(Use::Write)?);
+        let (origin, speed) = (self.size(), self.stride());
+        let other = match self.random.u32(..4) {
+            0 | 1 => self.arithmetic(origin, Sub, counter.clone()),
+            2 => origin,
+            _ => {
+                let scaled = self.arithmetic(counter.clone(), Mul, speed);
+                self.arithmetic(origin, Add, scaled)
+            }
+        };
+        let mut places = [self.at(pointer, counter), self.at(pointer, other)];
+        self.random.shuffle(&mut places);
+        self.scope.known.places.extend(places.clone());
+        let [from, to] = places;
+        let operand = if self.chance(60) { self.literal(to.element) } else { self.value(to.element) };
+        Some(vec![Stmt::Store(to, from.load().wrapping(Add, operand))])
+    }
+
+    /// Gives one element after another a new type, while a neighbour is still used with the old one.
+    pub(super) fn retyping(&mut self) -> Option<Vec<Stmt>> {
+        self.only_in(Language::C)?;
+        let (counter, pointer) = (self.scope.known.loops.last()?.counter.clone(), self.pointer(Use::Write)?);
+        let distance = if self.chance(70) { self.small() } else { self.size() };
+        let ahead = self.arithmetic(counter.clone(), Add, distance);
+        let (old, mut new) = (self.at(pointer, ahead), self.at(pointer, counter));
+        new.element = self.other_type(new.element);
+        let renew = Stmt::Store(new.clone(), self.counter().to(new.element));
+        let (total, flag) = (self.total(old.element), self.pointer(Use::Read).filter(|&flag| flag != pointer));
+        let mut access = match self.chance(50) {
+            true => Stmt::Assign(total, self.variable(total).wrapping(Add, old.load())),
+            false => Stmt::Store(old.clone(), self.literal(old.element)),
+        };
+        if let Some(flag) = flag {
+            let is_set = self.at(flag, new.index).load().compare(Ne, self.number(0));
+            access = Stmt::when(is_set, vec![access]);
+        }
+        // The next statement keeps off this memory, or few inputs would be defined.
+        let before = self.scope.known.clone();
+        self.scope.known.pointers.retain(|&other| other != pointer);
+        let mut block = [vec![renew, access], self.crossing_streams().unwrap_or_default()].concat();
+        self.scope.known = before;
+        self.random.shuffle(&mut block);
+        Some(block)
+    }
+
+    /// A join of two paths, and of a third that nothing reaches. Its label makes clang keep it.
     pub(super) fn dead_code(&mut self) -> Option<Vec<Stmt>> {
         self.only_in(Language::C)?;
-        let (dead, join, over) = (self.label(), self.label(), self.label());
-        let head = vec![Stmt::Goto(over), Stmt::Label(dead), Stmt::Goto(join), Stmt::Label(over)];
-        Some([head, self.block(1), vec![Stmt::Label(join)]].concat())
+        let (dead, join) = (self.label(), self.label());
+        let skip = Stmt::when(self.condition(), vec![Stmt::Goto(join)]);
+        Some([vec![skip], self.accumulate()?, vec![Stmt::Goto(join), Stmt::Label(dead), Stmt::Label(join)]].concat())
     }
 }
 

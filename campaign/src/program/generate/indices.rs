@@ -165,7 +165,7 @@ impl Generator {
     }
 
     /// Another type for the same memory. It is no wider, so it is aligned.
-    fn other_type(&mut self, element: Type) -> Type {
+    pub(super) fn other_type(&mut self, element: Type) -> Type {
         match element {
             Type::U8 | Type::I16 => Type::U8,
             Type::F32 => Type::U32,
@@ -178,8 +178,8 @@ impl Generator {
     pub(super) fn cell(&mut self, access: Use) -> Option<Place> {
         let pointer = self.pointer(access).filter(|&pointer| self.declaration(pointer).element != Type::F32)?;
         let index = match self.random.u32(..10) {
-            0..6 => self.number(0),
-            6..8 => self.constant(),
+            0..7 => self.number(0),
+            7..9 => self.constant(),
             _ => self.plain_size(),
         };
         let cell = self.at(pointer, index);

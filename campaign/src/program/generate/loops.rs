@@ -1,5 +1,6 @@
 //! The rules for loops. How a loop counts, what its body does and how its control flow is written are drawn apart.
 
+use super::calls::Helper;
 use super::indices::Use;
 use super::{Enclosing, Generator, Rule, Slot};
 use crate::program::number::Comparison::*;
@@ -96,7 +97,8 @@ impl Generator {
         let count = self.one_of(&[1, 1, 1, 2, 2, 2, 3, 4]);
         let inner = match is_perfect_nest {
             true => self.any_loop(),
-            false if self.sometimes("call: as a body", 25) => self.call(),
+            false if self.sometimes("call: as a body", 14) => self.call(Helper::Any),
+            false if self.sometimes("call: divided, as a body", 12) => self.call(Helper::Divided),
             false => None,
         };
         let mut body = inner.unwrap_or_else(|| self.block(count));

@@ -143,7 +143,8 @@ impl Generator {
             self.program.buffers.push(Buffer { element, length: self.program.length, is_global: true });
             self.add_pointer(element, Sharing::Aliased, Origin::Global(self.program.buffers.len() - 1));
         }
-        self.function_body(None);
+        let body = self.function_body();
+        self.finish_function(body, None);
         self.program.functions.push(self.scope.function);
         self.program
     }
@@ -176,8 +177,7 @@ impl Generator {
         }
     }
 
-    /// Builds the body of the open function, which returns `result` or else a hash of its accumulators.
-    fn function_body(&mut self, result: Option<Expr>) {
+    fn function_body(&mut self) -> Vec<Stmt> {
         if self.sometimes("local array", if self.helpers == 0 { 40 } else { 8 }) {
             let element = self.element();
             self.add_pointer(element, Sharing::Unique, Origin::Array(self.program.length));
@@ -196,10 +196,12 @@ impl Generator {
             (false, 0) => self.random.usize(3..7),
             (false, _) => self.random.usize(1..3),
         };
-        let is_divided = self.helpers > 0 && !has_loop && self.chance(50);
-        let arms = if is_divided { self.separate_arms() } else { None };
-        body.extend(arms.unwrap_or_else(|| self.block(more)));
+        body.extend(self.block(more));
+        body
+    }
 
+    /// Ends the open function. It prints its arrays, and returns `result` or else a hash of its accumulators.
+    fn finish_function(&mut self, mut body: Vec<Stmt>, result: Option<Expr>) {
         for (number, pointer) in self.scope.function.pointers.iter().enumerate() {
             if let Origin::Array(_) = pointer.origin {
                 body.push(Stmt::PrintArray(Ptr(number)));

@@ -1,5 +1,6 @@
 //! The rules for statements other than loops and calls.
 
+use super::calls::Helper;
 use super::indices::Use;
 use super::{Generator, Rule, Slot};
 use crate::program::number::Comparison::*;
@@ -19,7 +20,9 @@ const STATEMENTS: &[Rule<Vec<Stmt>>] = &[
     ("guarded by its index", 6, Generator::guarded_by_index),
     ("kept apart by a guard", 24, Generator::kept_apart),
     ("check: disturbed fact", 8, Generator::disturbed_fact),
-    ("dead code", 3, Generator::dead_code),
+    ("crossing streams", 22, Generator::crossing_streams),
+    ("two types: retyping", 5, Generator::retyping),
+    ("dead code", 6, Generator::dead_code),
     ("branch", 8, Generator::branch),
     ("arms with their own pointers", 4, Generator::separate_arms),
     ("check: any", 2, |g| {
@@ -32,7 +35,8 @@ const STATEMENTS: &[Rule<Vec<Stmt>>] = &[
     ("cursor step", 4, Generator::cursor_step),
     ("early exit", 4, Generator::early_exit),
     ("inner loop", 14, Generator::any_loop),
-    ("call: new", 16, Generator::call),
+    ("call: new", 16, |g| g.call(Helper::Any)),
+    ("call: divided", 4, |g| g.call(Helper::Divided)),
     ("call: again", 5, Generator::call_again),
     ("preparation", 6, |g| Some(g.preparation())),
     ("print", 1, |g| Some(vec![Stmt::Print(g.value(Type::Usize))])),
@@ -137,7 +141,7 @@ impl Generator {
         })
     }
 
-    fn accumulate(&mut self) -> Option<Vec<Stmt>> {
+    pub(super) fn accumulate(&mut self) -> Option<Vec<Stmt>> {
         let ty = self.element();
         let (total, value) = (self.total(ty), self.value(ty));
         Some(vec![Stmt::Assign(total, self.combine(self.variable(total), value))])

@@ -132,6 +132,11 @@ impl Memory {
         Some(())
     }
 
+    pub fn extend_reach(&mut self, address: Address, bytes: usize) {
+        let object = &mut self.objects[address.object];
+        object.reach = object.end.min(object.reach + bytes);
+    }
+
     /// The bytes of an object up to its reach, in whole elements. The run would be the same if it ended there.
     pub fn contents(&self, address: Address, element: Type) -> &[u8] {
         let Object { start, reach, .. } = self.objects[address.object];

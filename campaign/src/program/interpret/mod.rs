@@ -12,6 +12,10 @@ use super::syntax::*;
 /// The most statements in one run. A longer one is treated as undefined.
 const FUEL: usize = 10_000;
 
+/// The spare elements at the end of a buffer when a check fails. LLVM 22 vectorises a strided load with one wide load,
+/// and reads the gap after the last element even if the next iteration stops at its check.
+const SLACK: usize = 8;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
     Returns(u64),
@@ -105,6 +109,9 @@ impl<'p> Interpreter<'p> {
         };
         let (mut memory, mut lengths) = (0, Vec::new());
         for (&address, buffer) in self.buffers.iter().zip(&program.buffers) {
+            if !matches!(ending, Ending::Returns(_)) {
+                self.memory.extend_reach(address, SLACK * buffer.element.bytes());
+            }
             let contents = self.memory.contents(address, buffer.element);
             memory = mix_bytes(memory, contents);
             lengths.push(contents.len() / buffer.element.bytes());
