@@ -131,7 +131,7 @@ impl Build {
 
     /// Remarks change what a compiler keeps of source lines, so only some builds have them.
     pub fn usual_plugin(&self) -> Plugin {
-        if self.seed % 3 == 0 { Plugin::Remarking } else { Plugin::Loaded }
+        if self.seed.is_multiple_of(3) { Plugin::Remarking } else { Plugin::Loaded }
     }
 
     /// The commands, which differ between the values of `plugin` in nothing else.

@@ -79,7 +79,10 @@ impl Generator {
 
     /// In C any of them may overlap. In Rust only those that the borrow checker lets.
     fn pointer_arguments(&mut self, kind: Helper) -> Option<Vec<Argument>> {
-        let is_restricted = kind == Helper::Divided || self.chance(50);
+        if kind == Helper::Divided && self.is_c() {
+            return self.pointers_that_may_be_equal();
+        }
+        let is_restricted = self.chance(50);
         let count = if kind == Helper::Divided { 2 } else { self.one_of(&[1, 2, 2, 3]) };
         let mut arguments: Vec<Argument> = Vec::new();
         for _ in 0..count {
@@ -103,6 +106,17 @@ impl Generator {
             }
         }
         Some(arguments)
+    }
+
+    /// Two pointers that the caller cannot tell apart, to be passed as `restrict`.
+    fn pointers_that_may_be_equal(&mut self) -> Option<Vec<Argument>> {
+        let mut pointers = self.scope.known.pointers.clone();
+        pointers.retain(|&pointer| {
+            matches!(self.declaration(pointer), Pointer { sharing: Sharing::Aliased, origin: Origin::Parameter, .. })
+        });
+        self.random.shuffle(&mut pointers);
+        let argument = |&pointer| Argument { place: self.at(pointer, self.number(0)), sharing: Sharing::Unique };
+        Some(pointers.get(..2)?.iter().map(argument).collect())
     }
 
     /// In Rust it reads no slice, since an earlier argument may have borrowed that.

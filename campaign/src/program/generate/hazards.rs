@@ -64,13 +64,15 @@ impl Generator {
     pub(super) fn bounded_cursor(&mut self) -> Option<Vec<Stmt>> {
         let cursor = self.cursor();
         let cell = if self.chance(75) { self.cell(Use::Read) } else { None };
-        let bound = cell.map_or_else(|| self.size(), |cell| cell.load()).to(self.index);
-        let (position, one) = (self.read(&cursor), self.number(1));
+        // Unsigned, a cursor that starts at zero is within any bound.
+        let ty = if self.chance(75) { self.index.alias_class() } else { self.index };
+        let bound = cell.map_or_else(|| self.size(), |cell| cell.load()).to(ty);
+        let (position, one) = (self.read(&cursor).to(ty), self.number(1));
         let next = self.arithmetic(position.clone(), Add, one);
         let has_room = position.clone().compare(Lt, bound.clone());
         let step = match self.random.u32(..5) {
             0 | 1 => Stmt::when(has_room, vec![self.write(&cursor, next)]),
-            2 => self.write(&cursor, has_room.select(next, self.number(0))),
+            2 => self.write(&cursor, has_room.select(next, Expr::number(ty, 0))),
             3 => self.write(&cursor, next.wrapping(Min, bound.clone())),
             _ => self.write(&cursor, bound.clone()),
         };
@@ -102,7 +104,8 @@ impl Generator {
 
     fn cell_access(&mut self) -> Option<Vec<Stmt>> {
         let cell = self.cell(Use::Write)?;
-        Some(vec![self.access_to(cell)])
+        let literal = self.literal(cell.element);
+        Some(vec![if self.chance(60) { Stmt::Store(cell, literal) } else { self.access_to(cell) }])
     }
 
     /// Two streams through one pointer that meet at some iteration, so that the loop may be split there.

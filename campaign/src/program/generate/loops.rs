@@ -98,7 +98,7 @@ impl Generator {
         let inner = match is_perfect_nest {
             true => self.any_loop(),
             false if self.sometimes("call: as a body", 14) => self.call(Helper::Any),
-            false if self.sometimes("call: divided, as a body", 12) => self.call(Helper::Divided),
+            false if self.sometimes("call: divided, as a body", 16) => self.call(Helper::Divided),
             false => None,
         };
         let mut body = inner.unwrap_or_else(|| self.block(count));

@@ -178,7 +178,7 @@ impl Generator {
     }
 
     fn function_body(&mut self) -> Vec<Stmt> {
-        if self.sometimes("local array", if self.helpers == 0 { 40 } else { 8 }) {
+        if self.sometimes("local array", if self.helpers == 0 { 40 } else { 5 }) {
             let element = self.element();
             self.add_pointer(element, Sharing::Unique, Origin::Array(self.program.length));
         }
