@@ -31,7 +31,8 @@ fn describe(trial: Trial, cases: &[Case], plugin: Plugin) -> String {
         Err(error) => {
             // What follows the request for a bug report is a stack trace.
             let message = format!("the build breaks: {error:#}");
-            return Vec::from_iter(message.lines().take_while(|line| !line.starts_with("PLEASE submit"))).join("\n  ");
+            let cause = message.split("PLEASE submit").next().unwrap_or_default();
+            return cause.trim_end().replace('\n', "\n  ");
         }
     };
     let Some(mismatch) = findings.mismatches.first() else { return "it went wrong once, and not again".into() };
