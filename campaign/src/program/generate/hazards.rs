@@ -137,21 +137,21 @@ impl Generator {
         let (old, mut new) = (self.at(pointer, ahead), self.at(pointer, counter));
         new.element = self.other_type(new.element);
         let renew = Stmt::Store(new.clone(), self.counter().to(new.element));
-        let (total, flag) = (self.total(old.element), self.pointer(Use::Read).filter(|&flag| flag != pointer));
-        let mut access = match self.chance(50) {
+        let total = self.total(old.element);
+        let access = match self.chance(50) {
             true => Stmt::Assign(total, self.variable(total).wrapping(Add, old.load())),
             false => Stmt::Store(old.clone(), self.literal(old.element)),
         };
-        if let Some(flag) = flag {
-            let is_set = self.at(flag, new.index).load().compare(Ne, self.number(0));
-            access = Stmt::when(is_set, vec![access]);
+        let parity = new.index.clone().wrapping(And, self.small()).compare(Eq, self.number(0));
+        let guard = if self.chance(70) { parity } else { self.condition() };
+        let mut block = vec![renew, Stmt::when(guard, vec![access])];
+        if self.chance(30) {
+            block.reverse();
         }
-        // The next statement keeps off this memory, or few inputs would be defined.
-        let before = self.scope.known.clone();
-        self.scope.known.pointers.retain(|&other| other != pointer);
-        let mut block = [vec![renew, access], self.crossing_streams().unwrap_or_default()].concat();
-        self.scope.known = before;
-        self.random.shuffle(&mut block);
+        // A second stream, which gives the plugin a question. It only stores, since a load might meet either type.
+        let origin = self.size();
+        let index = self.arithmetic(origin, Sub, new.index);
+        block.push(Stmt::Store(self.at(pointer, index), self.literal(old.element)));
         Some(block)
     }
 
