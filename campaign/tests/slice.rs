@@ -25,6 +25,17 @@ fn campaign(arguments: &str) -> String {
 }
 
 #[test]
+fn whole_programs_keep_their_results_in_every_pipeline() {
+    let printed = campaign("--programs 300 --batch 60 --reduce 1 --jobs 2");
+    assert_eq!(printed.matches("programs built by the pipeline").count(), 10, "{printed}");
+    for evidence in ["runs of programs", "remarks on programs: split", "remarks on programs: checks claims"] {
+        assert!(printed.contains(evidence), "{printed}");
+    }
+    // A fault in the interpreter or a printer would show as programs that are wrong without the plugin too.
+    assert!(printed.matches("set-aside").count() <= 2, "{printed}");
+}
+
+#[test]
 fn nests_get_true_verdicts_and_keep_their_results() {
     let printed = campaign("--nests 210 --batch 35");
     for evidence in ["verdicts `safe`", "verdicts `parallel`", "calls of nests that trap", "changes made"] {
