@@ -1,6 +1,6 @@
 //! Scalar baselines: the textbook closure that the tests use, and the same closure on a half matrix.
 
-#[path = "../src/packed/textbook.rs"]
+#[path = "../src/in_pass/octagon/textbook.rs"]
 mod textbook;
 
 use textbook::{NONE, add};

@@ -49,40 +49,27 @@
 
 #![warn(missing_docs)]
 
-pub mod acceleration;
-mod affine;
-mod affine_lattice;
-mod coset;
-pub mod dbm;
-mod euclid;
-pub mod float;
-mod interval;
-mod interval_congruence;
+mod general;
+mod in_pass;
 mod lattice;
-pub mod linear;
-mod literal;
-pub mod machine;
-mod pack;
-mod packed;
-mod scalar;
-mod table;
-pub mod trapezoid;
-pub mod weak;
+mod tuning;
 
-pub use affine::Affine;
-pub use affine_lattice::{AffineLattice, LatticeForm};
-pub use coset::IntegerCoset;
-pub use interval::Interval;
-pub use interval_congruence::IntervalCongruence;
+pub use general::interval_congruence::IntervalCongruence;
+pub use general::linear::{LinearDomain, LinearForm, Rational, RationalInterval};
+pub use general::trapezoid::TrapezoidCongruence;
+pub use general::{dbm, linear, trapezoid, weak};
+pub use in_pass::affine::Affine;
+pub use in_pass::affine_lattice::{AffineLattice, LatticeForm};
+pub use in_pass::coset::IntegerCoset;
+pub use in_pass::interval::Interval;
+pub use in_pass::literal::Literal;
+pub use in_pass::machine::{BinaryOp, Cast, Predicate, Signedness, Word};
+pub use in_pass::octagon::PackedOctagon;
+pub use in_pass::pack::{Components, Pack, Relation, RelationKind};
+pub use in_pass::scalar::Scalar;
+pub use in_pass::table::TableSummary;
+pub use in_pass::{acceleration, float, machine};
 pub use lattice::{Lattice, Thresholds};
-pub use linear::{LinearDomain, LinearForm, Rational, RationalInterval};
-pub use literal::Literal;
-pub use machine::{BinaryOp, Cast, Predicate, Signedness, Word};
-pub use pack::{Components, Pack, Relation, RelationKind};
-pub use packed::PackedOctagon;
-pub use scalar::Scalar;
-pub use table::TableSummary;
-pub use trapezoid::TrapezoidCongruence;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -9,6 +9,7 @@ mod interval_congruence;
 mod linear;
 mod machine;
 mod pack;
+mod public_paths;
 mod random;
 mod scalar;
 mod suite;
