@@ -1,8 +1,9 @@
 // Each claim needs one family of domains. Those for floats and acceleration have folders of their own.
 // RUN: %S/inputs/judge.sh %plugin %s | not grep .
-// RUN: for family in octagons disequalities congruences trapezoids tables linearisation; do \
+// RUN: for family in octagons disequalities congruences affine tables linearisation; do \
 // RUN:   %S/inputs/judge.sh %plugin %s no-$family | grep "REFUSED:.*// $family" || exit; \
 // RUN: done
+// RUN: %S/inputs/judge.sh %plugin %s no-trapezoids | grep "REFUSED:.*// affine"
 #include "inputs/claims.h"
 
 void trailing(void) {
@@ -35,7 +36,7 @@ void merged(int m, int n) {
   int a = 0, b = 0, out = 0;
   while (a < m && b < n && out < 10000)
     if (input()) a++, out += 2; else b += 3, out += 3;
-  if (2 * a + b < 9) PROVED(out < 9); // trapezoids
+  if (2 * a + b < 9) PROVED(out < 9); // affine
   if (a + b < 9) REFUSED(out < 9);
 }
 

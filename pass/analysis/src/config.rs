@@ -24,7 +24,7 @@ pub struct Families {
     /// Interval congruences of single values.
     pub congruences: bool,
     /// Affine equalities and congruences between values.
-    pub trapezoids: bool,
+    pub affine: bool,
     pub tables: bool,
     pub acceleration: bool,
     /// Symbolic expansion of products and quotients.
@@ -38,7 +38,7 @@ impl Default for Families {
             octagons: true,
             disequalities: true,
             congruences: true,
-            trapezoids: true,
+            affine: true,
             tables: true,
             acceleration: true,
             linearisation: true,

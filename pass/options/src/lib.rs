@@ -37,7 +37,8 @@ pub enum Family {
     Octagons,
     Disequalities,
     Congruences,
-    Trapezoids,
+    /// The affine lattice: equalities and congruences between values.
+    Affine,
     Tables,
     Acceleration,
     Linearisation,
@@ -64,7 +65,7 @@ const WORDS: [(&str, &str, Setting, &str); 14] = [
     ("no-octagons", "", Setting::Disable(Family::Octagons), "do without octagons"),
     ("no-disequalities", "", Setting::Disable(Family::Disequalities), "do without disequalities"),
     ("no-congruences", "", Setting::Disable(Family::Congruences), "do without congruences of single values"),
-    ("no-trapezoids", "", Setting::Disable(Family::Trapezoids), "do without congruences between values"),
+    ("no-affine", "", Setting::Disable(Family::Affine), "do without affine equalities and congruences between values"),
     ("no-tables", "", Setting::Disable(Family::Tables), "do without summaries of constant tables"),
     ("no-acceleration", "", Setting::Disable(Family::Acceleration), "do without acceleration of loops"),
     ("no-linearisation", "", Setting::Disable(Family::Linearisation), "do without products and quotients"),
@@ -75,6 +76,9 @@ const WORDS: [(&str, &str, Setting, &str); 14] = [
     ("limit", "=N", Setting::Limit, "make only the first N changes in each module, to bisect"),
     ("stats", "", Setting::Stats, "print what was asked, proved and changed in each module"),
 ];
+
+/// Other spellings that are accepted, each with the word that it stands for.
+const ALIASES: [(&str, &str); 1] = [("no-trapezoids", "no-affine")];
 
 impl Default for Options {
     fn default() -> Self {
@@ -109,6 +113,7 @@ impl Options {
 
     fn set(&mut self, word: &str) -> Option<()> {
         let (name, value) = word.split_once('=').map_or((word, None), |(name, value)| (name, Some(value)));
+        let name = ALIASES.iter().find(|alias| alias.0 == name).map_or(name, |alias| alias.1);
         match (WORDS.iter().find(|word| word.0 == name)?.2, value) {
             (Setting::Effort, Some(value)) => self.effort = EFFORTS.iter().find(|effort| effort.0 == value)?.1,
             (Setting::Limit, Some(value)) => self.limit = Some(value.parse().ok()?),
@@ -179,6 +184,14 @@ mod tests {
         assert_eq!(options.to_string(), "effort=high;no-tables;no-split;limit=7;stats");
         assert_eq!(options.to_string().parse(), Ok(options));
         assert_eq!(Options::default().to_string(), "");
+    }
+
+    #[test]
+    fn no_trapezoids_is_an_alias_of_no_affine() {
+        let options: Options = "no-trapezoids".parse().unwrap();
+        assert_eq!(options.disabled, [Family::Affine]);
+        assert_eq!(options.to_string(), "no-affine");
+        assert_eq!("no-affine".parse(), Ok(options));
     }
 
     #[test]

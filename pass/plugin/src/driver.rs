@@ -77,7 +77,7 @@ pub fn config(options: &Options) -> Config {
         octagons: options.uses(Family::Octagons),
         disequalities: options.uses(Family::Disequalities),
         congruences: options.uses(Family::Congruences),
-        trapezoids: options.uses(Family::Trapezoids),
+        affine: options.uses(Family::Affine),
         tables: options.uses(Family::Tables),
         acceleration: options.uses(Family::Acceleration),
         linearisation: options.uses(Family::Linearisation),

@@ -58,11 +58,7 @@ pub(super) fn compile(analysis: &Analysis, layout: &Layout) -> Transfer {
         octagon,
         disequalities: octagon && families.disequalities,
         congruences: families.congruences,
-        lattice: families.trapezoids
-            && irregular
-            && affine
-            && counters.count() > 1
-            && layout.variables.len() <= LATTICE,
+        lattice: families.affine && irregular && affine && counters.count() > 1 && layout.variables.len() <= LATTICE,
     };
 
     let entry = cfg.idom(cfg.header(l)).expect("no edge leads to the entry");
