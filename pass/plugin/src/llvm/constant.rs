@@ -20,10 +20,8 @@ impl Module {
 impl Type {
     /// The integer of this type with these low bits, extended by their sign.
     pub fn constant(self, value: i64) -> Value {
-        let width = self.int_width().expect("an integer type");
-        let bits = if width < 64 { value as u64 & ((1 << width) - 1) } else { value as u64 };
-        // SAFETY: it is an integer type, and the bits fit.
-        Value::from_raw(unsafe { LLVMConstInt(self.raw(), bits, (width > 64).into()) })
+        let int = self.basic_view().into_int_type();
+        Value::from_view(int.const_int(value as u64, int.get_bit_width() > 64))
     }
 }
 

@@ -21,15 +21,12 @@ unsafe extern "C" {
 
 impl Module {
     pub(super) fn context(self) -> LLVMContextRef {
-        // SAFETY: the module is live.
-        unsafe { LLVMGetModuleContext(self.0) }
+        self.context_view().raw()
     }
 
     /// The name of the source file.
     pub fn name(self) -> String {
-        let mut size = 0;
-        // SAFETY: the module is live and owns the text.
-        unsafe { Text { data: LLVMGetSourceFileName(self.0, &mut size).cast(), size }.to_owned() }
+        self.view().get_source_file_name().to_string_lossy().into_owned()
     }
 
     /// Whether the compiler that made the module gives its name, in `llvm.ident`, as `name` and a version.
@@ -40,11 +37,7 @@ impl Module {
 
     /// The functions that have a body.
     pub fn definitions(self) -> impl Iterator<Item = Function> {
-        // SAFETY: the module is live.
-        let first = Function::new(unsafe { LLVMGetFirstFunction(self.0) });
-        // SAFETY: so are its functions.
-        successors(first, |function| Function::new(unsafe { LLVMGetNextFunction(function.0) }))
-            .filter(|function| function.has_body())
+        self.view().get_functions().map(Function::from_view).filter(|function| function.has_body())
     }
 }
 
@@ -118,8 +111,7 @@ impl Function {
     /// Adds an empty block at the end.
     pub fn append_block(self) -> Block {
         step();
-        // SAFETY: the function is live.
-        Block(unsafe { LLVMAppendBasicBlockInContext(self.module().context(), self.0, c"".as_ptr()) })
+        Block::from_view(self.module().context_view().append_basic_block(self.view(), ""))
     }
 }
 

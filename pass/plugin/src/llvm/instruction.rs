@@ -137,10 +137,9 @@ impl Value {
 
     /// The index of an `extractvalue` that has just one.
     pub fn extracted_field(self) -> Option<u32> {
-        // SAFETY: it is an `extractvalue`, with one index to read.
-        unsafe {
-            (self.is(LLVMIsAExtractValueInst) && LLVMGetNumIndices(self.raw()) == 1)
-                .then(|| *LLVMGetIndices(self.raw()))
+        match self.is(LLVMIsAExtractValueInst).then(|| self.instruction_view().get_indices())?[..] {
+            [index] => Some(index),
+            _ => None,
         }
     }
 
@@ -211,8 +210,7 @@ impl Value {
     /// Deletes an instruction that has no users. No copy of the handle may be used afterwards.
     pub fn erase(self) {
         step();
-        assert!(self.instruction().users().next().is_none());
-        // SAFETY: nothing in the IR refers to it.
-        unsafe { LLVMInstructionEraseFromParent(self.raw()) }
+        assert!(self.users().next().is_none());
+        self.instruction_view().erase_from_basic_block();
     }
 }

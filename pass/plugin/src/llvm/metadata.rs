@@ -70,9 +70,8 @@ impl Function {
 impl Value {
     /// The context of an instruction, and the number that it gives to a kind of metadata.
     fn metadata_kind(self, kind: &str) -> (LLVMContextRef, u32) {
-        let context = self.block().function().module().context();
-        // SAFETY: LLVM copies the text.
-        (context, unsafe { LLVMGetMDKindIDInContext(context, kind.as_ptr().cast(), kind.len() as u32) })
+        let context = self.block().function().module().context_view();
+        (context.raw(), context.get_kind_id(kind))
     }
 
     /// The node of a kind, such as `noalias`, on an instruction.

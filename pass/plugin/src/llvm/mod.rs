@@ -1,4 +1,4 @@
-//! A thin layer over LLVM's C API and the shim, so that the rest of the plugin has no `unsafe`.
+//! A thin layer over inkwell, LLVM's C API and the shim, so that the rest of the plugin has no `unsafe`.
 //!
 //! A handle is a pointer that LLVM gave out, and is never null. Every `SAFETY` comment here relies on it being
 //! *live*, which holds if callers keep two rules:
@@ -52,6 +52,7 @@ mod statement;
 mod transaction;
 mod types;
 mod value;
+mod view;
 
 pub use alias::{Origin, Reference, TypeTags};
 pub use builder::Builder;

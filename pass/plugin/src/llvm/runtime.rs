@@ -1,12 +1,13 @@
 //! What it takes to give a module run-time support: linking IR into it, and its functions and strings.
 
-use std::ffi::CString;
 use std::ptr::null_mut;
 
+use inkwell::attributes::{Attribute, AttributeLoc};
+use inkwell::intrinsics::Intrinsic;
+use inkwell::module::Linkage;
 use llvm_sys::core::*;
 use llvm_sys::ir_reader::LLVMParseIRInContext2;
 use llvm_sys::linker::LLVMLinkModules2;
-use llvm_sys::{LLVMAttributeFunctionIndex, LLVMLinkage};
 
 use super::{Function, Module, Type, Value, step};
 
@@ -33,32 +34,24 @@ impl Module {
     }
 
     pub fn function(self, name: &str) -> Option<Function> {
-        // SAFETY: the module is live, and LLVM only reads the name.
-        Function::new(unsafe { LLVMGetNamedFunctionWithLength(self.raw(), name.as_ptr().cast(), name.len()) })
+        self.view().get_function(name).map(Function::from_view)
     }
 
     /// A new constant that holds the text as a C string.
     pub fn string(self, text: &str) -> Value {
-        // SAFETY: LLVM copies the text, and the global has the type of its initialiser.
-        Value::from_raw(unsafe {
-            let bytes = LLVMConstStringInContext2(self.context(), text.as_ptr().cast(), text.len(), 0);
-            let global = LLVMAddGlobal(self.raw(), LLVMTypeOf(bytes), c"octalias.text".as_ptr());
-            LLVMSetInitializer(global, bytes);
-            LLVMSetGlobalConstant(global, 1);
-            LLVMSetLinkage(global, LLVMLinkage::LLVMPrivateLinkage);
-            global
-        })
+        let bytes = self.context_view().const_string(text.as_bytes(), true);
+        let global = self.view().add_global(bytes.get_type(), None, "octalias.text");
+        global.set_initializer(&bytes);
+        global.set_constant(true);
+        global.set_linkage(Linkage::Private);
+        Value::from_view(global)
     }
 
     /// The declaration of an intrinsic, such as `llvm.objectsize`, for these overloaded types.
     pub fn intrinsic(self, name: &str, types: &[Type]) -> Function {
-        // SAFETY: a handle is a transparent pointer, LLVM only reads both arrays, and the intrinsic exists.
-        let declaration = unsafe {
-            let id = LLVMLookupIntrinsicID(name.as_ptr().cast(), name.len());
-            assert!(id != 0);
-            LLVMGetIntrinsicDeclaration(self.raw(), id, types.as_ptr().cast_mut().cast(), types.len())
-        };
-        Function::new(declaration).expect("LLVM declares the intrinsic")
+        let types: Vec<_> = types.iter().map(|ty| ty.basic_view()).collect();
+        let declaration = Intrinsic::find(name).and_then(|intrinsic| intrinsic.get_declaration(&self.view(), &types));
+        Function::from_view(declaration.expect("LLVM declares the intrinsic"))
     }
 }
 
@@ -66,12 +59,8 @@ impl Function {
     /// Takes away a function attribute that LLVM defines, such as `willreturn`.
     pub fn remove_attribute(self, name: &str) {
         step();
-        let text = CString::new(name).expect("an attribute's name");
-        // SAFETY: the function is live, and LLVM knows the attribute.
-        unsafe {
-            let kind = LLVMGetEnumAttributeKindForName(text.as_ptr(), name.len());
-            assert!(kind != 0);
-            LLVMRemoveEnumAttributeAtIndex(self.raw(), LLVMAttributeFunctionIndex, kind);
-        }
+        let kind = Attribute::get_named_enum_kind_id(name);
+        assert!(kind != 0);
+        self.view().remove_enum_attribute(AttributeLoc::Function, kind);
     }
 }

@@ -1,5 +1,7 @@
 //! Types and their sizes.
 
+use std::num::NonZero;
+
 use llvm_sys::LLVMTypeKind;
 use llvm_sys::LLVMTypeKind::*;
 use llvm_sys::core::*;
@@ -61,8 +63,8 @@ impl Module {
     }
 
     pub fn int_type(self, width: u32) -> Type {
-        // SAFETY: the context is live.
-        Type(unsafe { LLVMIntTypeInContext(self.context(), width) })
+        let int = NonZero::new(width).and_then(|width| self.context_view().custom_width_int_type(width).ok());
+        Type::from_view(int.expect("a width that LLVM allows"))
     }
 }
 
