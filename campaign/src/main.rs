@@ -1,7 +1,7 @@
 //! Looks for wrong claims, changed results and crashes of a build of octalias, with generated programs.
 //!
-//! Work is cut into batches of consecutive seeds, each of which goes through a compiler at once. A seed always stands for
-//! the same program, nest or module, so a failure can be run again alone.
+//! Work is cut into batches of consecutive seeds, each of which goes through a compiler at once. A seed always stands
+//! for the same program, nest or module, so a failure can be run again alone.
 
 mod csmith;
 mod differential;

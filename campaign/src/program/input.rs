@@ -1,7 +1,7 @@
 //! The inputs of a program, and the search for those on which it is defined and does some work.
 //!
-//! Faults hide at boundaries, so values are drawn near to zero, to each other, to the length of the program's arrays and
-//! to the ends of their types, and pointers into one buffer are often a few elements apart.
+//! Faults hide at boundaries, so values are drawn near to zero, to each other, to the length of the program's arrays
+//! and to the ends of their types, and pointers into one buffer are often a few elements apart.
 
 use fastrand::Rng;
 

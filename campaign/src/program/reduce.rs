@@ -1,7 +1,7 @@
 //! Makes a failing case small, by edits to its tree that are kept if it still fails.
 //!
-//! Each candidate is interpreted again, and keeps only the inputs on which it is still defined. So a reduced case cannot
-//! drift into undefined behaviour, as it can when a reducer edits text.
+//! Each candidate is interpreted again, and keeps only the inputs on which it is still defined. So a reduced case
+//! cannot drift into undefined behaviour, as it can when a reducer edits text.
 
 use super::Case;
 use super::number::Type;

@@ -1,7 +1,7 @@
 //! The tree of a program. It is printed as C or as Rust, and run by the interpreter.
 //!
-//! Expressions have no effects. Every variable belongs to its whole function and starts as zero, so deleting a statement
-//! leaves a program that compiles.
+//! Expressions have no effects. Every variable belongs to its whole function and starts as zero, so deleting a
+//! statement leaves a program that compiles.
 
 use super::number::{Comparison, Operator, Overflow, Type};
 

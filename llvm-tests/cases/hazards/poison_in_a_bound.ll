@@ -1,6 +1,6 @@
 ; An overflow under `nsw` is poison, and harmless while unused. %far is used only if %wanted, so the bounds of the
 ; pieces, which are computed either way, must read it through a freeze; and they promise nothing themselves.
-; RUN: %opt -passes=octalias -S %s | FileCheck %s
+; RUN: %opt -mtriple=x86_64 -mattr=+avx2 -passes=octalias -S %s | FileCheck %s
 
 ; CHECK: freeze i{{32 %m|32 %far|64 %wide}}
 ; CHECK: .piece

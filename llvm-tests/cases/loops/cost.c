@@ -97,3 +97,23 @@ long may_leave_at_once(const char *a, long size_a, const char *b, long size_b, l
   }
   return n;
 }
+
+// Without masked stores, the pieces would be no faster.
+// CHECK-LABEL: @guarded_store(
+// CHECK-NOT: {{!prof|!llvm.access.group}}
+// CHECK: {{^}}}
+void guarded_store(char *a, int n, int m) {
+  for (int j = 0; j < n; j++)
+    if (a[j] > a[m]) a[j] = 0;
+}
+
+// LLVM can count both exits, and vectorises the iterations that take neither.
+// CHECK-LABEL: @vectorised_anyway(
+// CHECK-NOT: {{!prof|freeze}}
+// CHECK: {{^}}}
+void vectorised_anyway(int *a, long size, long n) {
+  for (long i = 0; i < n; i++) {
+    if (i >= size) fail();
+    a[i] += 1;
+  }
+}

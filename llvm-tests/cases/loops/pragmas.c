@@ -18,6 +18,12 @@ int extremes(int low, unsigned high, int *last) {
   return low + high;
 }
 
+double real_extremes(double high, double sum) {
+  for (int i = 0; i < 100; i++) if (reals[i] > high) high = reals[i];         // no pragma
+  for (int i = 0; i < 100; i++) sum += reals[i];                              // pragma: reduction(+:sum)
+  return high + sum;
+}
+
 static _Thread_local int mine;
 static int shared;
 static int reads_mine(void) { return mine; }

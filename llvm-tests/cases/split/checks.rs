@@ -1,5 +1,5 @@
 // The iterations known to be in bounds run without their checks. A failure comes at the same index, after the same
-// stores, also for empty, one-iteration and extreme ranges.
+// stores, also for empty, one-iteration and extreme ranges. `weight` keeps LLVM from vectorising a loop as it is.
 // RUN: %rustc -O -Ccodegen-units=1 -Cdebuginfo=1 -Cremark=octalias %s -o %t 2>&1 | FileCheck %s
 // RUN: %t > %t.split
 // RUN: %plain-rustc %s -Coverflow-checks=off -o %t && %t | diff - %t.split
@@ -9,18 +9,24 @@ use std::panic::{AssertUnwindSafe, catch_unwind, set_hook};
 
 #[inline(never)]
 fn strided(out: &mut [u32], from: &[u32], n: usize, offset: usize) {
+    let mut weight = 0.0;
     for i in 0..n {
         // CHECK-DAG: checks.rs:[[@LINE+1]]:{{.*}} split the loop: the iterations known to pass 3 checks
         out[i] += from[offset + 2 * i] * 3 + from[offset + 2 * i + 1];
+        weight = weight * 0.5 + i as f32;
     }
+    black_box(weight);
 }
 
 #[inline(never)]
 fn downwards(out: &mut [u32], from: &[u32], n: usize, offset: usize) {
+    let mut weight = 0.0;
     for i in 0..n {
         // CHECK-DAG: checks.rs:[[@LINE+1]]:{{.*}} split the loop: the iterations known to pass 2 checks
         out[i] = from[offset - i] + 1;
+        weight = weight * 0.5 + i as f32;
     }
+    black_box(weight);
 }
 
 #[inline(never)]

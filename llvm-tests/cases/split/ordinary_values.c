@@ -1,4 +1,4 @@
-// An offset of -1 and a limit of SIZE_MAX take the fast copy, and the loop that is left is LLVM's to vectorise.
+// An offset of -1 and a limit of SIZE_MAX take the fast copy, and the loop that is left has no marks against it.
 // The RUN lines make the fast copy multiply by another number, to show which copy ran.
 // RUN: %plain-clang -O2 -DKERNELS -fno-vectorize -fno-unroll-loops -S -emit-llvm %s -o - | %opt -passes=octalias -S -o %t.ll
 // RUN: not grep isvectorized %t.ll
@@ -13,10 +13,14 @@ void shifted(unsigned *restrict out, const unsigned *in, size_t from, size_t to,
 
 #ifdef KERNELS
 void shifted(unsigned *restrict out, const unsigned *in, size_t from, size_t to, size_t offset, size_t size) {
+  // It keeps LLVM from vectorising the loop as it is.
+  float weight = 0;
   for (size_t i = from; i < to; i++) {
+    weight = weight / 2 + in[0];
     if (i + offset >= size) exit(0);
     out[i] = in[i + offset] * 1001;
   }
+  out[0] = weight;
 }
 #else
 static unsigned in[64], out[64];

@@ -7,7 +7,14 @@
 
 __attribute__((noinline)) void add_row(unsigned *a, size_t n, size_t i, size_t k) {
   if (i == k) return;
+#pragma clang loop vectorize(enable)
   // CHECK: wrapping.c:[[@LINE+1]]:{{.*}} split the loop where an index could wrap around; each piece is parallel
+  for (size_t j = 0; j < n; j++) a[i * n + j] += a[k * n + j];
+}
+
+// With no pragma, the vectoriser's own check is as cheap as ours.
+__attribute__((noinline)) void add_row_plainly(unsigned *a, size_t n, size_t i, size_t k) {
+  if (i == k) return;
   for (size_t j = 0; j < n; j++) a[i * n + j] += a[k * n + j];
 }
 

@@ -1,36 +1,34 @@
-//! Facts about the integers and addresses of one function, free of LLVM.
+//! Facts about the integers and addresses of a program, and the plans that they allow. It is free of LLVM.
 //!
-//! An [`Analysis`] answers questions about a function in the small [`ir`]. It has two layers:
+//! Each layer imports only from those before it:
 //!
-//! - *Invariants* come from abstract interpretation: a range for each value (`ranges`), and for the phis of each
-//!   loop a few packs of related values in octagons with disequalities (`invariants`).
-//! - *Queries* (`query`) ask whether the invariants, the dominating conditions (`guards`) and the definitions of
-//!   values (`linear`) together entail a goal.
+//! | Layer | Job |
+//! |---|---|
+//! | [`ir`] | The small IR, its control flow, and modules of it |
+//! | `invariants` | A range for each value, and octagons with disequalities for the phis of each loop |
+//! | `query` | The decision procedure, [`Analysis`] |
+//! | [`memory`] | What loads find, and what calls may read and write |
+//! | [`interproc`] | Inlining, calling contexts and the results of callees |
+//! | [`loops`] | Nests, and dependences between accesses |
+//! | [`bounds`] | Verdicts on accesses |
+//! | [`plan`] | What to change in a loop |
 //!
 //! Everything but one linear sweep is computed on demand, so the cost follows the questions asked.
 
 #![forbid(unsafe_code)]
 
-mod analysis;
 pub mod bounds;
-pub mod calls;
-pub mod cfg;
 mod config;
-mod constraint;
-mod footprint;
-mod guards;
+pub mod interproc;
 mod invariants;
 pub mod ir;
-mod linear;
 pub mod loops;
+pub mod memory;
+pub mod plan;
 mod query;
-mod ranges;
-mod sum;
-mod usage;
+mod tuning;
 
-pub use analysis::{Analysis, Statistics};
 pub use config::{Config, Effort, Families};
-pub use constraint::{Constraint, RelationKind, Term};
-pub use linear::Recurrence;
-pub use query::{Answer, When};
-pub use sum::Sum;
+pub use invariants::{Recurrence, Statistics};
+pub use ir::{Constraint, RelationKind, Sum, Term};
+pub use query::{Analysis, Answer, Claim, Fact, When};

@@ -7,7 +7,6 @@
 #include "llvm/ADT/SCCIterator.h"
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/LoopInfo.h"
-#include "llvm/Analysis/MemorySSA.h"
 #include "llvm/Analysis/ScopedNoAliasAA.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Dominators.h"
@@ -62,9 +61,8 @@ public:
   }
 };
 
-struct Memory {
-  MemorySSA &states;
-  AAResults &aliases;
+struct Aliases {
+  BatchAAResults withinIteration, acrossIterations;
   Domains domains;
 };
 
@@ -75,6 +73,11 @@ static std::optional<MemoryLocation> location(Reference reference) {
   if (auto *fill = dyn_cast<AnyMemIntrinsic>(reference.instruction))
     return MemoryLocation::getForDest(fill);
   return MemoryLocation::getOrNone(reference.instruction);
+}
+
+static const Value *withoutConstantOffsets(const Value *pointer, const DataLayout &layout) {
+  APInt offset(layout.getIndexTypeSizeInBits(pointer->getType()), 0);
+  return pointer->stripAndAccumulateConstantOffsets(layout, offset, true);
 }
 
 // Such an assumption may speak of other objects in each iteration.
@@ -93,9 +96,7 @@ Origin octalias_origin(const Reference *reference) {
   const Value *pointer = location(*reference)->Ptr;
   SmallVector<const Value *, 4> objects;
   getUnderlyingObjects(pointer, objects);
-  const DataLayout &layout = reference->instruction->getDataLayout();
-  APInt offset(layout.getIndexTypeSizeInBits(pointer->getType()), 0);
-  const Value *base = pointer->stripAndAccumulateConstantOffsets(layout, offset, true);
+  const Value *base = withoutConstantOffsets(pointer, reference->instruction->getDataLayout());
   return {objects.empty() ? pointer : objects.front(), base, objects.size() == 1};
 }
 
@@ -104,13 +105,14 @@ bool octalias_may_alias(Host *host, const Reference *a, const Reference *b) {
   return !first || !second || !host->getResult<AAManager>(*a->instruction->getFunction()).isNoAlias(*first, *second);
 }
 
-void octalias_may_meet(Host *host, Loop *loop, const Reference *references, size_t count, bool tagsOfGuarded,
+void octalias_may_meet(Host *host, Loop *loop, const Reference *references, size_t count, bool tagsOfAll,
                        bool *matrix) {
   Function &function = *loop->getHeader()->getParent();
   DominatorTree &dominators = host->getResult<DominatorTreeAnalysis>(function);
   std::optional<Domains> domains;
   SmallVector<MemoryLocation> locations;
   SmallVector<const Value *> objects;
+  SmallVector<bool> vouches;
   for (const Reference &reference : ArrayRef(references, count)) {
     MemoryLocation &at = locations.emplace_back(*location(reference));
     if (at.AATags.Scope || at.AATags.NoAlias) {
@@ -120,8 +122,9 @@ void octalias_may_meet(Host *host, Loop *loop, const Reference *references, size
     }
     if (!loop->isLoopInvariant(at.Ptr))
       at.Size = LocationSize::beforeOrAfterPointer();
-    if (!tagsOfGuarded && !dominators.dominates(reference.instruction->getParent(), loop->getLoopLatch()))
-      at.AATags.TBAA = nullptr;
+    bool isFixedLoad = !reference.writes && loop->isLoopInvariant(at.Ptr);
+    vouches.push_back(tagsOfAll ||
+                      (isFixedLoad && dominators.dominates(reference.instruction->getParent(), loop->getLoopLatch())));
     objects.push_back(octalias_origin(&reference).object);
   }
 
@@ -131,7 +134,7 @@ void octalias_may_meet(Host *host, Loop *loop, const Reference *references, size
   auto areApart = [&](size_t a, size_t b) {
     MemoryLocation first = locations[a];
     // Two types in one object are a sign that its memory is reused, which type tags cannot express.
-    if (objects[a] == objects[b])
+    if (objects[a] == objects[b] || !(vouches[a] || vouches[b]))
       first.AATags.TBAA = nullptr;
     return a != b && !isBlind && aliases.isNoAlias(first, locations[b]);
   };
@@ -144,49 +147,28 @@ void octalias_may_meet(Host *host, Loop *loop, const Reference *references, size
   }
 }
 
-Memory *octalias_new_memory(Host *host, Function *function) {
-  // In a cached MemorySSA, a load may already point past stores, on the word of scopes that do not last.
-  PreservedAnalyses others = PreservedAnalyses::all();
-  others.abandon<MemorySSAAnalysis>();
-  host->invalidate(*function, others);
-
+Aliases *octalias_new_aliases(Host *host, Function *function) {
   SmallPtrSet<BasicBlock *, 32> cyclic;
   for (auto component = scc_begin(function); !component.isAtEnd(); ++component)
     if (component.hasCycle())
       cyclic.insert_range(*component);
-  return new Memory{host->getResult<MemorySSAAnalysis>(*function).getMSSA(), host->getResult<AAManager>(*function),
-                    Domains(*function, [&](BasicBlock *block) { return cyclic.contains(block); })};
+  AAResults &results = host->getResult<AAManager>(*function);
+  auto *aliases = new Aliases{BatchAAResults(results), BatchAAResults(results),
+                              Domains(*function, [&](BasicBlock *block) { return cyclic.contains(block); })};
+  aliases->acrossIterations.enableCrossIterationMode();
+  return aliases;
 }
 
-void octalias_drop_memory(Memory *memory) { delete memory; }
+void octalias_drop_aliases(Aliases *aliases) { delete aliases; }
 
-MemoryAccess *octalias_state_before(Memory *memory, Instruction *instruction) {
-  MemoryUseOrDef *access = memory->states.getMemoryAccess(instruction);
-  return access ? access->getDefiningAccess() : memory->states.getLiveOnEntryDef();
-}
-
-MemoryAccess *octalias_last_change(Memory *memory, MemoryAccess *state, LoadInst *load, bool acrossIterations) {
-  BatchAAResults aliases(memory->aliases);
-  if (acrossIterations)
-    aliases.enableCrossIterationMode();
-  MemoryLocation bytes = memory->domains.narrow(MemoryLocation::get(load));
-  return memory->states.getWalker()->getClobberingMemoryAccess(state, bytes, aliases);
+bool octalias_may_change(Aliases *aliases, Instruction *write, LoadInst *load, BasicBlock *fixedIn) {
+  if (!write->mayWriteToMemory())
+    return false;
+  // A pointer that is computed again later, in a loop, may come with facts about one iteration: `assume(i != j)`.
+  auto *base = dyn_cast<Instruction>(withoutConstantOffsets(load->getPointerOperand(), load->getDataLayout()));
+  BatchAAResults &results = base && base->getParent() != fixedIn ? aliases->acrossIterations : aliases->withinIteration;
+  return isModSet(results.getModRefInfo(write, aliases->domains.narrow(MemoryLocation::get(load))));
 }
 
 bool octalias_same_location(LoadInst *a, LoadInst *b) { return MemoryLocation::get(a) == MemoryLocation::get(b); }
-
-BasicBlock *octalias_state_block(MemoryAccess *state) { return state->getBlock(); }
-
-Instruction *octalias_state_writer(MemoryAccess *state) {
-  auto *write = dyn_cast<MemoryDef>(state);
-  return write ? write->getMemoryInst() : nullptr;
-}
-
-MemoryAccess *octalias_state_incoming(MemoryAccess *state, unsigned index, BasicBlock **from) {
-  auto *merge = dyn_cast<MemoryPhi>(state);
-  if (!merge || index >= merge->getNumIncomingValues())
-    return nullptr;
-  *from = merge->getIncomingBlock(index);
-  return merge->getIncomingValue(index);
-}
 }

@@ -1,9 +1,10 @@
-// What pragmas, the profile and LLVM's own loop analyses say of the cost of a loop.
+// What pragmas, the target, the profile and LLVM's own loop analyses say of the cost of a loop.
 #include "shim.h"
 
 #include "llvm/Analysis/LoopAccessAnalysis.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ScalarEvolutionExpressions.h"
+#include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/Transforms/Utils/LoopUtils.h"
 
 template <typename Analysis> static auto &result(Host *host, Loop *loop) {
@@ -13,6 +14,13 @@ template <typename Analysis> static auto &result(Host *host, Loop *loop) {
 extern "C" {
 
 bool octalias_is_forced_to_vectorise(Loop *loop) { return hasVectorizeTransformation(loop) & TM_Enable; }
+
+bool octalias_can_mask(Host *host, Loop *loop, StoreInst *store) {
+  Type *element = store->getValueOperand()->getType();
+  return VectorType::isValidElementType(element) &&
+         result<TargetIRAnalysis>(host, loop)
+             .isLegalMaskedStore(FixedVectorType::get(element, 4), store->getAlign(), store->getPointerAddressSpace());
+}
 
 bool octalias_stride(Host *host, Loop *loop, Value *pointer, int64_t *bytes) {
   ScalarEvolution &evolution = result<ScalarEvolutionAnalysis>(host, loop);
@@ -45,6 +53,10 @@ bool octalias_has_erratic_trips(Host *host, Loop *loop) {
 
 unsigned octalias_profiled_trips(Loop *loop) {
   return loop->getHeader()->getParent()->hasProfileData() ? getLoopEstimatedTripCount(loop).value_or(0) : 0;
+}
+
+bool octalias_is_countable(Host *host, Loop *loop) {
+  return result<ScalarEvolutionAnalysis>(host, loop).hasLoopInvariantBackedgeTakenCount(loop);
 }
 
 bool octalias_can_vectorise_memory(Host *host, Loop *loop) {

@@ -1,6 +1,7 @@
 // Surgery on blocks, phis and loads.
 #include "shim.h"
 
+#include "llvm/Analysis/DomTreeUpdater.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
@@ -17,6 +18,10 @@ bool octalias_may_copy(Loop *loop) {
   };
   return loop->isSafeToClone() && !(hasVectorizeTransformation(loop) & TM_Disable) &&
          none_of(loop->blocks(), [&](BasicBlock *block) { return block->hasAddressTaken() || any_of(*block, isBound); });
+}
+
+bool octalias_has_addressed_block(Function *function) {
+  return any_of(*function, [](BasicBlock &block) { return block.hasAddressTaken(); });
 }
 
 bool octalias_has_property(Loop *loop, Text name) { return findOptionMDForLoop(loop, name); }
@@ -57,10 +62,17 @@ void octalias_copy_blocks(BasicBlock **blocks, size_t count) {
   cloneAndAdaptNoAliasScopes(scopes, ArrayRef(blocks, count), blocks[0]->getContext(), "piece");
 }
 
-BasicBlock *octalias_split_edge(BasicBlock *from, BasicBlock *to) { return SplitBlockPredecessors(to, from, ".leave"); }
+BasicBlock *octalias_split_edge(Host *host, BasicBlock *from, BasicBlock *to) {
+  Function &function = *from->getParent();
+  return SplitBlockPredecessors(to, from, ".leave", &host->getResult<DominatorTreeAnalysis>(function),
+                                &host->getResult<LoopAnalysis>(function));
+}
 
-Instruction *octalias_run_if(Value *bit, Instruction *before) {
-  return SplitBlockAndInsertIfThen(bit, before->getIterator(), false);
+Instruction *octalias_run_if(Host *host, Value *bit, Instruction *before) {
+  Function &function = *before->getFunction();
+  DomTreeUpdater dominators(host->getResult<DominatorTreeAnalysis>(function), DomTreeUpdater::UpdateStrategy::Eager);
+  return SplitBlockAndInsertIfThen(bit, before->getIterator(), false, nullptr, &dominators,
+                                   &host->getResult<LoopAnalysis>(function));
 }
 
 void octalias_redirect_incoming(PHINode *phi, BasicBlock *old, BasicBlock *from, Value *value) {

@@ -6,90 +6,26 @@
 use std::cell::RefCell;
 use std::fmt;
 
-use octalias_analysis::{Analysis, Config, Effort, Families, Statistics};
-use octalias_options::{self as options, Family, Options};
+use octalias_analysis::{Analysis, Statistics};
+use octalias_options::Options;
 
-use crate::checks::Checks;
-use crate::claim::Claim;
+use crate::config::config;
 use crate::containment::print;
 use crate::llvm::{Function, Host, Remark, Transaction, step, time_span};
-use crate::loops::{Forwarding, Loops};
-use crate::lower::{Lowered, Purpose, Tables, lower};
-use crate::pass::{Placement, Stage};
+use crate::lower::{Purpose, Tables, lower};
+use crate::transform::checks::Checks;
+use crate::transform::forward::Forwarding;
+use crate::transform::loops::Loops;
+use crate::transform::{Client, Context, Facts, Placement, Stage};
 use crate::verify::{self, Invariants};
 
 /// The clients, in the order in which they run.
 const CLIENTS: &[Survey] = &[survey::<Invariants>, survey::<Checks>, survey::<Forwarding>, survey::<Loops>];
 
-/// A use of the analysis. It decides everything first, and only then changes the IR.
-pub trait Client: Sized + 'static {
-    /// Correct by itself, and after those before it in the plan.
-    type Change;
-
-    /// For `-ftime-trace`.
-    const NAME: &str;
-
-    /// The function passes that run after it has changed something.
-    const CLEAN_UP: &str;
-
-    /// The questions that LLVM has left open, if there are any. It is cheap, and does not change the IR.
-    fn survey(cx: &Context) -> Option<Self>;
-
-    /// Asks the questions. It does not change the IR.
-    fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Self::Change>;
-
-    /// Makes the changes: the plan, or under `limit=N` a part from its start.
-    fn apply(&self, cx: &Context, lowered: &Lowered, changes: Vec<Self::Change>);
-}
-
-pub struct Context<'a> {
-    pub host: Host,
-    pub function: Function,
-    pub options: &'a Options,
-    pub stage: Stage,
-    pub tables: &'a RefCell<Tables>,
-    pub transaction: &'a Transaction,
-}
-
-pub struct Facts<'a> {
-    pub lowered: &'a Lowered,
-    pub analysis: &'a Analysis<'a>,
-    /// Kept only in verify mode.
-    claims: Option<RefCell<Vec<Claim>>>,
-}
-
-impl Facts<'_> {
-    /// Records a proved fact that a change rests on.
-    pub fn claim(&self, claim: Claim) {
-        if let Some(claims) = &self.claims {
-            claims.borrow_mut().push(claim);
-        }
-    }
-}
-
-pub fn config(options: &Options) -> Config {
-    let effort = match options.effort {
-        options::Effort::Low => Effort::Low,
-        options::Effort::Normal => Effort::Normal,
-        options::Effort::High => Effort::High,
-    };
-    let families = Families {
-        octagons: options.uses(Family::Octagons),
-        disequalities: options.uses(Family::Disequalities),
-        congruences: options.uses(Family::Congruences),
-        affine: options.uses(Family::Affine),
-        tables: options.uses(Family::Tables),
-        acceleration: options.uses(Family::Acceleration),
-        linearisation: options.uses(Family::Linearisation),
-        floats: options.uses(Family::Floats),
-    };
-    Config { effort, families }
-}
-
 /// A client that has questions, whatever its type.
 trait Step {
     /// Makes at most `allowed` changes, cleans up, and returns their number.
-    fn run(&self, cx: &Context, facts: &Facts, allowed: usize) -> usize;
+    fn run(&self, cx: &Context, facts: &Facts, transaction: &Transaction, allowed: usize) -> usize;
 }
 
 type Survey = fn(&Context) -> Option<Box<dyn Step>>;
@@ -99,13 +35,13 @@ fn survey<C: Client>(cx: &Context) -> Option<Box<dyn Step>> {
 }
 
 impl<C: Client> Step for C {
-    fn run(&self, cx: &Context, facts: &Facts, allowed: usize) -> usize {
+    fn run(&self, cx: &Context, facts: &Facts, transaction: &Transaction, allowed: usize) -> usize {
         let mut changes = time_span(C::NAME, || self.plan(cx, facts));
         step();
         changes.truncate(allowed);
         let count = changes.len();
         if count > 0 {
-            cx.transaction.will_change();
+            transaction.will_change();
             self.apply(cx, facts.lowered, changes);
             time_span("octalias: clean up", || cx.host.run_passes(cx.function, C::CLEAN_UP));
         }
@@ -156,7 +92,7 @@ impl Driver {
         totals.functions += 1;
 
         let transaction = Transaction::new(host, function);
-        let cx = Context { host, function, options, stage: self.stage, tables, transaction: &transaction };
+        let cx = Context { host, function, options, stage: self.stage, tables };
         let mut steps = CLIENTS.iter().filter_map(|survey| survey(&cx)).fuse();
         let (mut analysed, mut changed) = (false, false);
         while let Some(first) = steps.next() {
@@ -165,7 +101,8 @@ impl Driver {
             let facts = Facts { lowered: &lowered, analysis: &analysis, claims: options.verify.then(RefCell::default) };
             let left = options.limit.map_or(u64::MAX, |limit| limit - totals.changes);
             let allowed = if options.verify { 0 } else { left.try_into().unwrap_or(usize::MAX) };
-            let mut counts = std::iter::once(first).chain(&mut steps).map(|step| step.run(&cx, &facts, allowed));
+            let mut counts =
+                std::iter::once(first).chain(&mut steps).map(|step| step.run(&cx, &facts, &transaction, allowed));
             if let Some(count) = counts.find(|&count| count > 0) {
                 totals.changes += count as u64;
                 changed = true;

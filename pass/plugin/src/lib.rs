@@ -1,20 +1,32 @@
 //! The LLVM pass plugin. Data flows one way: LLVM IR is lowered to the small IR, clients put questions to the
 //! analysis, and only then do they change the LLVM IR.
 //!
-//! All `unsafe` code is in [`llvm`].
+//! Each layer imports only from those before it:
+//!
+//! | Layer | Job |
+//! |---|---|
+//! | `llvm` | Safe wrappers of LLVM |
+//! | `lower` | LLVM IR to the small IR, and the answers of LLVM's alias analysis |
+//! | `transform` | Applies plans: check removal, forwarding, metadata, guards and splits |
+//! | `verify` | Claims as run-time checks |
+//! | `findings` | The report, in the source's own names |
+//! | `driver`, `pass`, `entry` | Runs those on a function, under a name, in a host compiler |
+//!
+//! All `unsafe` code is in `llvm` and `entry`.
 
 #![deny(unsafe_code)]
 
-mod callers;
-mod check;
-mod checks;
-mod claim;
+mod config;
 mod containment;
 mod driver;
 #[allow(unsafe_code)]
+mod entry;
+mod findings;
+#[allow(unsafe_code)]
 mod llvm;
-mod loops;
 mod lower;
 mod pass;
 mod print;
+mod transform;
+mod tuning;
 mod verify;

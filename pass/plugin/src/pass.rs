@@ -2,30 +2,13 @@
 
 use octalias_options::{Error, Options};
 
-use crate::check;
 use crate::containment::print;
 use crate::driver::Driver;
+use crate::findings;
 use crate::llvm::{Function, Host, Module};
 use crate::print::invariants;
+use crate::transform::{Placement, Stage};
 use crate::verify::instrument_verdicts;
-
-/// Where in a compiler's pipeline the pass runs.
-#[derive(Clone, Copy)]
-pub struct Stage {
-    pub placement: Placement,
-    /// `-Os` or `-Oz`.
-    pub for_size: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Placement {
-    /// Before an LTO link, which inlines again.
-    BeforeLink,
-    /// After the last inliner. Alias scopes are dropped again behind the vectoriser.
-    BeforeVectoriser,
-    /// Where `-passes=` names it, so anything may follow.
-    Named,
-}
 
 /// The name of the pass that removes our alias scopes.
 const DROP_SCOPES: &str = "octalias-drop-scopes";
@@ -113,10 +96,10 @@ impl Pass {
     /// Returns whether the module may have changed.
     pub fn run_on_module(&mut self, host: Host, module: Module) -> bool {
         match &self.kind {
-            Kind::Report(options) => check::print_report(host, module, options),
+            Kind::Report(options) => findings::print_report(host, module, options),
             Kind::VerifyReport(options) => {
                 let mut verdicts = Vec::new();
-                check::report(host, module, options, &mut verdicts);
+                findings::report(host, module, options, &mut verdicts);
                 instrument_verdicts(host, module, verdicts);
             }
             _ => {

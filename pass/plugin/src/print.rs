@@ -3,7 +3,7 @@
 use octalias_analysis::Analysis;
 use octalias_options::Options;
 
-use crate::driver::config;
+use crate::config::config;
 use crate::llvm::{Function, Host};
 use crate::lower::{Purpose, Tables, lower};
 

@@ -143,7 +143,8 @@ impl Generator {
             false => Stmt::Store(old.clone(), self.literal(old.element)),
         };
         let parity = new.index.clone().wrapping(And, self.small()).compare(Eq, self.number(0));
-        // LLVM alone trusts the type tags of unguarded accesses across iterations, so the guard is one that cannot be folded.
+        // LLVM alone trusts the type tags of unguarded accesses across iterations, so the guard is one that cannot be
+        // folded.
         let guard = if self.chance(70) { parity } else { self.data_test()? };
         let mut block = vec![renew, Stmt::when(guard, vec![access])];
         if self.chance(30) {

@@ -30,6 +30,14 @@ type Rule<T> = (&'static str, u32, fn(&mut Generator) -> Option<T>);
 /// How deeply rules may nest before only those that end the recursion are used.
 const DEPTH: usize = 4;
 
+/// Rules that make a hazard only together. Every fourth program favours one of these sets, in turn.
+const THEMES: &[&[&str]] = &[
+    &["kept apart by a guard", "local array"],
+    &["two types", "crossing streams"],
+    &["kept apart by a guard", "local array", "update"],
+    &["check", "arms with their own pointers"],
+];
+
 /// A number that the program can assign to.
 #[derive(Clone)]
 enum Slot {
@@ -109,9 +117,10 @@ pub fn program(seed: u64, language: Language, favoured: &[String], mut random: R
     let elements = [first, one_of(&[first, first, first, first, index, U8, U8, I16, U32, F32])];
     let length = [8, 16, 24, 32, 64, 64, 100][random.usize(..7)];
     let program = Program { seed, language, functions: vec![], buffers: vec![], targets: vec![], length };
+    let theme = if seed.is_multiple_of(4) { THEMES[(seed / 4) as usize % THEMES.len()] } else { &[] };
     let generator = Generator {
         taste: random.u64(..),
-        favoured: favoured.into(),
+        favoured: theme.iter().map(|&rule| rule.into()).chain(favoured.iter().cloned()).collect(),
         loops_left: [1, 1, 2, 2, 2, 3, 4][random.usize(..7)],
         statements_left: random.usize(6..18),
         random,
@@ -220,8 +229,8 @@ impl Generator {
         self.scope.function.body = body;
     }
 
-    /// What this program multiplies the weight of a rule by, which is 1 on average. Rules whose names are the same up to
-    /// a colon share it.
+    /// What this program multiplies the weight of a rule by, which is 1 on average. Rules whose names are the same up
+    /// to a colon share it.
     fn liking(&self, name: &str) -> u32 {
         let group = name.split_once(':').map_or(name, |(group, _)| group);
         if self.favoured.iter().any(|favoured| favoured == name || favoured == group) {

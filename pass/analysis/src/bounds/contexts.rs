@@ -5,22 +5,18 @@
 
 use std::collections::BTreeMap;
 
-use super::cells::forward_loads;
 use super::fences::fence;
 use super::judge::Judge;
-use super::simplify::{prune, simplify};
 use super::{Checker, Finding, Reason, Verdict};
-use crate::calls::{Aliases, Ancestry, CallSite, Graft, Label, Routine};
-
-/// The longest stack of calls, and how many of them may be one of several calls of their routine.
-const DEPTH: usize = 32;
-const CHOICES: usize = 3;
-/// How many values the grafts of one routine may have in all: a multiple of its own, and a share of the module's.
-const GRAFTS: usize = 4;
-const SHARE: usize = 40_000;
-const MODULE: usize = 800_000;
-/// The most calls of one routine that are looked at one by one.
-const CALLS: usize = 64;
+use crate::interproc::{Callers, Context};
+use crate::ir::call_graph::CallSite;
+use crate::ir::edit::Aliases;
+use crate::ir::program::{Label, Routine};
+use crate::ir::simplify::{prune, simplify};
+use crate::memory::{Assumptions, forward_loads};
+use crate::tuning::{
+    CONTEXT_CALLS, CONTEXT_CHOICES, CONTEXT_DEPTH, CONTEXT_GROWTH, CONTEXT_SHARE, CONTEXT_VALUES_PER_MODULE,
+};
 
 /// What a caller of the outermost routine would have to pass to change a verdict.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,7 +64,8 @@ pub(super) struct Contexts<'a> {
 impl<'a> Contexts<'a> {
     pub fn new(checker: &'a Checker<'a>, routine: Routine) -> Self {
         let routines = &checker.program.routines;
-        let budget = SHARE.min(MODULE / routines.len()) + GRAFTS * routines[routine].ir.values.len();
+        let budget = CONTEXT_SHARE.min(CONTEXT_VALUES_PER_MODULE / routines.len())
+            + CONTEXT_GROWTH * routines[routine].ir.values.len();
         Self { checker, routine, budget, stack: Vec::new() }
     }
 
@@ -85,17 +82,17 @@ impl<'a> Contexts<'a> {
         };
         let open: Accesses = accesses.extract_if(.., |_, open| is_open(open)).collect();
         if open.is_empty()
-            || self.stack.len() >= DEPTH
-            || self.choices() + usize::from(sites.len() > 1) > CHOICES
-            || sites.len() > CALLS
+            || self.stack.len() >= CONTEXT_DEPTH
+            || self.choices() + usize::from(sites.len() > 1) > CONTEXT_CHOICES
+            || sites.len() > CONTEXT_CALLS
         {
             accesses.extend(open);
             return accesses;
         }
         let mut joined = if is_closed && !graph.is_recursive(outermost) { Accesses::new() } else { open.clone() };
         if is_closed && graph.is_recursive(outermost) {
-            let ancestry = Ancestry::chain(self.routine, &self.stack).with_all_callers(program, graph);
-            joined.extend(ancestry.map(|ancestry| self.judge(&ancestry, &open, false)).unwrap_or_default());
+            let callers = Callers::chain(self.routine, &self.stack).with_all_callers(program, graph);
+            joined.extend(callers.map(|callers| self.judge(&callers, &open, false)).unwrap_or_default());
         }
         for &site in sites.iter().filter(|site| site.caller != outermost) {
             let outcomes = self.under(site, &open);
@@ -122,7 +119,7 @@ impl<'a> Contexts<'a> {
         let mut outcomes = open.clone();
         let (Checker { program, graph, arguments, .. }, depth) = (self.checker, self.stack.len());
         self.stack.push(site);
-        let steps = CHOICES.saturating_sub(self.choices());
+        let steps = CONTEXT_CHOICES.saturating_sub(self.choices());
         let passes = |index| arguments.passes_object(site, index, steps);
         let can_learn = |open: &Open| match open.hope {
             Hope::Object(index) => passes(Some(index)),
@@ -131,7 +128,7 @@ impl<'a> Contexts<'a> {
         };
         let asked: Accesses = outcomes.extract_if(.., |_, open| can_learn(open)).collect();
         if !asked.is_empty() {
-            // Where there is just one way in, the stack doubles, so that a long chain takes few grafts.
+            // Where there is just one way in, the stack doubles, so that a long chain takes few contexts.
             while let Some(&CallSite { caller, .. }) = self.stack.last().filter(|_| self.stack.len() < 2 * depth)
                 && let [only] = *graph.callers(caller)
                 && graph.is_closed(program, caller)
@@ -139,23 +136,23 @@ impl<'a> Contexts<'a> {
             {
                 self.stack.push(only);
             }
-            let judged = self.judge(&Ancestry::chain(self.routine, &self.stack), &asked, true);
+            let judged = self.judge(&Callers::chain(self.routine, &self.stack), &asked, true);
             outcomes.extend(if self.budget > 0 { self.refine(judged) } else { judged });
         }
         self.stack.truncate(depth);
         outcomes
     }
 
-    fn judge(&mut self, ancestry: &Ancestry, open: &Accesses, is_chain: bool) -> Accesses {
+    fn judge(&mut self, callers: &Callers, open: &Accesses, is_chain: bool) -> Accesses {
         let (checker, mut outcomes) = (self.checker, open.clone());
         if self.budget == 0 {
             return outcomes;
         }
-        let Graft { mut body, calls, entry } = ancestry.graft(&checker.program, &checker.graph);
+        let Context { mut body, calls, entry } = callers.context(&checker.program, &checker.graph);
         self.budget = self.budget.saturating_sub(body.ir.values.len());
         let cfg = prune(&mut body);
         simplify(&mut body, &cfg, &mut Aliases::default());
-        forward_loads(&mut body, &cfg, &checker.memory);
+        forward_loads(&mut body, &cfg, Assumptions::InBounds(&checker.memory));
         let checks = fence(&checker.program, &mut body, &cfg, |label| open.contains_key(&label));
         let calls = if is_chain { &calls[..] } else { &[] };
         let judge = Judge::new(&body, calls, Some(calls.last().map_or(entry, |call| call.0)), checker.config);

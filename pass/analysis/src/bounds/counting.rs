@@ -3,13 +3,10 @@
 use smallvec::SmallVec;
 
 use super::judge::Judge;
-use crate::cfg::Loop;
 use crate::ir::Signedness::Signed;
-use crate::ir::{Block, Op, Predicate, Terminator, Value};
-use crate::{Constraint, RelationKind, Sum, Term};
-
-/// The most values that are looked at to find that an expression is invariant.
-const EXPRESSION: usize = 32;
+use crate::ir::cfg::Loop;
+use crate::ir::{Block, Constraint, Op, Predicate, RelationKind, Sum, Term, Terminator, Value};
+use crate::tuning::INVARIANT_EXPRESSION_SIZE;
 
 /// A test, made in every iteration, that ends a loop when a counter has run out.
 #[derive(Clone)]
@@ -73,7 +70,7 @@ impl Judge<'_> {
     /// Whether a value is fixed before a loop starts.
     pub fn is_invariant(&self, value: Value, l: Loop) -> bool {
         let (cfg, mut stack) = (self.analysis.cfg(), SmallVec::<[Value; 8]>::from_slice(&[value]));
-        for _ in 0..EXPRESSION {
+        for _ in 0..INVARIANT_EXPRESSION_SIZE {
             let Some(value) = stack.pop() else { return true };
             let data = &self.body.ir.values[value];
             match data.op {

@@ -3,22 +3,16 @@
 use num_integer::Integer;
 use octalias_domains::Interval;
 
+use super::enclosures::Strength;
 use super::fences::{Check, Fence};
 use super::judge::{Judge, Side};
-use super::shapes::Strength;
 use super::spelling::Speller;
 use super::{Extent, Namer};
-use crate::calls::{Origin, Program};
-use crate::guards::Test;
+use crate::invariants::guards::Test;
 use crate::ir::Signedness::{Signed, Unsigned};
-use crate::ir::{Block, Value};
-use crate::{Constraint, RelationKind, Sum, Term};
-
-/// How many terms are eliminated from a sum, and how many conditions are tried for each.
-const ELIMINATIONS: usize = 6;
-const CONDITIONS: usize = 24;
-/// A bound beyond this comes from the width of a type, and tells a reader nothing.
-const TELLING: i128 = 1 << 24;
+use crate::ir::program::{Origin, Program};
+use crate::ir::{Block, Constraint, RelationKind, Sum, Term, Value};
+use crate::tuning::{EXTENT_CONDITIONS, EXTENT_ELIMINATIONS, MAX_TELLING_BOUND};
 
 impl Judge<'_> {
     pub fn extent(&self, program: &Program, check: &Check, fence: &Fence, is_unsafe: bool, namer: Namer) -> Extent {
@@ -47,7 +41,7 @@ impl Judge<'_> {
             let is_of_size = |value| length.terms().iter().any(|term| is_term_of(term.0, value));
             let symbolic = length.as_constant().is_none().then(|| self.bound(&distance, side, check.block, is_of_size));
             let numeric = if side == Side::Low { distances.lo() } else { distances.hi() };
-            let is_telling = |bytes: &i128| bytes.abs() <= length.constant.abs().max(unit * TELLING) * 2;
+            let is_telling = |bytes: &i128| bytes.abs() <= length.constant.abs().max(unit * MAX_TELLING_BOUND) * 2;
             symbolic
                 .flatten()
                 .and_then(|sum| spell(&sum))
@@ -84,7 +78,7 @@ impl Judge<'_> {
         let sign = if side == Side::High { 1 } else { -1 };
         let position = |value: Value| self.analysis.cfg().position(self.body.ir.values[value].block);
         let mut sum = sum.scale(sign)?;
-        for _ in 0..ELIMINATIONS {
+        for _ in 0..EXTENT_ELIMINATIONS {
             let values = sum.terms().iter().filter_map(|&(term, factor)| match term {
                 Term::Value(value, _) if !keep(value) => Some((position(value), value, term, factor)),
                 _ => None,
@@ -106,7 +100,7 @@ impl Judge<'_> {
 
     /// Sums that the guards of a block keep from being negative.
     fn conditions(&self, at: Block) -> impl Iterator<Item = Sum<Term>> {
-        self.analysis.guards.at(at).take(CONDITIONS).filter_map(move |(_, guard)| {
+        self.analysis.guards.at(at).take(EXTENT_CONDITIONS).filter_map(move |(_, guard)| {
             let Test::Bit(bit, holds) = guard.test else { return None };
             self.comparison(bit, holds, at)
                 .filter(|found| found.kind == RelationKind::NonNegative)
@@ -130,7 +124,7 @@ impl Judge<'_> {
         };
         let ends = [(range.lo(), 1), (range.hi(), -1)].into_iter();
         ends.filter_map(move |(end, sign)| {
-            Sum::variable(term).offset(-end.filter(|end| end.abs() < TELLING)?)?.scale(sign)
+            Sum::variable(term).offset(-end.filter(|end| end.abs() < MAX_TELLING_BOUND)?)?.scale(sign)
         })
     }
 }

@@ -7,13 +7,14 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::places::Places;
-use super::shapes::{Shapes, Strength};
-use super::simplify::simplify;
-use crate::calls::{Aliases, ArrayKind, Body, CheckKind, Event, Label, Origin, Program, Scan};
-use crate::cfg::Cfg;
+use super::enclosures::{Enclosures, Strength};
 use crate::ir::Signedness::{Signed, Unsigned};
+use crate::ir::cfg::Cfg;
+use crate::ir::edit::Aliases;
+use crate::ir::program::{ArrayKind, Body, CheckKind, Event, Label, Origin, Program, Scan};
+use crate::ir::simplify::simplify;
 use crate::ir::{BinaryOp, Block, Flags, Op, Predicate, Value};
+use crate::memory::places::Places;
 
 /// An access, and what it must stay inside.
 #[derive(Clone)]
@@ -56,7 +57,7 @@ pub(super) fn fence(program: &Program, body: &mut Body, cfg: &Cfg, wanted: impl 
     let schedule = body.ir.schedule(cfg);
     let places = Places::new(body, &schedule);
     size_pointees(program, body, &places);
-    let shapes = Shapes::new(program, body, &schedule);
+    let enclosures = Enclosures::new(program, body, &schedule);
     let accesses = body.all_events().filter_map(|(block, event)| match *event {
         Event::Check { label, address, size, kind } if wanted(label) => Some((label, block, address, size, kind)),
         _ => None,
@@ -67,12 +68,15 @@ pub(super) fn fence(program: &Program, body: &mut Body, cfg: &Cfg, wanted: impl 
         _ => None,
     });
     let strings: Vec<_> = strings.collect();
-    let mut ghosts = Ghosts { program, body, shapes, known: FxHashMap::default(), merges: Vec::new() };
+    let mut ghosts = Ghosts { program, body, enclosures, known: FxHashMap::default(), merges: Vec::new() };
     let check = |(label, block, address, size, kind)| {
-        let shape = ghosts.shapes.of(address).filter(|shape| !shape.too_deep && cfg.is_reachable(block));
+        let enclosure =
+            ghosts.enclosures.of(address).filter(|enclosure| !enclosure.too_deep && cfg.is_reachable(block));
         let bytes = ghosts.body.ir.as_constant(size, Unsigned);
-        let is_whole = shape.and_then(|shape| shape.whole).is_some_and(|whole| Some(whole.into()) == bytes);
-        let levels = shape.into_iter().flat_map(|shape| shape.strengths.into_iter().enumerate().take(shape.depth + 1));
+        let is_whole = enclosure.and_then(|enclosure| enclosure.whole).is_some_and(|whole| Some(whole.into()) == bytes);
+        let levels = enclosure
+            .into_iter()
+            .flat_map(|enclosure| enclosure.strengths.into_iter().enumerate().take(enclosure.depth + 1));
         let levels = levels.filter(|&(_, strength)| !is_whole || strength != Strength::Loose);
         let mut fences: SmallVec<[Fence; 2]> =
             levels.map(|(level, strength)| ghosts.fence(address, level, strength)).collect();
@@ -106,7 +110,7 @@ pub(super) fn fence(program: &Program, body: &mut Body, cfg: &Cfg, wanted: impl 
 /// Makes an object of each pointer that is loaded from a global whose target has a known size.
 fn size_pointees(program: &Program, body: &mut Body, places: &Places) {
     let sized = body.all_events().filter_map(|(_, event)| {
-        let Event::Load { address, result } = *event else { return None };
+        let Event::Load { address, result, .. } = *event else { return None };
         let size = program.globals[body.global(places.root(address))?].pointee?;
         (body.ir.values[result].width == body.ir.values[address].width).then_some((result, size))
     });
@@ -119,7 +123,7 @@ fn size_pointees(program: &Program, body: &mut Body, places: &Places) {
 struct Ghosts<'a> {
     program: &'a Program,
     body: &'a mut Body,
-    shapes: Shapes,
+    enclosures: Enclosures,
     known: FxHashMap<(Value, Ghost), Value>,
     /// The ghosts of merges that are still opaque.
     merges: Vec<(Value, Ghost)>,
@@ -127,7 +131,7 @@ struct Ghosts<'a> {
 
 impl Ghosts<'_> {
     fn depth(&self, pointer: Value) -> usize {
-        self.shapes.of(pointer).map_or(0, |shape| shape.depth)
+        self.enclosures.of(pointer).map_or(0, |enclosure| enclosure.depth)
     }
 
     fn starts_array(&self, pointer: Value, level: usize) -> bool {
@@ -170,8 +174,10 @@ impl Ghosts<'_> {
 
     /// Keeps the length of a string below the bytes that its array has left.
     fn limit_string(&mut self, block: Block, address: Value, length: Value) {
-        let Some(shape) = self.shapes.of(address).filter(|shape| !shape.too_deep) else { return };
-        let Some(level) = (0..=shape.depth).rfind(|&level| shape.strengths[level] == Strength::Firm) else { return };
+        let Some(enclosure) = self.enclosures.of(address).filter(|enclosure| !enclosure.too_deep) else { return };
+        let Some(level) = (0..=enclosure.depth).rfind(|&level| enclosure.strengths[level] == Strength::Firm) else {
+            return;
+        };
         let (fence, ir) = (self.fence(address, level, Strength::Firm), &mut self.body.ir);
         let (any, width) = (ir.values.push(ir.values[length].clone()), ir.values[address].width);
         let left = ir.define(block, width, Op::Binary(BinaryOp::Sub, Flags::NONE, fence.length, fence.distance));
@@ -195,7 +201,9 @@ impl Ghosts<'_> {
             Ghost::Length(level) => Ghost::Length(level.min(self.depth(pointer))),
         };
         let defines = |pointer: Value| match (ghost, self.body.origins.get(&pointer)) {
-            (Ghost::Length(0), Some(Origin::Record { .. })) => self.shapes.of(pointer).is_some_and(|shape| shape.bare),
+            (Ghost::Length(0), Some(Origin::Record { .. })) => {
+                self.enclosures.of(pointer).is_some_and(|enclosure| enclosure.bare)
+            }
             (Ghost::Start(level) | Ghost::Length(level), _) => self.starts_array(pointer, level),
             (Ghost::Offset, _) => false,
         };
@@ -239,7 +247,7 @@ impl Ghosts<'_> {
         while let Some((pointer, ghost)) = self.merges.pop() {
             let (mut op, width) = (self.body.ir.values[pointer].op.clone(), self.body.ir.values[pointer].width);
             let inputs = op.alternatives().unwrap_or_default();
-            let shaped = |&input: &Value| self.shapes.of(input).is_some() || ghost == Ghost::Offset;
+            let shaped = |&input: &Value| self.enclosures.of(input).is_some() || ghost == Ghost::Offset;
             let ghosts: Vec<Value> = inputs.iter().copied().filter(shaped).collect();
             let ghosts: FxHashMap<Value, Value> = ghosts.into_iter().map(|x| (x, self.ghost(x, ghost))).collect();
             // Nothing is said of null, so it takes the bounds that get in the way least.

@@ -2,9 +2,9 @@
 
 use cranelift_entity::SecondaryMap;
 
-use crate::Analysis;
-use crate::calls::{Body, Event};
+use crate::ir::program::{Body, Event};
 use crate::ir::{Block, Function, Op, Terminator, Value};
+use crate::query::Analysis;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Influence {

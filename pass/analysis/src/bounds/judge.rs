@@ -7,21 +7,18 @@ use octalias_domains::{Interval, Lattice};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::enclosures::Strength;
 use super::fences::{Check, Fence};
 use super::influence::{Influence, influences};
-use super::shapes::Strength;
 use super::{Reason, Verdict};
-use crate::calls::{ArrayKind, Body, CheckKind, Origin};
-use crate::footprint::Footprint;
+use crate::config::Config;
+use crate::invariants::bloom::SourceFilter;
+use crate::invariants::ranges::transfer::refine;
 use crate::ir::Signedness::{Signed, Unsigned};
-use crate::ir::{Block, Op, Value};
-use crate::ranges::transfer::refine;
-use crate::{Analysis, Answer, Config, Constraint, RelationKind, Sum, Term};
-
-/// How many of the nearest guards are looked at without the solver.
-const GUARDS: usize = 24;
-/// Once this many budgets are spent in a body, an access that spends one is asked about no further.
-const SPENT: usize = 16;
+use crate::ir::program::{ArrayKind, Body, CheckKind, Origin};
+use crate::ir::{Block, Constraint, Op, RelationKind, Sum, Term, Value};
+use crate::query::{Analysis, Answer};
+use crate::tuning::{BUDGETS_PER_BODY, QUICK_GUARDS};
 
 /// An end of a fence.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,16 +32,16 @@ pub(super) struct Judgement {
     pub verdict: Verdict,
     /// The fence that the verdict is about, or else the innermost.
     pub fence: Option<Fence>,
-    /// An overrun follows from the outermost call of the graft, with no branch in between that could avoid it.
+    /// An overrun follows from the outermost call of the context, with no branch in between that could avoid it.
     pub forced: bool,
 }
 
 pub(super) struct Judge<'a> {
     pub body: &'a Body,
     pub analysis: Analysis<'a>,
-    /// In a graft of one stack of calls, innermost first: the block that makes each, and the block on its edge.
+    /// In a context of one stack of calls, innermost first: the block that makes each, and the block on its edge.
     pub calls: &'a [(Block, Block)],
-    /// In a graft, the block that makes the outermost call, or with many stacks, the entry of the routine.
+    /// In a context, the block that makes the outermost call, or with many stacks, the entry of the routine.
     pub start: Option<Block>,
     pub influences: SecondaryMap<Value, Influence>,
     dead: RefCell<FxHashMap<Block, bool>>,
@@ -115,7 +112,8 @@ impl<'a> Judge<'a> {
                 (Answer::BudgetSpent, _) => Reason::BudgetSpent,
                 (Answer::Unknown, _) => Reason::MayOverrun,
             };
-            let is_hopeless = reason == Reason::BudgetSpent && self.analysis.statistics().budgets_spent > SPENT;
+            let is_hopeless =
+                reason == Reason::BudgetSpent && self.analysis.statistics().budgets_spent > BUDGETS_PER_BODY;
             if is_hopeless && worst.verdict <= Verdict::Unknown(reason) {
                 return Judgement { verdict: Verdict::Unknown(reason), fence: Some(fence), forced: false };
             }
@@ -149,7 +147,7 @@ impl<'a> Judge<'a> {
     /// Whether no execution gets to an access. The solver is asked only where dead code is likely, or would mislead.
     fn is_dead(&self, check: &Check, verdict: Verdict) -> bool {
         let (analysis, cfg) = (&self.analysis, self.analysis.cfg());
-        let mut guards = analysis.guards.at(check.block).map(|guard| guard.1).take(GUARDS);
+        let mut guards = analysis.guards.at(check.block).map(|guard| guard.1).take(QUICK_GUARDS);
         let Some(nearest) = guards.clone().next() else { return !cfg.is_reachable(check.block) };
         // Only in dead code is an access that never fits proved safe.
         let never_fits = |fence: &Fence| {
@@ -179,9 +177,9 @@ impl<'a> Judge<'a> {
     pub fn influence(&self, check: &Check) -> Influence {
         let usage = &self.analysis.usage;
         let values = || check.fences.iter().flat_map(|fence| [fence.distance, fence.length]).chain([check.size]);
-        let footprint = values().fold(Footprint::EMPTY, |footprint, value| footprint | usage.footprint(value));
+        let filter = values().fold(SourceFilter::EMPTY, |filter, value| filter | usage.filter(value));
         let guards =
-            self.analysis.guards.at(check.block).take(GUARDS).filter(|guard| guard.1.footprint.meets(footprint));
+            self.analysis.guards.at(check.block).take(QUICK_GUARDS).filter(|guard| guard.1.filter.meets(filter));
         let tested = guards.map(|guard| guard.1.test.value());
         values().chain(tested).fold(Influence::default(), |influence, value| influence | self.influences[value])
     }
@@ -226,7 +224,7 @@ impl<'a> Judge<'a> {
                 && analysis.cfg().headed_by(merge).is_none()
                 && analysis.phis(merge).any(|other| other != value)
         };
-        let guards = analysis.guards.at(block).take(GUARDS);
+        let guards = analysis.guards.at(block).take(QUICK_GUARDS);
         let tested = guards.flat_map(|(_, guard)| refine(ir, guard.test, |value| analysis.swept(value, guard.block)));
         let ends = tested.filter(|found| is_status(found.0)).flat_map(|(status, values)| {
             let (status, values) = (Sum::of(status, Signed), values.range(Signed));

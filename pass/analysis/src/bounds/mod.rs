@@ -2,8 +2,8 @@
 //!
 //! The prover knows integers only, so the program is rewritten until its bounds are questions about integers:
 //!
-//! 1. Small callees are inlined, and larger ones summarised (`results`).
-//! 2. Loads become the values that were stored (`cells`), within the invariants of private globals (`globals`).
+//! 1. Small callees are inlined, and larger ones summarised (`interproc`).
+//! 2. Loads become the values that were stored, within the invariants of private globals (`memory`).
 //! 3. Ghost values give the offset of each pointer, and the length of what it is in (`fences`).
 //! 4. The prover is asked whether an access stays inside (`judge`), and if not, whether it must overrun (`overrun`).
 //! 5. What is left is asked again behind copies of the callers (`contexts`).
@@ -11,26 +11,17 @@
 //! A verdict speaks of executions up to their first overrun or other undefined behaviour. It never rests on the access
 //! that it is about.
 
-mod cells;
 mod contexts;
 mod counting;
-mod effects;
+mod enclosures;
 mod extent;
 mod fences;
-mod globals;
-mod history;
-mod image;
 mod influence;
 mod judge;
 mod needs;
 mod overrun;
-mod places;
-mod results;
-mod shapes;
-mod simplify;
 mod sources;
 mod spelling;
-mod terminators;
 
 use std::collections::BTreeMap;
 
@@ -38,17 +29,21 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use self::contexts::{Contexts, Hope, Open};
-use self::effects::Effects;
+use self::enclosures::Strength;
 use self::fences::Check;
-use self::globals::Memory;
 use self::influence::Influence;
 use self::judge::{Judge, Judgement};
-use self::results::{Summary, apply_summaries};
-use self::shapes::Strength;
-use self::simplify::{prune, simplify};
 use self::sources::{Arguments, Source, Sources};
-use crate::Config;
-use crate::calls::{Aliases, CallGraph, CheckKind, Event, Label, Program, Routine, inline_small_callees};
+use crate::config::Config;
+use crate::interproc::inline_small_callees;
+use crate::interproc::results::{Returns, apply_returns};
+use crate::ir::call_graph::CallGraph;
+use crate::ir::edit::Aliases;
+use crate::ir::program::{CheckKind, Event, Label, Program, Routine};
+use crate::ir::simplify::{prune, simplify};
+use crate::memory::effects::Effects;
+use crate::memory::globals::ModuleMemory;
+use crate::memory::{Assumptions, forward_loads};
 
 /// From the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -104,7 +99,7 @@ pub type Namer<'a> = &'a dyn Fn(Label) -> Option<String>;
 pub struct Checker<'a> {
     program: Program,
     graph: CallGraph,
-    memory: Memory,
+    memory: ModuleMemory,
     arguments: Arguments,
     config: Config,
     namer: Namer<'a>,
@@ -120,16 +115,16 @@ impl<'a> Checker<'a> {
             let cfg = prune(body);
             simplify(body, &cfg, &mut Aliases::default());
         }
-        let memory = Memory::new(&program, Effects::new(&program, &graph).with_own_writers(before), config);
-        let (mut summaries, mut arguments) = (SecondaryMap::new(), FxHashMap::default());
+        let memory = ModuleMemory::new(&program, Effects::new(&program, &graph).with_own_writers(before), config);
+        let (mut returns, mut arguments) = (SecondaryMap::new(), FxHashMap::default());
         for routine in graph.callees_first() {
             let body = &mut program.routines[routine];
             let cfg = prune(body);
-            apply_summaries(body, &summaries);
-            cells::forward_loads(body, &cfg, &memory);
+            apply_returns(body, &returns);
+            forward_loads(body, &cfg, Assumptions::InBounds(&memory));
             arguments.extend(Sources::new(body, &cfg).of_arguments());
             if !graph.callers(routine).is_empty() {
-                summaries[routine] = Summary::new(body, &cfg, config);
+                returns[routine] = Returns::new(body, &cfg, config);
             }
         }
         let arguments = Arguments::new(arguments, &graph);

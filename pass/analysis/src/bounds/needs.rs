@@ -6,13 +6,10 @@ use super::fences::Check;
 use super::judge::{Judge, Side};
 use super::spelling::{Speller, is_compound};
 use super::{Finding, Namer, Need, Reason, Verdict};
-use crate::calls::{CheckKind, Label};
 use crate::ir::Signedness::{Signed, Unsigned};
-use crate::ir::{BinaryOp, Block, Op, Value};
-use crate::{Constraint, Sum, Term};
-
-/// More sizes than this for one parameter tell a reader nothing.
-const SIZES: usize = 3;
+use crate::ir::program::{CheckKind, Label};
+use crate::ir::{BinaryOp, Block, Constraint, Op, Sum, Term, Value};
+use crate::tuning::SIZES_PER_NEED;
 
 /// A number of bytes, in terms of the parameters.
 struct Size {
@@ -54,7 +51,7 @@ pub(super) fn needs(judge: &Judge, checks: &[Check], findings: &BTreeMap<Label, 
                 Some(size) => size.rest.constant = size.rest.constant.max(need.rest.constant),
                 None => sizes.push(need),
             }
-            (sizes.len() <= SIZES).then_some(())?;
+            (sizes.len() <= SIZES_PER_NEED).then_some(())?;
         }
         let mut widths = accesses.iter().map(|check| judge.body.ir.as_constant(check.size, Unsigned));
         let is_whole = |&unit: &i128| sizes.iter().all(|size| size.is_whole(speller, unit));

@@ -8,22 +8,17 @@ use rustc_hash::FxHashSet;
 use super::counting::Countdown;
 use super::fences::{Check, Fence};
 use super::judge::{Judge, Side, beyond};
-use crate::cfg::Loop;
 use crate::ir::Signedness::Signed;
-use crate::ir::{Block, Terminator};
-use crate::{Constraint, Sum, Term};
-
-/// The most loops whose iterations a witness picks.
-const NEST: usize = 4;
-/// The most branches that are asked about for one stretch of the way to an access.
-const BRANCHES: usize = 32;
+use crate::ir::cfg::Loop;
+use crate::ir::{Block, Constraint, Sum, Term, Terminator};
+use crate::tuning::{WITNESS_BRANCHES, WITNESS_LOOPS};
 
 /// What is granted on the way to an access.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Given {
     /// That it is reached at all.
     Access,
-    /// That the outermost call of a graft is made, and that loops whose counts are arguments are entered.
+    /// That the outermost call of a context is made, and that loops whose counts are arguments are entered.
     Call,
     /// That too, and that each test of arguments goes its way. A test of memory is never granted: a routine is written
     /// for many callers, and what is in memory may be just what protects this one.
@@ -52,7 +47,8 @@ impl Judge<'_> {
         };
         let excess = self.analysis.expand_sum(&goals[0].sum, check.block);
         let mut inner = check.block;
-        let mut picks: Vec<Pick> = nest.iter().take(NEST).map(|&l| self.pick(l, &excess, side, &mut inner)).collect();
+        let mut picks: Vec<Pick> =
+            nest.iter().take(WITNESS_LOOPS).map(|&l| self.pick(l, &excess, side, &mut inner)).collect();
         picks.reverse();
         if !holds(&picks) {
             // An inner loop that gets shorter each time, as in a bubble sort, goes furthest in the first.
@@ -166,7 +162,8 @@ impl Judge<'_> {
         let forks = blocks[1..].iter().filter(|&&block| self.calls.iter().all(|call| call.0 != block));
         let edges = forks.flat_map(|&block| cfg.successors(block).iter().map(move |&next| (block, next)));
         let turns: Vec<_> = edges.filter(|&(_, next)| next == from || !on_the_way.contains(&next)).collect();
-        turns.len() <= BRANCHES && turns.iter().all(|&(a, b)| is_settled(a, b) || self.is_never_taken(a, b, facts))
+        turns.len() <= WITNESS_BRANCHES
+            && turns.iter().all(|&(a, b)| is_settled(a, b) || self.is_never_taken(a, b, facts))
     }
 
     fn is_never_taken(&self, from: Block, to: Block, facts: &[Constraint]) -> bool {

@@ -1,14 +1,13 @@
-//! Which parameter a pointer comes from, so that only callers that pass an object of known size are grafted.
+//! Which parameter a pointer comes from, so that only callers that pass an object of known size are in_context.
 
 use rustc_hash::FxHashMap;
 
-use super::places::Places;
-use crate::calls::{Body, CallGraph, CallSite, Event, Label, Origin, Routine};
-use crate::cfg::Cfg;
+use crate::ir::call_graph::{CallGraph, CallSite};
+use crate::ir::cfg::Cfg;
+use crate::ir::program::{Body, Event, Label, Origin, Routine};
 use crate::ir::{Op, Value};
-
-/// How many loads and merges a pointer is followed through.
-const STEPS: usize = 16;
+use crate::memory::places::Places;
+use crate::tuning::POINTER_SOURCE_STEPS;
 
 /// What a pointer is taken from, as far as callers can tell more about it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,7 +29,7 @@ pub(super) struct Sources<'a> {
 impl<'a> Sources<'a> {
     pub fn new(body: &'a Body, cfg: &Cfg) -> Self {
         let loads = body.all_events().filter_map(|(_, event)| match *event {
-            Event::Load { address, result } => Some((result, address)),
+            Event::Load { address, result, .. } => Some((result, address)),
             _ => None,
         });
         Self { body, places: Places::new(body, &body.ir.schedule(cfg)), loads: loads.collect() }
@@ -38,7 +37,7 @@ impl<'a> Sources<'a> {
 
     pub fn of(&self, pointer: Value) -> Source {
         let (mut stack, mut source) = (vec![(pointer, false)], Source::Elsewhere);
-        for _ in 0..STEPS {
+        for _ in 0..POINTER_SOURCE_STEPS {
             let Some((pointer, is_loaded)) = stack.pop() else { break };
             let root = self.places.root(pointer);
             if let Some(index) = self.body.parameters.iter().position(|&parameter| parameter == Some(root)) {

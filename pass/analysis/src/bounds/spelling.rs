@@ -1,13 +1,10 @@
 //! Spells a number of bytes as source text, in elements: `4 * n - 4` bytes are `n - 1` integers.
 
 use super::Namer;
-use crate::calls::Body;
 use crate::ir::Signedness::Signed;
-use crate::ir::{BinaryOp, Op, Value};
-use crate::{Sum, Term};
-
-/// The most factors that a product is taken apart into.
-const FACTORS: usize = 6;
+use crate::ir::program::Body;
+use crate::ir::{BinaryOp, Op, Sum, Term, Value};
+use crate::tuning::SPELLED_FACTORS;
 
 #[derive(Clone, Copy)]
 pub(super) struct Speller<'a> {
@@ -51,7 +48,7 @@ impl Speller<'_> {
     fn factors(self, term: Term) -> Option<(i128, Vec<Value>)> {
         let Term::Value(value, _) = term else { return None };
         let (ir, mut constant, mut factors, mut stack) = (&self.body.ir, 1i128, Vec::new(), vec![value]);
-        for fuel in (0..2 * FACTORS).rev() {
+        for fuel in (0..2 * SPELLED_FACTORS).rev() {
             let Some(value) = stack.pop() else { break };
             match (ir.as_constant(value, Signed), &ir.values[value].op) {
                 (Some(factor), _) => constant = constant.checked_mul(factor)?,

@@ -1,232 +1,163 @@
-//! Loop invariants, by abstract interpretation of small packs of related values.
+//! What holds in one function without a search.
 //!
-//! In SSA form everything but phis follows from definitions and guards, so only phis need invariants. Each phi of a
-//! header belongs to one pack of its loop (`packing`, `layout`). The loop's effect on the pack is compiled once
-//! (`compile`, `formula`) and iterated (`transfer`, `fixpoint`), apart from all other packs and only when a question
-//! needs it. Outer loops are not iterated: their invariants describe the state in which the pack's loop starts.
+//! The dominating conditions (`guards`), a range for each value (`ranges`), values as linear expressions (`linear`),
+//! and for the phis of each loop a few packs in octagons with disequalities (`packs`). These call on each other lazily.
 
-mod accelerate;
-mod compile;
-mod fixpoint;
-mod formula;
-mod layout;
-mod packing;
-mod transfer;
+pub(crate) mod bloom;
+pub(crate) mod guards;
+pub(crate) mod linear;
+mod packs;
+pub(crate) mod ranges;
+mod usage;
 
-use std::cell::{Cell, OnceCell, RefCell};
-use std::rc::Rc;
+use std::cell::{Cell, RefCell};
+use std::ops::AddAssign;
 
-use octalias_domains::{Lattice, Pack};
-use rustc_hash::{FxHashMap, FxHashSet};
+use octalias_domains::Interval;
+use rustc_hash::FxHashMap;
 
-use self::layout::{Layout, Variable};
-use crate::cfg::Loop;
-use crate::ir::{Block, Op, Value, Word};
-use crate::{Analysis, Constraint, RelationKind, Statistics, Sum, Term};
+use self::guards::{Guards, Tests};
+use self::linear::Progression;
+pub use self::linear::Recurrence;
+use self::packs::Packs;
+use self::ranges::Sweep;
+use self::usage::Usage;
+use crate::config::{Config, Limits};
+use crate::ir::cfg::{Cfg, Loop};
+use crate::ir::{Block, Function, Op, Signedness, Term, Value, Word};
 
-/// How many fixpoints may wait on one another: a loop starts from the invariants of the loops before it.
-const MAX_NESTING: u32 = 8;
-
-/// The state of a pack each time a block with some of its phis is entered.
-struct Invariant {
-    state: Rc<Pack>,
-    relations: OnceCell<Vec<Constraint>>,
+/// Building it takes linear time; the rest is done when a question needs it.
+pub struct Invariants<'f> {
+    pub(crate) function: &'f Function,
+    pub(crate) config: Config,
+    pub(crate) limits: Limits,
+    pub(crate) cfg: Cfg,
+    pub(crate) usage: Usage,
+    pub(crate) guards: Guards,
+    pub(crate) sweep: Sweep,
+    /// Each with the depth to which it was computed.
+    pub(crate) ranges: RefCell<FxHashMap<(Value, Block), (u8, Word)>>,
+    pub(crate) progressions: RefCell<FxHashMap<(Value, bool), Option<Progression>>>,
+    pub(crate) strides: RefCell<FxHashMap<Value, Option<Interval>>>,
+    pub(crate) packs: Packs,
+    statistics: Cell<Statistics>,
 }
 
-struct Slot {
-    layout: Layout,
-    started: Cell<bool>,
-    invariants: OnceCell<FxHashMap<Block, Invariant>>,
-}
-
-/// The packs of one loop.
-struct Slots {
-    slots: Vec<Slot>,
-    /// The pack that speaks for each phi, and the phi's dimension there.
-    by_phi: FxHashMap<Value, (usize, usize)>,
-}
-
-#[derive(Default)]
-pub(crate) struct Packs {
-    /// `None` while the loop is being packed.
-    by_loop: RefCell<FxHashMap<Loop, Option<Rc<Slots>>>>,
-    nesting: Cell<u32>,
-}
-
-impl Analysis<'_> {
-    /// What holds of the phis of a block in a loop, flags aside, each time it is entered.
-    pub fn invariants(&self, block: Block) -> Vec<Constraint> {
-        let mut all = Vec::new();
-        for phi in self.phis(block) {
-            let bounds = self.invariant_range(phi).map(|word| bounds(self.term(phi), word));
-            for constraint in bounds.into_iter().flatten().chain(self.invariant_relations(phi)) {
-                if !all.contains(&constraint) {
-                    all.push(constraint);
-                }
-            }
+impl<'f> Invariants<'f> {
+    pub fn new(function: &'f Function, config: Config) -> Self {
+        let cfg = Cfg::new(function);
+        let usage = Usage::new(function, &cfg);
+        let guards = Guards::new(function, &cfg, &usage);
+        let sweep = Sweep::new(function, &config, &cfg, &usage, &guards);
+        Self {
+            function,
+            config,
+            limits: config.effort.limits(),
+            cfg,
+            usage,
+            guards,
+            sweep,
+            ranges: RefCell::default(),
+            progressions: RefCell::default(),
+            strides: RefCell::default(),
+            packs: Packs::default(),
+            statistics: Cell::default(),
         }
-        all
     }
 
-    /// The variables of each pack of a loop. One that is a sum does not change while the loop runs.
-    pub fn packs(&self, l: Loop) -> Vec<Vec<Sum<Term>>> {
-        let sums = |slot: &Slot| slot.layout.variables.iter().map(|variable| variable.sum.clone()).collect();
-        self.slots(l).iter().flat_map(|all| &all.slots).map(sums).collect()
+    pub fn function(&self) -> &'f Function {
+        self.function
     }
 
-    pub(crate) fn invariant_range(&self, phi: Value) -> Option<Word> {
-        let any = Word::top(self.function.values[phi].width);
-        self.with_invariant(phi, |_, found, dimension| any.within(self.reading(phi), found.state.scalar(dimension)))
+    pub fn cfg(&self) -> &Cfg {
+        &self.cfg
     }
 
-    /// The relations between a phi and other values.
-    pub(crate) fn invariant_relations(&self, phi: Value) -> Vec<Constraint> {
-        let read = |layout: &Layout, found: &Invariant, _| {
-            let all =
-                found.relations.get_or_init(|| self.read_out(layout, self.function.values[phi].block, &found.state));
-            all.iter().filter(|relation| relation.sum.coefficient(self.term(phi)) != 0).cloned().collect()
-        };
-        self.with_invariant(phi, read).unwrap_or_default()
+    pub fn statistics(&self) -> Statistics {
+        self.statistics.get()
     }
 
-    fn with_invariant<R>(&self, phi: Value, read: impl FnOnce(&Layout, &Invariant, usize) -> R) -> Option<R> {
-        let l = self.cfg.innermost(self.function.values[phi].block).filter(|_| self.usage.steers(phi))?;
-        if self.packs.nesting.get() == 0 && !self.is_packed(l) {
-            self.solve_forerunners(l);
+    pub(crate) fn count(&self, more: Statistics) {
+        let mut statistics = self.statistics.get();
+        statistics += more;
+        self.statistics.set(statistics);
+    }
+
+    pub(crate) fn reading(&self, value: Value) -> Signedness {
+        self.usage.reading(self.function, value)
+    }
+
+    /// The value as a term, under its own reading.
+    pub(crate) fn term(&self, value: Value) -> Term {
+        Term::Value(value, self.reading(value))
+    }
+
+    pub(crate) fn is_defined(&self, value: Value, at: Block) -> bool {
+        self.usage.is_defined(&self.cfg, value, at)
+    }
+
+    /// Whether `value` has been computed whenever `at` has run.
+    pub(crate) fn is_available(&self, value: Value, at: Block) -> bool {
+        self.cfg.dominates(self.function.values[value].block, at)
+    }
+
+    /// The block in which a term gets its value.
+    pub(crate) fn home(&self, term: Term) -> Block {
+        match term {
+            Term::Value(value, _) => self.function.values[value].block,
+            Term::Iteration(l) => self.cfg.header(l),
         }
-        self.read_invariant(phi, l, read)
     }
 
-    fn read_invariant<R>(&self, phi: Value, l: Loop, read: impl FnOnce(&Layout, &Invariant, usize) -> R) -> Option<R> {
-        let all = self.slots(l)?;
-        let &(index, dimension) = all.by_phi.get(&phi)?;
-        let slot = &all.slots[index];
-        if !slot.started.get() {
-            self.nested(|| {
-                slot.started.set(true);
-                let _ = slot.invariants.set(self.solve(&slot.layout));
-            });
-        }
-        Some(read(&slot.layout, slot.invariants.get()?.get(&self.function.values[phi].block)?, dimension))
+    /// Whether a term has its value before the loop starts.
+    pub(crate) fn is_invariant(&self, term: Term, l: Loop) -> bool {
+        let (home, header) = (self.home(term), self.cfg.header(l));
+        home != header && self.cfg.dominates(home, header)
     }
 
-    fn is_packed(&self, l: Loop) -> bool {
-        self.packs.by_loop.borrow().contains_key(&l)
+    /// The phi of `block` that a term is, under the phi's own reading.
+    pub(crate) fn as_phi_of(&self, term: Term, block: Block) -> Option<Value> {
+        let Term::Value(value, _) = term else { return None };
+        let data = &self.function.values[value];
+        (data.block == block && matches!(data.op, Op::Phi(_)) && term == self.term(value)).then_some(value)
     }
 
-    /// Where each loop starts from the results of those before it, solving them from the first on needs no nesting.
-    fn solve_forerunners(&self, last: Loop) {
-        let (mut found, mut seen, mut work) = (Vec::new(), FxHashSet::default(), vec![last]);
-        while let Some(l) = work.pop() {
-            let phis = self.phis(self.cfg.header(l)).filter(|&phi| self.usage.steers(phi));
-            for (phi, earlier) in phis.filter_map(|phi| self.forerunner(phi)) {
-                found.push((phi, earlier));
-                work.extend(seen.insert(earlier).then_some(earlier));
-            }
-        }
-        found.sort_by_key(|&(_, l)| self.cfg.position(self.cfg.header(l)));
-        found.into_iter().for_each(|(phi, l)| _ = self.read_invariant(phi, l, |_, _, _| ()));
+    pub(crate) fn phis(&self, block: Block) -> impl Iterator<Item = Value> {
+        self.usage.values(block).iter().copied().filter(|&value| matches!(self.function.values[value].op, Op::Phi(_)))
     }
 
-    /// The phi that this one starts from, and its loop, if that is not yet packed.
-    fn forerunner(&self, phi: Value) -> Option<(Value, Loop)> {
-        let home = |value: Value| self.function.values[value].block;
-        let source = |&value: &Value| match &self.function.values[value].op {
-            Op::Phi(_) if let Some(l) = self.cfg.headed_by(home(value)) => self.input(value, self.cfg.only_entry(l)?),
-            Op::Phi(inputs) => inputs.iter().map(|input| input.1).max_by_key(|&input| self.cfg.position(home(input))),
-            op => op.operands().into_iter().max_by_key(|&operand| self.cfg.position(home(operand))),
-        };
-        let header_of =
-            |value: Value| self.as_phi_of(self.term(value), home(value)).and(self.cfg.headed_by(home(value)));
-        let mut sources = std::iter::successors(source(&phi), source).take(MAX_NESTING as usize);
-        sources.find_map(|value| Some((value, header_of(value)?))).filter(|found| !self.is_packed(found.1))
+    /// What a phi takes on the edge from `from`.
+    pub(crate) fn input(&self, phi: Value, from: Block) -> Option<Value> {
+        let Op::Phi(inputs) = &self.function.values[phi].op else { return None };
+        inputs.iter().find(|input| input.0 == from).map(|input| input.1)
     }
 
-    fn slots(&self, l: Loop) -> Option<Rc<Slots>> {
-        if let Some(known) = self.packs.by_loop.borrow().get(&l) {
-            return known.clone();
-        }
-        self.nested(|| {
-            self.packs.by_loop.borrow_mut().insert(l, None);
-            let mut all = Slots { slots: Vec::new(), by_phi: FxHashMap::default() };
-            for (index, layout) in packing::pack(self, l).into_iter().enumerate() {
-                for &Variable { value, dimension, .. } in &layout.variables {
-                    let Some(value) = value else { continue };
-                    if layout.owned.contains(&value) || self.function.values[value].block != self.cfg.header(l) {
-                        all.by_phi.entry(value).or_insert((index, dimension));
-                    }
-                }
-                all.slots.push(Slot { layout, started: Cell::new(false), invariants: OnceCell::new() });
-            }
-            self.packs.by_loop.borrow_mut().entry(l).or_default().insert(Rc::new(all)).clone()
-        })
-    }
-
-    fn nested<R>(&self, work: impl FnOnce() -> R) -> Option<R> {
-        let nesting = self.packs.nesting.get();
-        (nesting < MAX_NESTING).then(|| {
-            self.packs.nesting.set(nesting + 1);
-            let result = work();
-            self.packs.nesting.set(nesting);
-            result
-        })
-    }
-
-    fn solve(&self, layout: &Layout) -> FxHashMap<Block, Invariant> {
-        let transfer = compile::compile(self, layout);
-        let states = fixpoint::solve(&self.cfg, layout.of, &transfer, self.limits.fixpoint_passes);
-        let (size, budgets_spent) = (layout.dimensions(), usize::from(states.is_none()));
-        self.count(Statistics {
-            packs: 1,
-            pack_variables: size,
-            largest_pack: size,
-            budgets_spent,
-            ..Default::default()
-        });
-        let blocks = self.cfg.blocks(layout.of).iter().copied().zip(states.unwrap_or_default());
-        let kept = blocks.filter_map(|(block, state)| {
-            let state = state.filter(|state| transfer.phis.contains_key(&block) && !state.is_bottom())?;
-            Some((block, Invariant { state, relations: OnceCell::new() }))
-        });
-        kept.collect()
-    }
-
-    /// Keeps what a state says of the block's phis and of the values in scope. The pack's other variables are left
-    /// over from other paths or iterations.
-    fn read_out(&self, layout: &Layout, block: Block, state: &Pack) -> Vec<Constraint> {
-        let mut held = vec![None; layout.dimensions()];
-        for variable in layout.alive(self, block) {
-            let term = variable.sum.terms()[0].0;
-            let is_phi = self.as_phi_of(term, block).is_some();
-            if is_phi || (self.home(term) != block && self.cfg.dominates(self.home(term), block)) {
-                held[variable.dimension] = Some((&variable.sum, is_phi));
-            }
-        }
-        let relations = state.relations().into_iter().filter_map(|relation| {
-            relation.terms.iter().any(|term| held[term.0].is_some_and(|(_, is_phi)| is_phi)).then_some(())?;
-            let add = |sum: Sum<Term>, &(x, c): &(usize, i128)| sum.add_scaled(held[x]?.0, c);
-            let sum = relation.terms.iter().try_fold(Sum::constant(relation.constant), add)?;
-            Some(Constraint { sum, kind: relation.kind })
-        });
-        relations.collect()
+    pub(crate) fn tests_on(&self, from: Block, to: Block) -> Tests {
+        self.guards.on_edge(self.function, &self.cfg, from, to)
     }
 }
 
-/// The constraints that put a term in a word, less those that its width implies.
-fn bounds(term: Term, word: Word) -> Vec<Constraint> {
-    let Term::Value(_, reading) = term else { return Vec::new() };
-    let (scalar, all) = (word.scalar(reading), reading.range(word.width()));
-    let (range, coset) = (scalar.interval(), scalar.congruence());
-    let constraint =
-        |c: i128, constant: i128, kind| Some(Constraint { sum: Sum::from_terms([(term, c)], constant)?, kind });
-    let (residue, last) = coset.residues();
-    [
-        range.lo().filter(|_| range.lo() != all.lo()).and_then(|lo| constraint(1, -lo, RelationKind::NonNegative)),
-        range.hi().filter(|_| range.hi() != all.hi()).and_then(|hi| constraint(-1, hi, RelationKind::NonNegative)),
-        constraint(1, -residue, RelationKind::MultipleOf(coset.modulus()))
-            .filter(|_| coset.modulus() > 1 && residue == last),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
+/// What an analysis has done so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Statistics {
+    pub questions: usize,
+    pub proved: usize,
+    /// Questions and packs that ran out of steps.
+    pub budgets_spent: usize,
+    /// Packs whose fixpoint was computed.
+    pub packs: usize,
+    /// Their variables, in all.
+    pub pack_variables: usize,
+    pub largest_pack: usize,
+}
+
+impl AddAssign for Statistics {
+    fn add_assign(&mut self, more: Self) {
+        self.questions += more.questions;
+        self.proved += more.proved;
+        self.budgets_spent += more.budgets_spent;
+        self.packs += more.packs;
+        self.pack_variables += more.pack_variables;
+        self.largest_pack = self.largest_pack.max(more.largest_pack);
+    }
 }

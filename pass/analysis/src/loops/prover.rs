@@ -2,40 +2,25 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Kinship, Pair};
-use crate::cfg::Loop;
-use crate::ir::{Access, Block, Signedness, Value};
-use crate::{Analysis, Constraint, When};
-
-/// Something that was proved about the unchanged function.
-#[derive(Clone, Debug)]
-pub struct Claim {
-    /// The fact speaks only of iterations in which these hold.
-    pub given: Vec<Constraint>,
-    pub fact: Fact,
-}
-
-#[derive(Clone, Debug)]
-pub enum Fact {
-    Disjoint(Access, Access, When),
-    /// Whenever the block runs.
-    Holds(Block, Constraint),
-}
+use super::{Bases, Pair};
+use crate::ir::cfg::Loop;
+use crate::ir::{Block, Signedness, Value};
+use crate::query::{Analysis, Claim, When};
 
 /// All that the answer to a question depends on of an access. The load and the store of `a[i] += x` are one site.
 type Site = (Block, Value, Result<i128, Value>);
 
-pub(super) struct Prover<'a> {
+pub(crate) struct Prover<'a> {
     pub analysis: &'a Analysis<'a>,
     id: Loop,
-    asks_strangers: bool,
+    compares_bases: bool,
     answers: FxHashMap<(Site, Site), Vec<(When, bool)>>,
     pub claims: Vec<Claim>,
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(analysis: &'a Analysis<'a>, id: Loop, asks_strangers: bool) -> Self {
-        Self { analysis, id, asks_strangers, answers: FxHashMap::default(), claims: vec![] }
+    pub fn new(analysis: &'a Analysis<'a>, id: Loop, compares_bases: bool) -> Self {
+        Self { analysis, id, compares_bases, answers: FxHashMap::default(), claims: vec![] }
     }
 
     pub fn sites(&self, pair: Pair) -> (Site, Site) {
@@ -54,11 +39,11 @@ impl<'a> Prover<'a> {
             return answer.1;
         }
         let hopeless = (sites.0 == sites.1 && !matches!(when, When::Carried(_)))
-            || (pair.kinship == Kinship::Strangers && !self.asks_strangers);
+            || (pair.bases == Bases::Different && !self.compares_bases);
         let proved = !hopeless && self.analysis.disjoint(pair.first, pair.second, when).is_proved();
         known.push((when, proved));
         if proved {
-            self.claims.push(Claim { given: Vec::new(), fact: Fact::Disjoint(pair.first, pair.second, when) });
+            self.claims.push(pair.disjoint(when).into());
         }
         proved
     }

@@ -2,11 +2,9 @@
 
 use super::Pair;
 use super::prover::Prover;
-use crate::cfg::Loop;
-use crate::{Analysis, When};
-
-/// How many pairs that were not proved are searched for a conflict.
-const SUSPECTS: usize = 4;
+use crate::ir::cfg::Loop;
+use crate::query::{Analysis, When};
+use crate::tuning::CONFLICTS_SOUGHT;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -19,11 +17,11 @@ pub enum Verdict {
 /// The verdict on a loop in which only these pairs can overlap.
 pub fn verdict(analysis: &Analysis, id: Loop, pairs: &[Pair]) -> Verdict {
     let mut pairs = pairs.to_vec();
-    pairs.sort_by_key(|pair| pair.kinship);
+    pairs.sort_by_key(|pair| pair.bases);
     let mut prover = Prover::new(analysis, id, true);
     let suspects = pairs.iter().copied().filter(|&pair| !prover.disjoint(pair, When::Carried(id)));
     let mut verdict = Verdict::Parallel;
-    for pair in suspects.take(SUSPECTS) {
+    for pair in suspects.take(CONFLICTS_SOUGHT) {
         let shown = |pair: Pair| Some(Verdict::Dependent(pair, analysis.conflict(pair.first, pair.second, id)?));
         let swapped = Pair { first: pair.second, second: pair.first, ..pair };
         if let Some(dependent) = shown(pair).or_else(|| shown(swapped).filter(|_| swapped != pair)) {

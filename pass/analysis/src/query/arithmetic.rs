@@ -6,14 +6,9 @@ use smallvec::smallvec;
 use super::conditions::beyond;
 use super::context::Context;
 use super::simplex::Var;
-use crate::Sum;
-use crate::ir::Signedness;
-use crate::linear::window;
-
-/// Up to how many amounts of wrapping each get a case.
-const WINDOWS: i128 = 3;
-/// Up to which width a value that may wrap any number of times keeps its congruence.
-const NARROW: u8 = 32;
+use crate::invariants::linear::window;
+use crate::ir::{Signedness, Sum};
+use crate::tuning::{CONGRUENT_WIDTH, WRAP_CASES};
 
 /// What a variable that is no atom stands for.
 #[derive(Clone, PartialEq)]
@@ -28,14 +23,14 @@ impl Context<'_, '_> {
     pub fn wrap(&mut self, result: &Sum<Var>, sum: &Sum<Var>, bounds: Interval, reading: Signedness, width: u8) {
         let Some(gap) = sum.minus(result) else { return };
         match window(bounds, reading, width) {
-            Some((first, last)) if last - first < WINDOWS => {
+            Some((first, last)) if last - first < WRAP_CASES => {
                 let mut turns: Vec<_> = (first..=last).collect();
                 turns.sort_by_key(|turns| turns.abs());
                 let shifts = turns.into_iter().map(|turns| Interval::point(turns) * Interval::point(1 << width));
                 self.either(shifts.map(|shift| smallvec![(gap.clone(), shift)]));
             }
             _ => {
-                let turns = (width <= NARROW).then(|| Sum::variable(self.simplex.variable()));
+                let turns = (width <= CONGRUENT_WIDTH).then(|| Sum::variable(self.simplex.variable()));
                 let congruent = turns.and_then(|turns| Some((gap.add_scaled(&turns, -1 << width)?, Interval::ZERO)));
                 let wrapped = beyond(reading.range(width))
                     .map(|side| [(sum.clone(), side)].into_iter().chain(congruent.clone()).collect());

@@ -9,15 +9,10 @@ use octalias_domains::Interval;
 
 use super::context::{Atom, Context, Frame, Site};
 use super::simplex::{Reasons, Var};
-use crate::cfg::Loop;
-use crate::footprint::Footprint;
-use crate::ir::{Block, Terminator, Value};
-use crate::{Sum, Term};
-
-/// The most edges into a block that are split on.
-const MAX_EDGES: usize = 8;
-/// How many dominators of a site are searched for joins whose conditions may matter.
-const JOINS_SEARCHED: usize = 6;
+use crate::invariants::bloom::SourceFilter;
+use crate::ir::cfg::Loop;
+use crate::ir::{Block, Sum, Term, Terminator, Value};
+use crate::tuning::{EDGES_SPLIT, JOINS_SEARCHED};
 
 /// Why the way into a block matters, by falling promise.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,7 +48,7 @@ impl Context<'_, '_> {
                 return;
             }
             self.assume_closed_form(atom, phi, l);
-            let lemmas = self.analysis.memory.lemmas.borrow();
+            let lemmas = self.analysis.cache.lemmas.borrow();
             // A lemma waits with the first of its phis to be reached.
             for lemma in lemmas.of(l).filter(|lemma| lemma.terms(self.analysis).any(|term| term == atom.term)) {
                 if !self.lemmas.iter().any(|waiting| waiting.0 == *lemma && waiting.1.frame == atom.frame) {
@@ -79,15 +74,15 @@ impl Context<'_, '_> {
         let (analysis, cfg) = (self.analysis, &self.analysis.cfg);
         let bears = |from: Block, to: Block| {
             let tested = match analysis.function.blocks[from].terminator {
-                Terminator::Branch(value, ..) | Terminator::Switch { value, .. } => analysis.usage.footprint(value),
-                Terminator::Goto(_) => Footprint::EMPTY,
+                Terminator::Branch(value, ..) | Terminator::Switch { value, .. } => analysis.usage.filter(value),
+                Terminator::Goto(_) => SourceFilter::EMPTY,
             };
             let passed = analysis.guards.at(from).take_while(|guard| !cfg.dominates(guard.1.block, to)).take(4);
-            passed.fold(tested, |all, guard| all | guard.1.footprint).meets(self.footprint)
+            passed.fold(tested, |all, guard| all | guard.1.filter).meets(self.filter)
         };
         let open = self.arrivals.iter().enumerate().filter(|(_, arrival)| {
             let (block, edges) = (arrival.site.block, cfg.predecessors(arrival.site.block));
-            (arrival.from.is_none() && wanted.contains(&arrival.interest) && edges.len() <= MAX_EDGES)
+            (arrival.from.is_none() && wanted.contains(&arrival.interest) && edges.len() <= EDGES_SPLIT)
                 && (arrival.interest != Interest::Path || edges.iter().all(|&from| bears(from, block)))
         });
         open.min_by_key(|(_, arrival)| arrival.interest).map(|(index, _)| index)
@@ -113,8 +108,8 @@ impl Context<'_, '_> {
         let cfg = &self.analysis.cfg;
         let nearest = self.analysis.guards.at(from).next().filter(|guard| !cfg.dominates(guard.1.block, block));
         if let Some((_, guard)) = nearest.filter(|_| cfg.headed_by(block).is_none()) {
-            let seen = if guard.footprint.meets(self.branched) { &mut self.footprint } else { &mut self.branched };
-            *seen |= guard.footprint;
+            let seen = if guard.filter.meets(self.branched) { &mut self.filter } else { &mut self.branched };
+            *seen |= guard.filter;
         }
         self.settle_arrival(Site { frame, block }, source);
     }

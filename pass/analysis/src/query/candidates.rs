@@ -2,20 +2,14 @@
 
 use octalias_domains::Interval;
 
+use super::Analysis;
 use super::context::{Atom, Context};
 use super::induction::{Hints, Lemma};
-use crate::cfg::Loop;
-use crate::guards::Test;
-use crate::ir::{Block, Op, Predicate, Value};
-use crate::linear::{Arm, Shape};
-use crate::{Analysis, Sum, Term};
-
-/// How many loops, phis of each, and candidates in all one counterexample leads to.
-const LOOPS: usize = 3;
-const PHIS: usize = 3;
-const CANDIDATES: usize = 10;
-/// How many values a goal is traced back through on its way to a header.
-const TRACE_STEPS: usize = 12;
+use crate::invariants::guards::Test;
+use crate::invariants::linear::{Arm, NonLinear};
+use crate::ir::cfg::Loop;
+use crate::ir::{Block, Op, Predicate, Sum, Term, Value};
+use crate::tuning::{CANDIDATE_LEMMAS, CANDIDATE_LOOPS, CANDIDATE_PHIS, GOAL_TRACE_STEPS};
 
 impl Context<'_, '_> {
     /// The new candidates that would rule out this solution, the likeliest first.
@@ -33,7 +27,7 @@ impl Context<'_, '_> {
                 None => loops.push((l, vec![phi])),
             }
         }
-        loops.truncate(LOOPS);
+        loops.truncate(CANDIDATE_LOOPS);
 
         let of = |l: Loop, sums: Vec<Sum<Term>>| sums.into_iter().map(move |sum| (l, sum));
         let all = (loops.iter().flat_map(|&(l, _)| of(l, analysis.exit_bounds(l))))
@@ -42,8 +36,8 @@ impl Context<'_, '_> {
         let nests = loops.iter().flat_map(|inner| loops.iter().map(|outer| (inner.0, outer)));
         let steps = nests
             .flat_map(|(inner, (l, phis))| phis.iter().filter_map(move |&phi| self.step_candidate(phi, *l, inner)));
-        let mut found: Vec<_> = steps.take(PHIS).filter(is_new).collect();
-        for candidate in all.filter_map(|(l, sum)| self.excluding(l, sum)).filter(is_new).take(CANDIDATES) {
+        let mut found: Vec<_> = steps.take(CANDIDATE_PHIS).filter(is_new).collect();
+        for candidate in all.filter_map(|(l, sum)| self.excluding(l, sum)).filter(is_new).take(CANDIDATE_LEMMAS) {
             if !found.contains(&candidate) {
                 found.push(candidate);
             }
@@ -102,7 +96,7 @@ impl Analysis<'_> {
     /// A sum with each value replaced by those that it comes from, until it speaks of the header of `l`.
     pub(super) fn trace(&self, goal: &Sum<Term>, at: Block, l: Loop) -> Vec<Sum<Term>> {
         let (mut work, mut found) = (vec![goal.clone()], Vec::new());
-        for _ in 0..TRACE_STEPS {
+        for _ in 0..GOAL_TRACE_STEPS {
             let Some(sum) = work.pop() else { break };
             match sum.terms().iter().find(|term| !self.is_in_scope(term.0, l)) {
                 Some(&(term, c)) => {
@@ -123,21 +117,21 @@ impl Analysis<'_> {
         let at = if self.is_available(value, at) { at } else { data.block };
         let form = |input: Value, at: Block| self.lineariser(at).modular(input, reading, true).sum;
         match (self.lineariser(at).shape(value, reading, true), &data.op) {
-            (Shape::Wrapped(inner) | Shape::Floors { x: inner, whole: 1, .. }, _) => vec![inner.sum],
-            (Shape::Extreme { of, .. }, _) => of.map(|form| form.sum).into(),
-            (Shape::Choice(_, arms), _) => arms
+            (NonLinear::Wrapped(inner) | NonLinear::Floors { x: inner, whole: 1, .. }, _) => vec![inner.sum],
+            (NonLinear::Extreme { of, .. }, _) => of.map(|form| form.sum).into(),
+            (NonLinear::Choice(_, arms), _) => arms
                 .map(|arm| match arm {
                     Arm::Value(input) => form(input, at),
                     Arm::Constant(constant) => Sum::constant(constant),
                 })
                 .into(),
-            (Shape::Phi, Op::Phi(inputs)) if data.block != self.cfg.header(l) => {
+            (NonLinear::Phi, Op::Phi(inputs)) if data.block != self.cfg.header(l) => {
                 let forward =
                     inputs.iter().filter(|i| self.cfg.is_reachable(i.0) && !self.cfg.dominates(data.block, i.0));
-                forward.take(PHIS).map(|&(from, input)| form(input, from)).collect()
+                forward.take(CANDIDATE_PHIS).map(|&(from, input)| form(input, from)).collect()
             }
             // An amount that is chosen anew in each iteration may well be nothing.
-            (Shape::Free, _) if self.range(value, at).range(reading).lo() == Some(0) => vec![Sum::constant(0)],
+            (NonLinear::Free, _) if self.range(value, at).range(reading).lo() == Some(0) => vec![Sum::constant(0)],
             _ => Vec::new(),
         }
     }
@@ -151,8 +145,13 @@ impl Analysis<'_> {
         };
         let is_regular = |phi: Value| self.is_plain_counter(phi, true);
         let siblings = self.phis(self.cfg.header(l)).filter(|&phi| self.usage.steers(phi) && !phis.contains(&phi));
-        let all: Vec<_> =
-            phis.iter().copied().chain(siblings).take(PHIS).filter_map(|phi| Some((phi, drift(phi)?))).collect();
+        let all: Vec<_> = phis
+            .iter()
+            .copied()
+            .chain(siblings)
+            .take(CANDIDATE_PHIS)
+            .filter_map(|phi| Some((phi, drift(phi)?)))
+            .collect();
         let mut found: Vec<_> = all.iter().filter(|(phi, _)| !is_regular(*phi)).map(|drift| drift.1.clone()).collect();
         for (index, (a, first)) in all.iter().enumerate() {
             for (_, second) in all[..index].iter().filter(|(b, _)| !is_regular(*a) || !is_regular(*b)) {

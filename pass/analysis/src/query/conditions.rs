@@ -5,15 +5,10 @@ use smallvec::smallvec;
 
 use super::context::{Context, Site};
 use super::simplex::{Reasons, Var};
-use crate::footprint::Footprint;
-use crate::guards::{GuardData, Test};
-use crate::ir::{Block, Value};
-use crate::{Constraint, RelationKind, Sum};
-
-/// How far up the dominator tree guards are looked for.
-const SEARCHED: usize = 192;
-/// How many of the nearest guards also count if they test a phi that the atoms flow into.
-const NEAR: usize = 3;
+use crate::invariants::bloom::SourceFilter;
+use crate::invariants::guards::{GuardData, Test};
+use crate::ir::{Block, Constraint, RelationKind, Sum, Value};
+use crate::tuning::{QUERY_GUARDS_NEAR, QUERY_GUARDS_SEARCHED};
 
 /// Picks guards, given how many are nearer.
 type Wanted<'a> = &'a dyn Fn(usize, &GuardData) -> bool;
@@ -23,8 +18,8 @@ type Wanted<'a> = &'a dyn Fn(usize, &GuardData) -> bool;
 pub(super) struct Point {
     pub site: Site,
     pub reasons: Reasons,
-    /// The footprint of the context when no more guards were found.
-    exhausted: Footprint,
+    /// The filter of the context when no more guards were found.
+    exhausted: SourceFilter,
     /// How many more guards it may give.
     left: usize,
 }
@@ -35,7 +30,7 @@ impl Context<'_, '_> {
         self.points.push(Point {
             site,
             reasons: self.reasons,
-            exhausted: Footprint::EMPTY,
+            exhausted: SourceFilter::EMPTY,
             left: self.analysis.limits.conditions,
         });
     }
@@ -44,7 +39,7 @@ impl Context<'_, '_> {
     pub fn observe(&mut self, site: Site) {
         self.visit(site);
         self.expect_merges(site);
-        for fact in self.analysis.memory.assumed.borrow().iter() {
+        for fact in self.analysis.cache.assumed.borrow().iter() {
             if let Some(sum) = self.read_sum(&fact.sum, site, false) {
                 self.assume(sum, fact.kind);
             }
@@ -100,13 +95,13 @@ impl Context<'_, '_> {
 
     /// Adds guards that speak of the atoms at hand: first those that bring no others. Says whether there were any.
     pub fn draw_guards(&mut self) -> bool {
-        let footprint = self.footprint;
+        let filter = self.filter;
         let usage = &self.analysis.usage;
-        let inside = |_, guard: &GuardData| guard.footprint.is_within(footprint);
+        let inside = |_, guard: &GuardData| guard.filter.is_within(filter);
         let touching = |rank: usize, guard: &GuardData| {
-            footprint.meets(if rank < NEAR { usage.reach(guard.test.value()) } else { guard.footprint })
+            filter.meets(if rank < QUERY_GUARDS_NEAR { usage.reach(guard.test.value()) } else { guard.filter })
         };
-        let open = |context: &Self, index: usize| context.points[index].exhausted != footprint;
+        let open = |context: &Self, index: usize| context.points[index].exhausted != filter;
         let mut found = false;
         for wanted in [&inside as Wanted, &touching] {
             for index in 0..self.points.len() {
@@ -116,7 +111,7 @@ impl Context<'_, '_> {
                 return true;
             }
         }
-        self.points.iter_mut().for_each(|point| point.exhausted = footprint);
+        self.points.iter_mut().for_each(|point| point.exhausted = filter);
         false
     }
 
@@ -124,7 +119,7 @@ impl Context<'_, '_> {
         let Point { site, reasons, .. } = self.points[index];
         let before = self.guards.len();
         self.reasons = reasons;
-        let guards = self.analysis.guards.at(site.block).take(SEARCHED).enumerate();
+        let guards = self.analysis.guards.at(site.block).take(QUERY_GUARDS_SEARCHED).enumerate();
         for (_, (guard, data)) in guards.filter(|(rank, guard)| wanted(*rank, guard.1)) {
             let key = (guard, self.owner(site.frame, data.block));
             if self.points[index].left > 0 && !self.guards.contains(&key) {

@@ -10,6 +10,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use octalias_domains::Interval;
 
+use super::Analysis;
 use super::arithmetic::Name;
 use super::arrivals::Arrival;
 use super::budget::Budget;
@@ -18,15 +19,12 @@ use super::induction::Lemma;
 use super::products::Product;
 use super::search::{Cases, Choice, Row};
 use super::simplex::{Reasons, Simplex, Var};
-use crate::cfg::Loop;
-use crate::footprint::Footprint;
-use crate::guards::Guard;
-use crate::ir::{Block, Op, Signedness, Table, Value};
-use crate::linear::Lineariser;
-use crate::{Analysis, Sum, Term};
-
-/// How many atoms get a definition. Those nearest to the question come first.
-const MAX_ATOMS: usize = 96;
+use crate::invariants::bloom::SourceFilter;
+use crate::invariants::guards::Guard;
+use crate::invariants::linear::Lineariser;
+use crate::ir::cfg::Loop;
+use crate::ir::{Block, Op, Signedness, Sum, Table, Term, Value};
+use crate::tuning::DEFINED_ATOMS;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Frame(u32);
@@ -75,9 +73,9 @@ pub(super) struct Context<'a, 'f> {
     pending: Vec<Atom>,
     next_pending: usize,
     /// Of all the atoms together.
-    pub footprint: Footprint,
+    pub filter: SourceFilter,
     /// Of the conditions that have chosen the way into a merge.
-    pub branched: Footprint,
+    pub branched: SourceFilter,
     pub points: Vec<Point>,
     pub guards: Vec<(Guard, Frame)>,
     /// Constraints that enter the simplex only once a solution breaks them.
@@ -104,8 +102,8 @@ impl<'a, 'f> Context<'a, 'f> {
             atoms: Vec::new(),
             pending: Vec::new(),
             next_pending: 0,
-            footprint: Footprint::EMPTY,
-            branched: Footprint::EMPTY,
+            filter: SourceFilter::EMPTY,
+            branched: SourceFilter::EMPTY,
             points: Vec::new(),
             guards: Vec::new(),
             deferred: Vec::new(),
@@ -156,7 +154,7 @@ impl<'a, 'f> Context<'a, 'f> {
         if before.is_none_or(|atom| atom.site.block != site.block) {
             let range = match term {
                 Term::Value(value, reading) => {
-                    self.footprint |= self.analysis.usage.footprint(value);
+                    self.filter |= self.analysis.usage.filter(value);
                     self.analysis.range(value, site.block).range(reading)
                 }
                 Term::Iteration(_) => Interval::at_least(0),
@@ -231,13 +229,13 @@ impl<'a, 'f> Context<'a, 'f> {
     pub fn saturate(&mut self) {
         let reasons = self.reasons;
         loop {
-            while let Some(&atom) = self.pending.get(self.next_pending).filter(|_| self.next_pending < MAX_ATOMS) {
+            while let Some(&atom) = self.pending.get(self.next_pending).filter(|_| self.next_pending < DEFINED_ATOMS) {
                 self.next_pending += 1;
                 self.reasons = atom.reasons;
                 self.budget.spend(4);
                 self.define(atom);
             }
-            if self.next_pending >= MAX_ATOMS || !(self.apply_lemmas() || self.draw_guards()) {
+            if self.next_pending >= DEFINED_ATOMS || !(self.apply_lemmas() || self.draw_guards()) {
                 break;
             }
         }

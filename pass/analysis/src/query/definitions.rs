@@ -7,37 +7,36 @@ use super::conditions::beyond;
 use super::context::{Atom, Context, Site};
 use super::search::Choice;
 use super::simplex::Var;
+use crate::invariants::linear::{Form, NonLinear};
 use crate::ir::Signedness::Unsigned;
-use crate::ir::{BinaryOp, Signedness, Table, Value};
-use crate::linear::{Form, Shape};
-use crate::{Sum, Term};
+use crate::ir::{BinaryOp, Signedness, Sum, Table, Term, Value};
 
 impl Context<'_, '_> {
     pub fn define(&mut self, atom: Atom) {
         let Term::Value(value, reading) = atom.term else { return };
         let shape =
             self.linearise(atom.site, atom.defined, |lineariser| lineariser.shape(value, reading, atom.defined));
-        if matches!(shape, Shape::Free | Shape::Phi | Shape::Between { .. } | Shape::Lookup(..)) {
+        if matches!(shape, NonLinear::Free | NonLinear::Phi | NonLinear::Between { .. } | NonLinear::Lookup(..)) {
             self.note_congruence(atom.var, self.analysis.range(value, atom.site.block).scalar(reading));
         }
         // A definition whose numbers overflow stops halfway, and leaves the variable less constrained.
         self.define_as(atom, value, reading, shape);
     }
 
-    fn define_as(&mut self, atom: Atom, value: Value, reading: Signedness, shape: Shape) -> Option<()> {
+    fn define_as(&mut self, atom: Atom, value: Value, reading: Signedness, shape: NonLinear) -> Option<()> {
         let Atom { site, defined, .. } = atom;
         let own = Sum::variable(atom.var);
         let width = self.analysis.function.values[value].width;
         let import = |context: &mut Self, form: &Form| context.import(&form.sum, site, defined);
         match shape {
-            Shape::Free => {}
-            Shape::Phi => self.define_phi(atom, value),
-            Shape::Choice(bit, arms) => self.choices.push(Choice { atom, bit, arms }),
-            Shape::Wrapped(form) => {
+            NonLinear::Free => {}
+            NonLinear::Phi => self.define_phi(atom, value),
+            NonLinear::Choice(bit, arms) => self.choices.push(Choice { atom, bit, arms }),
+            NonLinear::Wrapped(form) => {
                 let sum = import(self, &form);
                 self.wrap(&own, &sum, form.bounds, reading, width);
             }
-            Shape::Floors { x, whole, floors, constant, exact } => {
+            NonLinear::Floors { x, whole, floors, constant, exact } => {
                 let x = import(self, &x);
                 let mut total = x.scale(whole)?.offset(constant)?;
                 for (factor, divisor) in floors {
@@ -49,25 +48,25 @@ impl Context<'_, '_> {
                 }
                 self.relate(&own, &total, Interval::ZERO);
             }
-            Shape::Division { dividend, divisor, remainder } => {
+            NonLinear::Division { dividend, divisor, remainder } => {
                 let [dividend, divisor] = [dividend, divisor].map(|form| import(self, &form));
                 let (quotient, rest) = self.divide(&dividend, &divisor)?;
                 self.relate(&own, if remainder { &rest } else { &quotient }, Interval::ZERO);
             }
-            Shape::Product { factors, wraps } => {
+            NonLinear::Product { factors, wraps } => {
                 let [a, b] = factors.each_ref().map(|form| import(self, form));
                 let product = self.multiply(&a, &b)?;
                 let bounds = if wraps { factors[0].bounds * factors[1].bounds } else { reading.range(width) };
                 self.wrap(&own, &product, bounds, reading, width);
             }
-            Shape::Extreme { of, greater } => {
+            NonLinear::Extreme { of, greater } => {
                 let [a, b] = of.map(|form| own.minus(&import(self, &form)));
                 let gaps = [a?, b?];
                 let side = if greater { Interval::at_least(0) } else { Interval::at_most(0) };
                 gaps.iter().for_each(|gap| self.constrain(gap, side));
                 self.either(gaps.map(|gap| smallvec![(gap, Interval::ZERO)]));
             }
-            Shape::Between { above, below } => {
+            NonLinear::Between { above, below } => {
                 for (forms, side) in [(above, Interval::at_least(0)), (below, Interval::at_most(0))] {
                     for form in forms {
                         let gap = own.minus(&import(self, &form))?;
@@ -75,7 +74,7 @@ impl Context<'_, '_> {
                     }
                 }
             }
-            Shape::Overflow { op, of, fits } => {
+            NonLinear::Overflow { op, of, fits } => {
                 let [a, b] = of.map(|form| import(self, &form));
                 let result = match op {
                     BinaryOp::Add => a.plus(&b)?,
@@ -87,7 +86,7 @@ impl Context<'_, '_> {
                     sides.map(|(side, bit)| smallvec![(own.clone(), Interval::point(bit)), (result.clone(), side)]),
                 );
             }
-            Shape::Lookup(table, index) => {
+            NonLinear::Lookup(table, index) => {
                 let index = import(self, &index);
                 self.define_lookup(atom.var, table, index)?;
             }
@@ -123,7 +122,7 @@ impl Context<'_, '_> {
     fn define_lookup(&mut self, var: Var, table: Table, index: Sum<Var>) -> Option<()> {
         let (summary, own) = (&self.analysis.function.tables[table], Sum::variable(var));
         let relations =
-            self.analysis.memory.tables.borrow_mut().entry(table).or_insert_with(|| summary.index_relations()).clone();
+            self.analysis.cache.tables.borrow_mut().entry(table).or_insert_with(|| summary.index_relations()).clone();
         for (slope, scalar) in relations {
             let rest = Sum::variable(self.name(&own.add_scaled(&index, -slope)?));
             if !self.simplex.bounds(&rest).0.leq(&scalar.interval()) {

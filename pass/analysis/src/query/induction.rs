@@ -5,17 +5,13 @@
 use octalias_domains::Interval;
 use rustc_hash::FxHashMap;
 
+use super::Analysis;
 use super::budget::Budget;
 use super::context::{Context, Site};
-use crate::cfg::Loop;
-use crate::ir::{Block, Op, Value};
-use crate::linear::substitute;
-use crate::{Analysis, Sum, Term};
-
-/// How many lemmas one refutation may ask for, one after the other.
-const ROUNDS: usize = 4;
-/// How many values are searched for a path on which poison could be lost.
-const POISON_FUEL: usize = 48;
+use crate::invariants::linear::substitute;
+use crate::ir::cfg::Loop;
+use crate::ir::{Block, Op, Sum, Term, Value};
+use crate::tuning::{LEMMA_ROUNDS, POISON_SEARCH};
 
 /// Sums that a proof would like never to be negative, and the block where their terms are in scope.
 pub(super) type Hints<'a> = (&'a [Sum<Term>], Block);
@@ -72,13 +68,14 @@ impl Lemmas {
 impl Analysis<'_> {
     /// Whether what `state` states is impossible, with inductions nested `depth` deep.
     pub(super) fn refutes(&self, budget: &Budget, depth: u32, hints: Hints, state: &dyn Fn(&mut Context)) -> bool {
-        for round in 0..=ROUNDS {
+        for round in 0..=LEMMA_ROUNDS {
             let mut context = Context::new(self, budget);
             state(&mut context);
             let Some(counterexample) = context.counterexample() else { return true };
-            let Some(depth) = depth.checked_sub(1).filter(|_| round < ROUNDS && !budget.is_spent()) else { break };
-            let candidates =
-                counterexample.candidates(hints, &|lemma| self.memory.lemmas.borrow().is_new(lemma, depth));
+            let Some(depth) = depth.checked_sub(1).filter(|_| round < LEMMA_ROUNDS && !budget.is_spent()) else {
+                break;
+            };
+            let candidates = counterexample.candidates(hints, &|lemma| self.cache.lemmas.borrow().is_new(lemma, depth));
             if !candidates.into_iter().any(|lemma| !budget.is_spent() && self.learn(budget, depth, lemma)) {
                 break;
             }
@@ -88,7 +85,7 @@ impl Analysis<'_> {
 
     /// Tries to make a candidate a lemma.
     fn learn(&self, budget: &Budget, depth: u32, lemma: Lemma) -> bool {
-        let (lemmas, &Lemma { of: l, ref sum, strict, step_of }) = (&self.memory.lemmas, &lemma);
+        let (lemmas, &Lemma { of: l, ref sum, strict, step_of }) = (&self.cache.lemmas, &lemma);
         let header = self.cfg.header(l);
         let holds_from = |from: Block| {
             if let Some(phi) = step_of {
@@ -136,7 +133,7 @@ impl Analysis<'_> {
     ///
     /// No induction may be under way: the answer is remembered.
     pub(super) fn direction(&self, budget: &Budget, phi: Value, l: Loop, defined: bool) -> Option<i128> {
-        if let Some(&known) = self.memory.directions.borrow().get(&(phi, defined)) {
+        if let Some(&known) = self.cache.directions.borrow().get(&(phi, defined)) {
             return known;
         }
         let (reading, header) = (self.reading(phi), self.cfg.header(l));
@@ -151,14 +148,14 @@ impl Analysis<'_> {
         };
         let found = [1, -1].into_iter().find(|&sign| self.cfg.latches(l).all(|latch| keeps(sign, latch)));
         if !budget.is_spent() {
-            self.memory.directions.borrow_mut().insert((phi, defined), found);
+            self.cache.directions.borrow_mut().insert((phi, defined), found);
         }
         found
     }
 
     /// Whether a phi that is poison in one iteration is poison in the next.
     pub(super) fn keeps_poison(&self, phi: Value, l: Loop) -> bool {
-        let mut fuel = POISON_FUEL;
+        let mut fuel = POISON_SEARCH;
         let mut inputs = self.cfg.latches(l).map(|latch| self.input(phi, latch));
         inputs.all(|next| next.is_some_and(|next| self.inherits_poison(next, l, &mut vec![phi], &mut fuel)))
     }

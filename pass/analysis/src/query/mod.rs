@@ -8,6 +8,7 @@ mod arithmetic;
 mod arrivals;
 mod budget;
 mod candidates;
+mod claim;
 mod conditions;
 mod context;
 mod definitions;
@@ -20,27 +21,23 @@ mod simplex;
 mod steps;
 
 use std::cell::RefCell;
+use std::ops::Deref;
 
 use octalias_domains::{Lattice, Scalar};
 use rustc_hash::FxHashMap;
 
 use self::budget::Budget;
+pub use self::claim::{Claim, Fact};
 use self::context::{Context, Site};
 use self::induction::Lemmas;
 pub use self::overlap::When;
-use crate::cfg::Loop;
-use crate::guards::Test;
-use crate::ir::{Block, Op, Predicate, Table, Value};
-use crate::ranges::transfer::{oriented, refine};
-use crate::{Analysis, Constraint, RelationKind, Statistics, Sum, Term};
-
-/// How many of the nearest guards are suspected of making a block unreachable.
-const SUSPECTS: usize = 3;
-/// How many spent budgets halve the next ones, until a proof doubles them again, and how often.
-const SETBACKS: u32 = 3;
-const MAX_HALVINGS: u32 = 3;
-/// How many guards a value may have passed and still count as fresh.
-const FRESH: usize = 8;
+use crate::config::Config;
+use crate::invariants::guards::Test;
+use crate::invariants::ranges::transfer::{oriented, refine};
+use crate::invariants::{Invariants, Statistics};
+use crate::ir::cfg::Loop;
+use crate::ir::{Block, Constraint, Function, Op, Predicate, RelationKind, Sum, Table, Term, Value};
+use crate::tuning::{FRESH_VALUE_GUARDS, MAX_HALVINGS, SETBACKS_PER_HALVING, UNREACHABILITY_GUARDS};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -56,9 +53,29 @@ impl Answer {
     }
 }
 
+/// Answers questions about one function. Building it takes linear time; the rest is done when a question needs it.
+pub struct Analysis<'f> {
+    invariants: Invariants<'f>,
+    cache: Cache,
+}
+
+impl<'f> Analysis<'f> {
+    pub fn new(function: &'f Function, config: Config) -> Self {
+        Self { invariants: Invariants::new(function, config), cache: Cache::default() }
+    }
+}
+
+impl<'f> Deref for Analysis<'f> {
+    type Target = Invariants<'f>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.invariants
+    }
+}
+
 /// What outlasts a question.
 #[derive(Default)]
-pub(crate) struct Memory {
+struct Cache {
     lemmas: RefCell<Lemmas>,
     /// For a phi, known not to be poison or not: 1 if it never falls from one iteration to the next, -1 if it never
     /// rises.
@@ -84,7 +101,7 @@ impl Analysis<'_> {
 
     /// Whether no execution gets to a block.
     pub fn unreachable(&self, at: Block) -> Answer {
-        let tests: Vec<_> = self.guards.at(at).take(SUSPECTS).map(|guard| guard.1.test).collect();
+        let tests: Vec<_> = self.guards.at(at).take(UNREACHABILITY_GUARDS).map(|guard| guard.1.test).collect();
         self.ask(at, |budget| self.refutes_tests(budget, at, &tests))
     }
 
@@ -117,29 +134,29 @@ impl Analysis<'_> {
     ///
     /// The values in the facts are read without their flags.
     pub(crate) fn assuming<R>(&self, facts: &[Constraint], ask: impl FnOnce(&Self) -> R) -> R {
-        let before = self.memory.assumed.borrow().len();
-        self.memory.assumed.borrow_mut().extend_from_slice(facts);
+        let before = self.cache.assumed.borrow().len();
+        self.cache.assumed.borrow_mut().extend_from_slice(facts);
         let result = ask(self);
-        self.memory.assumed.borrow_mut().truncate(before);
+        self.cache.assumed.borrow_mut().truncate(before);
         result
     }
 
     fn ask(&self, at: Block, proves: impl FnOnce(&Budget) -> bool) -> Answer {
         let nest = self.cfg.enclosing(at).last();
-        let setbacks = self.memory.setbacks.borrow().get(&nest).copied().unwrap_or(0);
-        let halvings = setbacks / SETBACKS;
+        let setbacks = self.cache.setbacks.borrow().get(&nest).copied().unwrap_or(0);
+        let halvings = setbacks / SETBACKS_PER_HALVING;
         let budget = Budget::new(self.limits.solver_steps >> halvings);
         let answer = match proves(&budget) {
             true => Answer::Proved,
             false if budget.is_spent() => Answer::BudgetSpent,
             false => Answer::Unknown,
         };
-        self.memory.setbacks.borrow_mut().insert(
+        self.cache.setbacks.borrow_mut().insert(
             nest,
             match answer {
-                Answer::Proved => setbacks.saturating_sub(SETBACKS),
+                Answer::Proved => setbacks.saturating_sub(SETBACKS_PER_HALVING),
                 Answer::Unknown => setbacks,
-                Answer::BudgetSpent => (MAX_HALVINGS * SETBACKS).min(setbacks + 1),
+                Answer::BudgetSpent => (MAX_HALVINGS * SETBACKS_PER_HALVING).min(setbacks + 1),
             },
         );
         let (proved, budgets_spent) = (answer.is_proved().into(), (answer == Answer::BudgetSpent).into());
@@ -178,18 +195,21 @@ impl Analysis<'_> {
         };
         let (predicate, a, b) = oriented(predicate, a, b, holds);
         let is_fresh = |value: Value, other: Value| {
-            let (data, footprint) = (&self.function.values[value], self.usage.footprint(value));
+            let (data, filter) = (&self.function.values[value], self.usage.filter(value));
             let mut guards = self.guards.at(at).take_while(|guard| self.cfg.dominates(data.block, guard.1.block));
             matches!(data.op, Op::Opaque(_))
                 && self.cfg.position(self.function.values[other].block) <= self.cfg.position(data.block)
-                && !self.usage.footprint(other).meets(footprint)
-                && guards.by_ref().take(FRESH).all(|guard| !self.usage.reach(guard.1.test.value()).meets(footprint))
+                && !self.usage.filter(other).meets(filter)
+                && guards
+                    .by_ref()
+                    .take(FRESH_VALUE_GUARDS)
+                    .all(|guard| !self.usage.reach(guard.1.test.value()).meets(filter))
                 && guards.next().is_none()
                 && self.cfg.predecessors(at).len() < 2
         };
         let Predicate::Le(reading) = predicate else { return false };
         let [low, high] = [a, b].map(|value| self.swept(value, at).range(reading));
-        self.memory.assumed.borrow().is_empty()
+        self.cache.assumed.borrow().is_empty()
             && ((low.lo() <= high.lo() && is_fresh(a, b)) || (low.hi() <= high.hi() && is_fresh(b, a)))
     }
 

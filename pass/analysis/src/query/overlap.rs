@@ -5,17 +5,14 @@
 
 use octalias_domains::{Interval, Lattice};
 
-use super::Answer;
 use super::budget::Budget;
 use super::context::{Context, Frame, Site};
 use super::simplex::{UNIT, Var};
-use crate::cfg::Loop;
+use super::{Analysis, Answer};
 use crate::ir::Signedness::{Signed, Unsigned};
-use crate::ir::{Access, Block, Function, Op, Predicate, Terminator, Value};
-use crate::{Analysis, Sum, Term};
-
-/// How deep the bound of a loop is looked into.
-const EXPRESSION: u32 = 6;
+use crate::ir::cfg::Loop;
+use crate::ir::{Access, Block, Function, Op, Predicate, Sum, Term, Terminator, Value};
+use crate::tuning::LOOP_BOUND_DEPTH;
 
 /// Which executions of two accesses a question is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -136,7 +133,7 @@ impl Analysis<'_> {
         });
         let (counters, others): (Vec<_>, Vec<_>) =
             values.partition(|&value| self.recurrence(value).is_some_and(|recurrence| recurrence.of == l));
-        !counters.is_empty() && others.into_iter().all(|value| !self.varies(value, l, EXPRESSION))
+        !counters.is_empty() && others.into_iter().all(|value| !self.varies(value, l, LOOP_BOUND_DEPTH))
     }
 
     /// Whether a value may be computed from a phi of a loop.

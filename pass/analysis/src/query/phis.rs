@@ -5,13 +5,10 @@ use smallvec::smallvec;
 
 use super::context::{Atom, Context, Site};
 use super::simplex::Var;
-use crate::cfg::Loop;
-use crate::ir::Value;
-use crate::linear::Progression;
-use crate::{RelationKind, Sum, Term};
-
-/// The most phis that pass their values round.
-const MAX_RING: usize = 4;
+use crate::invariants::linear::Progression;
+use crate::ir::cfg::Loop;
+use crate::ir::{RelationKind, Sum, Term, Value};
+use crate::tuning::PHI_RING;
 
 impl Context<'_, '_> {
     pub fn assume_invariants(&mut self, atom: Atom, phi: Value) {
@@ -88,7 +85,7 @@ impl Context<'_, '_> {
             let is_phi = analysis.function.values[member].block == analysis.cfg.header(l);
             analysis.input(member, latch).filter(|_| is_phi)
         };
-        let mut ring: Vec<_> = std::iter::successors(Some(phi), next).take(MAX_RING + 1).collect();
+        let mut ring: Vec<_> = std::iter::successors(Some(phi), next).take(PHI_RING + 1).collect();
         ring.truncate(1 + ring[1..].iter().position(|&member| member == phi)?);
         Some(ring)
     }

@@ -10,10 +10,8 @@ use smallvec::smallvec;
 use super::context::Context;
 use super::search::{Case, Cases};
 use super::simplex::{UNIT, Var};
-use crate::Sum;
-
-/// The greatest bound on a factor that sharpens a lemma. It becomes a coefficient.
-const SMALL: i128 = 1 << 16;
+use crate::ir::Sum;
+use crate::tuning::MAX_FACTOR_BOUND;
 
 #[derive(Clone, Copy)]
 pub(super) struct Product {
@@ -95,8 +93,9 @@ impl Context<'_, '_> {
             let lemmas = wrong.iter().flat_map(|m| thresholds(m).map(|t| self.product_lemma(m, t)));
             lemmas.flatten().find(|lemma| self.breaks(lemma))
         };
-        let near_solution =
-            |m: &Multiple| [0, 1].map(|up| (estimate(&m.cofactor).div_euclid(UNIT) + up).clamp(-SMALL, SMALL));
+        let near_solution = |m: &Multiple| {
+            [0, 1].map(|up| (estimate(&m.cofactor).div_euclid(UNIT) + up).clamp(-MAX_FACTOR_BOUND, MAX_FACTOR_BOUND))
+        };
         at(&|_| [1, 0]).or_else(|| at(&|_| [2, -1])).or_else(|| at(&near_solution))
     }
 
@@ -107,8 +106,8 @@ impl Context<'_, '_> {
         let (bounds, reasons) = self.simplex.bounds(&factor);
         let (positive, negative) = (Interval::at_least(0), Interval::at_most(0));
         // An unsigned factor is never negative; a signed one is first split by its sign.
-        let least = bounds.lo().filter(|&lo| lo >= -SMALL).map(|lo| (lo.min(SMALL), 1));
-        let greatest = bounds.hi().filter(|&hi| hi <= SMALL).map(|hi| (hi.max(-SMALL), -1));
+        let least = bounds.lo().filter(|&lo| lo >= -MAX_FACTOR_BOUND).map(|lo| (lo.min(MAX_FACTOR_BOUND), 1));
+        let greatest = bounds.hi().filter(|&hi| hi <= MAX_FACTOR_BOUND).map(|hi| (hi.max(-MAX_FACTOR_BOUND), -1));
         let case = |t: i128, side: Interval| -> Option<Case> {
             let excess = cofactor.offset(-t)?;
             let mut case: Case = smallvec![(excess.clone(), side)];

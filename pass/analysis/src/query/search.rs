@@ -10,15 +10,9 @@ use smallvec::{SmallVec, smallvec};
 use super::arrivals::Interest;
 use super::context::{Atom, Context};
 use super::simplex::{Reasons, UNIT, Var};
-use crate::Sum;
-use crate::ir::Value;
-use crate::linear::Arm;
-
-/// How many splits of each kind that could go on for ever lie on one path.
-const MAX_PRODUCT_LEMMAS: u8 = 20;
-const MAX_MERGES: u8 = 12;
-const MAX_ROUNDINGS: u8 = 8;
-const MAX_STEPS_BACK: u8 = 3;
+use crate::invariants::linear::Arm;
+use crate::ir::{Sum, Value};
+use crate::tuning::{MAX_MERGES, MAX_PRODUCT_LEMMAS, MAX_ROUNDINGS, MAX_STEPS_BACK};
 
 /// A sum within an interval.
 pub(super) type Row = (Sum<Var>, Interval);

@@ -9,11 +9,10 @@ use num_integer::Integer;
 use octalias_domains::{Interval, Lattice};
 
 use super::budget::Budget;
-use crate::Sum;
-use crate::sum::times;
+use crate::ir::Sum;
+use crate::ir::sum::times;
+use crate::tuning::HEURISTIC_PIVOTS;
 
-/// How many pivots follow a heuristic before Bland's rule takes over, which cannot cycle.
-const FREE_PIVOTS: u32 = 24;
 /// The unit of [`Simplex::estimate`]: it makes the fractions that commonly arise whole.
 pub(super) const UNIT: i128 = 5040 << 8;
 
@@ -117,7 +116,7 @@ impl Simplex {
                 [column.bounds.lo(), column.bounds.hi()][side(c)] != Some(column.value)
             });
             // Small coefficients keep the solution integral, and young variables are in few rows.
-            let entering = match pivots < FREE_PIVOTS {
+            let entering = match pivots < HEURISTIC_PIVOTS {
                 true => movable.min_by_key(|&&(x, c)| (c.abs(), std::cmp::Reverse(x))),
                 false => movable.min(),
             };

@@ -3,15 +3,13 @@
 //! The inner loop's exit suggests how far the cursor gets in one iteration of the outer one, up to a constant, which
 //! any solution gives away. Induction then checks the guess.
 
+use super::Analysis;
 use super::context::{Context, Site};
 use super::induction::Lemma;
 use super::simplex::{UNIT, Var};
-use crate::cfg::Loop;
-use crate::ir::{Block, Value};
-use crate::{Analysis, Sum, Term};
-
-/// How many of the inner loop's exits are tried for its trip count.
-const EXITS: usize = 4;
+use crate::ir::cfg::Loop;
+use crate::ir::{Block, Sum, Term, Value};
+use crate::tuning::INNER_EXITS_TRIED;
 
 impl Context<'_, '_> {
     /// A guess at the step of a phi that has no closed form, if it is the start of one in `inner` that has.
@@ -24,7 +22,8 @@ impl Context<'_, '_> {
             (start.coefficient(analysis.term(phi)) == 1).then_some(step)
         })?;
         let exits = cfg.blocks(inner).iter().filter(|&&from| cfg.is_exiting(inner, from));
-        let distance = exits.rev().take(EXITS).find_map(|&from| analysis.distance(from, (inner, l), carried))?;
+        let distance =
+            exits.rev().take(INNER_EXITS_TRIED).find_map(|&from| analysis.distance(from, (inner, l), carried))?;
 
         let mut context = Context::new(analysis, self.budget);
         let rest = context.excess_over(phi, &distance, Site::outermost(latch))?;

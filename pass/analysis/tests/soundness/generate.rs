@@ -1,8 +1,8 @@
 //! Random functions over integers so narrow that they wrap all the time, with any control flow.
 
 use fastrand::Rng;
-use octalias_analysis::cfg::Cfg;
 use octalias_analysis::ir::Signedness::{Signed, Unsigned};
+use octalias_analysis::ir::cfg::Cfg;
 use octalias_analysis::ir::*;
 use octalias_domains::TableSummary;
 

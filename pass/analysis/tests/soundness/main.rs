@@ -8,8 +8,8 @@ mod interpret;
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use octalias_analysis::cfg::{Cfg, Loop};
 use octalias_analysis::ir::Signedness::{Signed, Unsigned};
+use octalias_analysis::ir::cfg::{Cfg, Loop};
 use octalias_analysis::ir::{Access, Block, Function, Op, Value};
 use octalias_analysis::{Analysis, Config, Constraint, Effort, RelationKind, Sum, Term, When};
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
-use super::names::real;
+use super::file_names::real;
 use super::unit::{Language, Unit};
 
 #[derive(Deserialize)]

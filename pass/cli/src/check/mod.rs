@@ -2,8 +2,8 @@
 
 mod analyse;
 mod database;
+mod file_names;
 mod flags;
-mod names;
 mod pragmas;
 mod unit;
 
@@ -19,7 +19,7 @@ use octalias_report::{Failure, Policy, Report, Sources, html, json, sarif, text}
 use rayon::prelude::*;
 
 use self::analyse::{Analyser, Pragmas};
-use self::names::Names;
+use self::file_names::FileNames;
 use self::unit::Unit;
 use crate::cli::{Check, Format};
 
@@ -29,7 +29,7 @@ pub fn run(check: &Check, options: &Options) -> Result<ExitCode> {
         None => check.files.iter().map(|file| Unit::given(file, &check.flags)).collect(),
     };
     let mut reports = analyse_all(&units, check, options)?;
-    let mut names = Names::new(&check.files);
+    let mut names = FileNames::new(&check.files);
     for (unit, report) in units.iter().zip(&mut reports) {
         names.rename(report, unit);
     }

@@ -11,7 +11,7 @@ use std::process::Command;
 
 use octalias_report::{Location, Loop};
 
-use super::names::real;
+use super::file_names::real;
 use super::unit::Unit;
 
 /// How often the unit is compiled, each time without the pragmas that were blamed before.

@@ -4,7 +4,7 @@
 //! *live*, which holds if callers keep two rules:
 //!
 //! - A handle to an instruction or a block is not used once that is erased, as [`Host::run_passes`] may do to any.
-//! - A handle to an analysis or to its parts ([`Loop`], [`MemoryState`]) is not used after [`Host::invalidate`].
+//! - A handle to an analysis or to its parts ([`Loop`], [`Aliases`]) is not used after [`Host::invalidate`].
 //!
 //! A method that suits only one kind of value checks the kind.
 
@@ -29,50 +29,29 @@ macro_rules! handle {
     };
 }
 
-mod alias;
-mod builder;
-mod constant;
-mod cost;
+mod analyses;
 mod debug;
-mod float;
-mod function;
-mod host;
-mod instruction;
-mod locals;
-mod loops;
-mod memory;
-mod metadata;
-mod objects;
-mod registration;
-mod remark;
-mod rewrite;
-mod runtime;
-mod source;
-mod statement;
-mod transaction;
-mod types;
-mod value;
-mod view;
+mod edit;
+mod ir;
 
-pub use alias::{Origin, Reference, TypeTags};
-pub use builder::Builder;
-pub use debug::Location;
-pub use function::{Block, Function, Module};
-pub use host::{Dominators, Host, time_span};
-pub use instruction::{Flags, GepStep};
+pub use self::analyses::alias::{Aliases, Origin, Reference, TypeTags};
+pub use self::analyses::host::{Dominators, Host, time_span};
+pub use self::analyses::loops::{Loop, Loops};
+pub use self::analyses::remark::Remark;
+pub use self::debug::location::Location;
+pub use self::debug::source::{SourceKind, SourceType};
+pub use self::edit::builder::Builder;
+pub use self::edit::transaction::{Transaction, step};
+pub use self::ir::function::{Block, Function, Module};
+pub use self::ir::instruction::{Flags, GepStep};
+pub use self::ir::types::{DataLayout, Type};
+pub use self::ir::value::Value;
 pub use llvm_sys::{LLVMIntPredicate as IntPredicate, LLVMOpcode as Opcode};
-pub use loops::{Loop, Loops};
-pub use memory::{Memory, MemoryState, Span};
-pub use remark::Remark;
-pub use source::{SourceKind, SourceType};
-pub use transaction::{Transaction, step};
-pub use types::{DataLayout, Type};
-pub use value::Value;
 
 /// Text that the other side owns.
 #[derive(Clone, Copy)]
 #[repr(C)]
-struct Text {
+pub struct Text {
     data: *const u8,
     size: usize,
 }
@@ -93,7 +72,7 @@ impl Text {
 
     /// # Safety
     /// The text must be live.
-    unsafe fn to_owned(self) -> String {
+    pub unsafe fn to_owned(self) -> String {
         // SAFETY: it is copied at once.
         String::from_utf8_lossy(unsafe { self.bytes() }).into_owned()
     }

@@ -1,19 +1,16 @@
-//! `getelementptr`: as a chain of offsets for the analysis, and as a [`Place`] to tell when two addresses are one.
+//! `getelementptr`: as a chain of offsets for the analysis, and as a [`Place`] to find an entry of a constant table.
 
 use octalias_analysis::ir::Signedness::{Signed, Unsigned};
-use octalias_analysis::ir::{Block, Flags, Op, Value};
+use octalias_analysis::ir::{Flags, Op, Value};
 use smallvec::SmallVec;
 
 use super::Purpose;
-use super::builder::{Lowerer, Pure, mask};
+use super::builder::{Lowerer, mask};
 use super::instruction::flags;
 use crate::llvm::{self, GepStep};
-
-/// How many `getelementptr`s a place looks through.
-const PLACE_DEPTH: usize = 8;
+use crate::tuning::PLACE_DEPTH;
 
 /// The address `base + sum of index * stride + offset`, however it was spelled.
-#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Place {
     pub base: Value,
     /// Each index is as wide as the address.
@@ -39,7 +36,7 @@ impl Lowerer<'_> {
         }
         let own = (self.purpose == Purpose::Report).then(|| offsets.pop().unwrap_or_else(|| self.constant(width, 0)));
         let base = self.nth(gep, 0)?;
-        let shared = offsets.into_iter().fold(base, |base, bytes| self.pure(width, Pure::Offset(flags, base, bytes)));
+        let shared = offsets.into_iter().fold(base, |base, bytes| self.pure(width, Op::Offset(flags, base, bytes)));
         Some(own.map_or(shared, |bytes| self.out.ir.define(self.block, width, Op::Offset(flags, shared, bytes))))
     }
 
@@ -75,11 +72,5 @@ impl Lowerer<'_> {
     pub fn signed_offset(&self, place: &Place) -> i64 {
         let unused = 64 - self.width(place.base);
         (place.offset << unused) as i64 >> unused
-    }
-
-    /// The deepest block that defines a part of a place.
-    pub fn home(&self, place: &Place) -> Block {
-        let block = |value: Value| self.out.ir.values[value].block;
-        place.indices.iter().fold(block(place.base), |home, index| home.max(block(index.0)))
     }
 }

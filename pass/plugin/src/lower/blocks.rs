@@ -49,7 +49,6 @@ impl Lowerer<'_> {
         for (phi, value) in phis {
             self.out.ir.values[value].op = self.phi(phi);
         }
-        self.trace_cells();
         // Last, so that until here a block that has no pieces is unreachable. They stay empty and lead nowhere.
         for block in self.function.blocks() {
             if !self.out.pieces.contains_key(&block) {
@@ -133,7 +132,7 @@ impl Lowerer<'_> {
     }
 
     /// Of things that come in on LLVM's edges, one for each reachable predecessor.
-    pub fn edges<T>(&self, incoming: impl Iterator<Item = (llvm::Block, T)>) -> Vec<(Block, T)> {
+    fn edges<T>(&self, incoming: impl Iterator<Item = (llvm::Block, T)>) -> Vec<(Block, T)> {
         let mut edges: Vec<_> = incoming.filter_map(|(from, it)| Some((self.out.pieces.get(&from)?.1, it))).collect();
         edges.sort_by_key(|edge| edge.0);
         edges.dedup_by_key(|edge| edge.0);

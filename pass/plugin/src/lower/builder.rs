@@ -1,16 +1,14 @@
 //! The state of lowering, and the making of values. Equal pure operations share a value where one dominates the other.
 
+use octalias_analysis::ir::program::Label;
 use octalias_analysis::ir::{self, BinaryOp, Block, Cast, Flags, Op, Predicate, Signedness, Table, Value, Word};
 use octalias_domains::{Interval, Lattice};
 use rustc_hash::FxHashMap;
 
-use super::cells::Cells;
 use super::tables::View;
 use super::{Lowered, Purpose, Tables};
 use crate::llvm::{self, DataLayout, Dominators, Host};
-
-/// How deep constant expressions are followed.
-const CONSTANT_DEPTH: u32 = 8;
+use crate::tuning::CONSTANT_DEPTH;
 
 pub struct Lowerer<'a> {
     pub out: Lowered,
@@ -20,41 +18,14 @@ pub struct Lowerer<'a> {
     pub purpose: Purpose,
     /// Where new values go.
     pub block: Block,
-    pub cells: Cells,
+    /// The loads of each pointer that alias analysis can tell apart.
+    pub probes: FxHashMap<llvm::Value, Vec<Label>>,
     pub tables: &'a mut Tables,
     pub used_tables: FxHashMap<View, Table>,
     address_width: Option<u8>,
     dominators: Dominators,
-    shared: FxHashMap<(Pure, u8), Value>,
+    shared: FxHashMap<(Op, u8), Value>,
     constant_depth: u32,
-}
-
-/// An [`Op`] whose result depends on its operands alone.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Pure {
-    Const(u64),
-    Binary(BinaryOp, Flags, Value, Value),
-    Offset(Flags, Value, Value),
-    Cast(Cast, Flags, Value),
-    Compare(Predicate, Flags, Value, Value),
-    Overflows(BinaryOp, Signedness, Value, Value),
-    Select(Value, Value, Value),
-    Lookup(Table, Value),
-}
-
-impl From<Pure> for Op {
-    fn from(op: Pure) -> Self {
-        match op {
-            Pure::Const(bits) => Op::Const(bits),
-            Pure::Binary(op, flags, a, b) => Op::Binary(op, flags, a, b),
-            Pure::Offset(flags, base, bytes) => Op::Offset(flags, base, bytes),
-            Pure::Cast(cast, flags, a) => Op::Cast(cast, flags, a),
-            Pure::Compare(predicate, flags, a, b) => Op::Compare(predicate, flags, a, b),
-            Pure::Overflows(op, signedness, a, b) => Op::Overflows(op, signedness, a, b),
-            Pure::Select(bit, a, b) => Op::Select(bit, a, b),
-            Pure::Lookup(table, index) => Op::Lookup(table, index),
-        }
-    }
 }
 
 /// The first and last of the values outside which a value is poison. They may wrap.
@@ -88,7 +59,7 @@ impl<'a> Lowerer<'a> {
             layout,
             purpose,
             block: ir::Function::ENTRY,
-            cells: Cells::default(),
+            probes: FxHashMap::default(),
             tables,
             used_tables: FxHashMap::default(),
             address_width: layout.address_width().and_then(narrow),
@@ -145,15 +116,17 @@ impl<'a> Lowerer<'a> {
         self.out.ir.define(self.block, values.width(), Op::Opaque(values))
     }
 
-    pub fn pure(&mut self, width: u8, op: Pure) -> Value {
-        if let Some(&earlier) = self.shared.get(&(op, width))
+    /// The value of an operation whose result depends on its operands alone.
+    pub fn pure(&mut self, width: u8, op: Op) -> Value {
+        let key = (op, width);
+        if let Some(&earlier) = self.shared.get(&key)
             && self.is_available(earlier)
         {
             return earlier;
         }
-        let block = if matches!(op, Pure::Const(_)) { ir::Function::ENTRY } else { self.block };
-        let value = self.out.ir.define(block, width, op.into());
-        self.shared.insert((op, width), value);
+        let block = if matches!(key.0, Op::Const(_)) { ir::Function::ENTRY } else { self.block };
+        let value = self.out.ir.define(block, width, key.0.clone());
+        self.shared.insert(key, value);
         value
     }
 
@@ -167,15 +140,15 @@ impl<'a> Lowerer<'a> {
 
     /// The constant with the low bits of `bits`.
     pub fn constant(&mut self, width: u8, bits: u64) -> Value {
-        self.pure(width, Pure::Const(bits & mask(width)))
+        self.pure(width, Op::Const(bits & mask(width)))
     }
 
     pub fn binary(&mut self, op: BinaryOp, flags: Flags, a: Value, b: Value) -> Value {
-        self.pure(self.width(a), Pure::Binary(op, flags, a, b))
+        self.pure(self.width(a), Op::Binary(op, flags, a, b))
     }
 
     pub fn compare(&mut self, predicate: Predicate, flags: Flags, a: Value, b: Value) -> Value {
-        self.pure(1, Pure::Compare(predicate, flags, a, b))
+        self.pure(1, Op::Compare(predicate, flags, a, b))
     }
 
     /// Extends a value under a reading, or truncates it with `flags`.
@@ -187,9 +160,9 @@ impl<'a> Lowerer<'a> {
             return self.constant(width, number as u64);
         }
         let cast = match signedness {
-            _ if width < self.width(value) => Pure::Cast(Cast::Trunc, flags, value),
-            Signedness::Signed => Pure::Cast(Cast::SExt, Flags::NONE, value),
-            Signedness::Unsigned => Pure::Cast(Cast::ZExt, Flags::NONE, value),
+            _ if width < self.width(value) => Op::Cast(Cast::Trunc, flags, value),
+            Signedness::Signed => Op::Cast(Cast::SExt, Flags::NONE, value),
+            Signedness::Unsigned => Op::Cast(Cast::ZExt, Flags::NONE, value),
         };
         self.pure(width, cast)
     }

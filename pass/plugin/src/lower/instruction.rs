@@ -1,10 +1,10 @@
 //! One instruction: its effects, and the operation that gives its value.
 
 use octalias_analysis::ir::Signedness::{Signed, Unsigned};
-use octalias_analysis::ir::{AccessData, BinaryOp, Cast, Flags, Predicate, Value, Word};
+use octalias_analysis::ir::{AccessData, BinaryOp, Cast, Flags, Op, Predicate, Value, Word};
 
 use super::Purpose;
-use super::builder::{Lowerer, Pure, promise, promised_word};
+use super::builder::{Lowerer, promise, promised_word};
 use crate::llvm::{self, IntPredicate, Opcode};
 
 pub fn flags(value: llvm::Value) -> Flags {
@@ -57,10 +57,19 @@ impl Lowerer<'_> {
             }
         }
         self.effects(instruction);
-        let Some(width) = self.width_of(instruction.ty()) else { return };
-        let value = self.operation(instruction, width);
-        let value = value.unwrap_or_else(|| self.opaque(promised_word(promise(instruction, width), width)));
-        self.record(instruction, value);
+        let mut is_modelled = false;
+        if let Some(width) = self.width_of(instruction.ty()) {
+            let value = self.operation(instruction, width);
+            is_modelled = value.is_some();
+            let value = value.unwrap_or_else(|| self.opaque(promised_word(promise(instruction, width), width)));
+            self.record(instruction, value);
+        }
+        // A modelled load reads a constant table, and a modelled `getelementptr` or `select` can be followed.
+        let is_followed =
+            matches!(instruction.opcode(), Some(Opcode::LLVMLoad | Opcode::LLVMGetElementPtr | Opcode::LLVMSelect));
+        if self.purpose != Purpose::Report && !(is_modelled && is_followed) {
+            self.events(instruction);
+        }
     }
 
     fn effects(&mut self, instruction: llvm::Value) -> Option<()> {
@@ -70,7 +79,7 @@ impl Lowerer<'_> {
         let address = self.operand(pointer)?;
         let size = self.constant(self.width(address), self.layout.store_size(moved)?);
         self.access(instruction, address, size, writes);
-        if writes { self.store(instruction) } else { None }
+        Some(())
     }
 
     pub fn access(&mut self, instruction: llvm::Value, address: Value, size: Value, writes: bool) {
@@ -104,7 +113,7 @@ impl Lowerer<'_> {
     pub fn operation(&mut self, source: llvm::Value, width: u8) -> Option<Value> {
         let cast = |this: &mut Self, cast| {
             let value = this.nth(source, 0)?;
-            Some(this.pure(width, Pure::Cast(cast, flags(source), value)))
+            Some(this.pure(width, Op::Cast(cast, flags(source), value)))
         };
         match source.opcode()? {
             Opcode::LLVMTrunc => cast(self, Cast::Trunc).or_else(|| self.high_product(source.operand(0), width)),
@@ -121,12 +130,14 @@ impl Lowerer<'_> {
                 Some(self.compare(predicate, flags(source), a, b))
             }
             Opcode::LLVMSelect => {
-                let select = Pure::Select(self.nth(source, 0)?, self.nth(source, 1)?, self.nth(source, 2)?);
+                let select = Op::Select(self.nth(source, 0)?, self.nth(source, 1)?, self.nth(source, 2)?);
                 Some(self.pure(width, select))
             }
             Opcode::LLVMFreeze if self.host.is_well_defined(source.operand(0), source) => self.nth(source, 0),
             Opcode::LLVMGetElementPtr => self.address(source, width),
-            Opcode::LLVMLoad if source.is_simple_access() => self.load(source, width),
+            Opcode::LLVMLoad if source.is_simple_access() && self.purpose != Purpose::Summarise => {
+                self.constant_load(source)
+            }
             Opcode::LLVMCall => self.intrinsic(source, width),
             Opcode::LLVMExtractValue => self.checked_arithmetic(source),
             opcode => {

@@ -1,10 +1,10 @@
 //! LLVM's intrinsics.
 
 use octalias_analysis::ir::Signedness::{self, Signed, Unsigned};
-use octalias_analysis::ir::{BinaryOp, Flags, Predicate, Value};
+use octalias_analysis::ir::{BinaryOp, Flags, Op, Predicate, Value};
 
 use super::Purpose;
-use super::builder::{Lowerer, Pure, promise, promised_word};
+use super::builder::{Lowerer, promise, promised_word};
 use crate::llvm;
 
 impl Lowerer<'_> {
@@ -70,8 +70,8 @@ impl Lowerer<'_> {
         let (a, b) = (self.nth(call, 0)?, self.nth(call, 1)?);
         let [below, above] = [(a, b), (b, a)].map(|(x, y)| self.compare(Predicate::Lt(signedness), Flags::NONE, x, y));
         let [minus_one, zero, one] = [u64::MAX, 0, 1].map(|bits| self.constant(width, bits));
-        let not_below = self.pure(width, Pure::Select(above, one, zero));
-        Some(self.pure(width, Pure::Select(below, minus_one, not_below)))
+        let not_below = self.pure(width, Op::Select(above, one, zero));
+        Some(self.pure(width, Op::Select(below, minus_one, not_below)))
     }
 
     /// An `extractvalue` of the result or the flag of a `*.with.overflow`.
@@ -89,7 +89,7 @@ impl Lowerer<'_> {
         let (a, b) = (self.nth(call, 0)?, self.nth(call, 1)?);
         Some(match extract.extracted_field()? {
             0 => self.binary(op, Flags::NONE, a, b),
-            _ => self.pure(1, Pure::Overflows(op, signedness, a, b)),
+            _ => self.pure(1, Op::Overflows(op, signedness, a, b)),
         })
     }
 }

@@ -7,32 +7,46 @@
 //! in reverse postorder, so of two blocks that both dominate a third, the one with the greater number is the deeper.
 
 mod address;
+mod aliases;
 mod blocks;
 mod builder;
-mod cells;
+mod callers;
+mod events;
 mod float;
 mod instruction;
 mod intrinsic;
-mod names;
+mod overlaps;
+mod program;
+mod spelling;
+mod summaries;
 mod tables;
-mod trace;
-mod writes;
+
+use std::collections::BTreeMap;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use octalias_analysis::Config;
+use octalias_analysis::ir::program::{Event, Label, Origin};
 use octalias_analysis::ir::{self, Access, Block, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-pub use tables::Tables;
 
+pub use self::callers::with_callers;
+pub use self::overlaps::{Overlaps, is_private};
+pub use self::program::ProgramBuilder;
+pub use self::summaries::Summaries;
+pub use self::tables::Tables;
 use crate::llvm::{self, Host};
 
 /// Who will read the result.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
+    /// Loads are forwarded, with the help of LLVM's alias analysis.
     Optimise,
+    /// Only the events on memory are wanted.
+    Summarise,
     /// For the bounds report: each `getelementptr` has a value of its own, a block also ends after each call of a
-    /// function that the module defines, volatile and atomic loads and stores are accesses, and no load finds a cell.
+    /// function that the module defines, volatile and atomic loads and stores are accesses, and the events are left to
+    /// it.
     Report,
 }
 
@@ -50,11 +64,19 @@ pub struct Lowered {
     later: FxHashMap<llvm::Value, Block>,
     accesses: FxHashMap<llvm::Value, SmallVec<[Access; 2]>>,
     instructions: PrimaryMap<Access, llvm::Value>,
+    /// The local variables and the fresh allocations.
+    origins: BTreeMap<Value, Origin>,
+    /// What happens to memory, until loads have been forwarded, and the instruction behind each label there.
+    events: SecondaryMap<Block, Vec<Event>>,
+    labelled: PrimaryMap<Label, llvm::Value>,
 }
 
 pub fn lower(host: Host, function: llvm::Function, tables: &mut Tables, purpose: Purpose, config: Config) -> Lowered {
     llvm::time_span("octalias: lower", || {
         let mut lowered = builder::Lowerer::new(host, function, tables, purpose).run();
+        if purpose == Purpose::Optimise {
+            aliases::forward_loads(host, function, &mut lowered);
+        }
         float::bound_conversions(host, function, &mut lowered, config);
         lowered
     })

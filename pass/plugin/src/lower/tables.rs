@@ -1,16 +1,13 @@
 //! Loads from constant data. The data is read as bytes, whatever its type, since rustc gives it none.
 
 use num_integer::Integer;
-use octalias_analysis::ir::{BinaryOp, Flags, Value, Word};
+use octalias_analysis::ir::{BinaryOp, Flags, Op, Value, Word};
 use octalias_domains::TableSummary;
 use rustc_hash::FxHashMap;
 
-use super::address::Place;
-use super::builder::{Lowerer, Pure};
+use super::builder::Lowerer;
 use crate::llvm::{self, DataLayout};
-
-/// Longer tables are not read.
-const MAX_ENTRIES: u64 = 1 << 14;
+use crate::tuning::TABLE_ENTRIES;
 
 /// The integers of one type at `first`, `first + stride` and so on, in an initialiser.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -34,7 +31,7 @@ impl Tables {
 impl View {
     fn entries(self, layout: DataLayout) -> Option<Vec<i128>> {
         let last = layout.alloc_size(self.data.ty())?.checked_sub(layout.store_size(self.entry)?)?;
-        let count = Some(last.checked_sub(self.first)? / self.stride + 1).filter(|&count| count <= MAX_ENTRIES)?;
+        let count = Some(last.checked_sub(self.first)? / self.stride + 1).filter(|&count| count <= TABLE_ENTRIES)?;
         let entry = |index| self.data.load_at(layout, self.entry, self.first + index * self.stride)?.as_bits();
         (0..count).map(|index| entry(index).map(i128::from)).collect()
     }
@@ -42,13 +39,8 @@ impl View {
 
 impl Lowerer<'_> {
     /// The value of a load of an integer from a constant global.
-    pub fn constant_load(
-        &mut self,
-        load: llvm::Value,
-        place: &Place,
-        base: llvm::Value,
-        in_bounds: bool,
-    ) -> Option<Value> {
+    pub fn constant_load(&mut self, load: llvm::Value) -> Option<Value> {
+        let (ref place, base, in_bounds) = self.place(load.operand(0))?;
         let (entry, width) = (load.ty(), load.ty().int_width()? as u8);
         let Some(data) = base.constant_initialiser().filter(|_| in_bounds || place.indices.is_empty()) else {
             // The offset is not known, or may wrap, but the load finds something in the object.
@@ -73,6 +65,6 @@ impl Lowerer<'_> {
         let terms = place.indices.iter().map(|&(index, bytes)| self.scale(index, bytes / stride, Flags::NSW));
         let terms: Vec<_> = terms.chain(skipped).collect();
         let index = terms.into_iter().reduce(|sum, term| self.binary(BinaryOp::Add, Flags::NSW, sum, term))?;
-        Some(self.pure(width, Pure::Lookup(table, index)))
+        Some(self.pure(width, Op::Lookup(table, index)))
     }
 }

@@ -1,24 +1,23 @@
 //! Turns claims about the small IR into checks.
 
-use octalias_analysis::cfg::{self, Cfg};
+use octalias_analysis::ir::cfg::{self, Cfg};
 use octalias_analysis::ir::{Access, Block, Signedness};
-use octalias_analysis::{Constraint, RelationKind, Term, When};
+use octalias_analysis::{Claim, Constraint, Fact, RelationKind, Term, When};
 use rustc_hash::FxHashMap;
 
 use super::probes::{Member, Probes, Scope, Shown, place, start};
-use crate::claim::Claim;
-use crate::driver::{Context, Facts};
 use crate::llvm::IntPredicate::*;
 use crate::llvm::Opcode::*;
 use crate::llvm::{self, Builder, Dominators, Reference, Remark, Value};
 use crate::lower::Lowered;
+use crate::transform::{Context, Facts};
 
 /// Returns whether the function changed.
 pub fn instrument(cx: &Context, facts: &Facts, claims: Vec<Claim>) -> bool {
     let Some(probes) = Probes::new(cx.host, cx.function) else { return false };
     let (mut checker, mut checked) = (Checker::new(cx, facts.lowered, facts.analysis.cfg(), probes), 0);
     for claim in &claims {
-        match checker.claim(claim, &[]) {
+        match checker.claim(claim) {
             Some(()) => checked += 1,
             None => cx.host.remark(Remark::Missed, "NotChecked", cx.function.entry().terminator(), || {
                 "cannot check a claim about a value that the program does not compute".into()
@@ -67,16 +66,15 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks a claim in the executions where all of `given` hold, if it can be put in LLVM's terms.
-    fn claim(&mut self, claim: &Claim, given: &[Constraint]) -> Option<()> {
-        let (before, holds, excused, text, shown) = match *claim {
-            Claim::Given(ref given, ref claim) => return self.claim(claim, given),
-            Claim::Disjoint { a, b, when } => return self.disjoint(a, b, when, given),
-            Claim::Holds { at, ref constraint } => {
+    fn claim(&mut self, Claim { given, fact }: &Claim) -> Option<()> {
+        let (before, holds, excused, text, shown) = match *fact {
+            Fact::Disjoint { a, b, when } => return self.disjoint(a, b, when, given),
+            Fact::Holds { at, ref constraint } => {
                 let before = self.end(at)?;
                 let Evaluated { holds, has_poison, shown } = self.evaluate(constraint, before)?;
                 (before, holds, has_poison, constraint.display(&mut |term| self.name(term)), shown)
             }
-            Claim::Bit { bit, at, is } => {
+            Fact::Bit { bit, at, is } => {
                 let before = self.end(at)?;
                 let value = self.lowered.llvm_value(bit).filter(|&value| self.is_available(value, before))?;
                 let holds = Builder::before(before).compare(LLVMIntEQ, value, self.probes.bit(is));
@@ -88,7 +86,7 @@ impl<'a> Checker<'a> {
                     self.operands(value),
                 )
             }
-            Claim::NeverTaken { from, to } => {
+            Fact::NeverTaken { from, to } => {
                 let (branch, target) = (self.lowered.llvm_block(from).terminator(), self.lowered.llvm_block(to));
                 let (b, condition) = (Builder::before(branch), branch.condition()?);
                 let avoids = |block| self.probes.bit(block != target);

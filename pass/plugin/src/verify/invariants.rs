@@ -2,11 +2,10 @@
 
 use std::convert::Infallible;
 
-use octalias_analysis::Term;
+use octalias_analysis::{Fact, Term};
 
-use crate::claim::Claim;
-use crate::driver::{Client, Context, Facts};
 use crate::lower::Lowered;
+use crate::transform::{Client, Context, Facts};
 
 pub struct Invariants;
 
@@ -25,7 +24,7 @@ impl Client for Invariants {
         for &at in facts.analysis.cfg().order() {
             for constraint in facts.analysis.invariants(at) {
                 if constraint.sum.terms().iter().all(|term| is_real(term.0)) {
-                    facts.claim(Claim::Holds { at, constraint });
+                    facts.claim(Fact::Holds { at, constraint });
                 }
             }
         }

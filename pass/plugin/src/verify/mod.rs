@@ -11,4 +11,4 @@ mod verdicts;
 
 pub use claims::instrument;
 pub use invariants::Invariants;
-pub use verdicts::instrument_verdicts;
+pub use verdicts::{Verdict, instrument_verdicts};

@@ -3,9 +3,17 @@
 use rustc_hash::FxHashMap;
 
 use super::probes::{Member, Probes, Scope, Shown, place};
-use crate::check::is_private;
-use crate::claim::Verdict;
-use crate::llvm::{Block, Builder, Function, Host, IntPredicate, Module, Reference, Transaction};
+use crate::llvm::{Block, Builder, Function, Host, IntPredicate, Module, Reference, Transaction, Value};
+use crate::lower::is_private;
+
+/// What the report says of the unoptimised program.
+#[derive(Clone, Copy)]
+pub enum Verdict {
+    Safe(Reference),
+    Unreachable(Value),
+    /// The loop that has this header.
+    Parallel(Block),
+}
 
 pub fn instrument_verdicts(host: Host, module: Module, verdicts: Vec<Verdict>) {
     let mut by_function = FxHashMap::<Function, Vec<Verdict>>::default();

@@ -8,13 +8,8 @@ use octalias_domains::Lattice;
 use octalias_domains::float::{Comparison, FloatInterval};
 
 use crate::llvm::{Block, Dominators, Opcode, Value};
+use crate::tuning::{FLOAT_CONDITION_PARTS, FLOAT_DOMINATORS, FLOAT_WRAPPERS};
 
-/// How far up the dominator tree branches are looked for.
-const MAX_DOMINATORS: usize = 32;
-/// How many parts of one condition are looked at.
-const MAX_PARTS: usize = 16;
-/// How many negations, absolute values and extensions may lie between a value and a test of it.
-const MAX_WRAPPERS: usize = 3;
 /// The bits of both kinds of NaN in the mask of `llvm.is.fpclass`.
 const NAN_CLASSES: u64 = 0b11;
 
@@ -33,7 +28,7 @@ impl Test {
             let wraps = matches!(value.opcode(), Some(Opcode::LLVMFPExt | Opcode::LLVMFNeg));
             (wraps || value.intrinsic() == Some("fabs")).then(|| value.operand(0))
         };
-        successors(Some(self.subject), unwrap).take(MAX_WRAPPERS + 1)
+        successors(Some(self.subject), unwrap).take(FLOAT_WRAPPERS + 1)
     }
 
     pub fn concerns(self, value: Value) -> bool {
@@ -65,7 +60,7 @@ impl Test {
 /// The tests that hold whenever `block` runs.
 pub(super) fn in_block(dominators: Dominators, block: Block) -> Vec<Test> {
     let mut tests = Vec::new();
-    for block in successors(Some(block), |&block| dominators.parent(block)).take(MAX_DOMINATORS) {
+    for block in successors(Some(block), |&block| dominators.parent(block)).take(FLOAT_DOMINATORS) {
         let mut predecessors = block.predecessors();
         if let (Some(from), None) = (predecessors.next(), predecessors.next()) {
             add_edge(&mut tests, from, block);
@@ -90,7 +85,7 @@ pub(super) fn add_edge(tests: &mut Vec<Test>, from: Block, to: Block) {
 /// Adds the tests that hold when the bit `condition` is `truth`.
 pub(super) fn add_condition(tests: &mut Vec<Test>, condition: Value, truth: bool) {
     let mut parts = vec![(condition, truth)];
-    for _ in 0..MAX_PARTS {
+    for _ in 0..FLOAT_CONDITION_PARTS {
         let Some((bit, truth)) = parts.pop() else { return };
         let is = |index, truth: bool| bit.operand(index).as_bits() == Some(truth.into());
         if let Some(predicate) = bit.float_predicate() {

@@ -11,13 +11,7 @@ use rustc_hash::FxHashMap;
 use super::conditions::{self, Test};
 use super::routine::Routine;
 use crate::llvm::{Block, Dominators, Function, Host, Opcode, Value};
-
-/// Values evaluated for one conversion.
-const MAX_STEPS: usize = 256;
-/// Values under evaluation at one time, which bounds the recursion.
-const MAX_DEPTH: usize = 24;
-/// Edges of a phi that is looked through.
-const MAX_EDGES: u32 = 16;
+use crate::tuning::{FLOAT_DEPTH, FLOAT_PHI_EDGES, FLOAT_STEPS};
 
 /// An index into [`Evaluator::contexts`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -62,7 +56,7 @@ impl<'a> Evaluator<'a> {
         if let Some(&range) = self.known.get(&key) {
             return Some(range);
         }
-        if self.known.len() >= MAX_STEPS || self.depth >= MAX_DEPTH {
+        if self.known.len() >= FLOAT_STEPS || self.depth >= FLOAT_DEPTH {
             return Some(top);
         }
         self.depth += 1;
@@ -124,7 +118,7 @@ impl<'a> Evaluator<'a> {
         if let Some(&range) = self.known.get(&(phi, None)) {
             return Some(range);
         }
-        if phi.operand_count() > MAX_EDGES {
+        if phi.operand_count() > FLOAT_PHI_EDGES {
             return None;
         }
         self.known.insert((phi, None), FloatInterval::top(format));

@@ -3,7 +3,7 @@
 use octalias_domains::Lattice;
 use octalias_domains::float::{FloatInterval, NanRule, Rounding};
 
-use self::Callee::{Intrinsic, Library};
+use super::routine::Callee::{Intrinsic, Library};
 use crate::llvm::{Host, Value};
 
 /// What a call computes.

@@ -1,0 +1,15 @@
+//! Facts across calls.
+//!
+//! The prover knows one function at a time, so other functions are brought to it: small callees are inlined, and
+//! private copies of the callers, its *calling context*, are put in front of the entry. Both are rewrites of the small
+//! IR.
+
+mod context;
+mod copy;
+mod inline;
+mod objects;
+pub(crate) mod results;
+
+pub(crate) use self::context::{Callers, Context};
+pub(crate) use self::inline::inline_small_callees;
+pub use self::objects::InContext;

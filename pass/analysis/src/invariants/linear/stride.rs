@@ -1,0 +1,72 @@
+//! Phis that advance by a bounded amount in each iteration, such as a cursor that takes one or two steps.
+
+use octalias_domains::{Interval, Lattice};
+
+use crate::invariants::Invariants;
+use crate::ir::cfg::Loop;
+use crate::ir::{Block, Op, Term, Value};
+use crate::tuning::{MAX_STRIDE, STRIDE_MERGES};
+
+impl Invariants<'_> {
+    /// Bounds on what each iteration adds to a phi of the header of `l`, modulo 2^width.
+    pub(crate) fn stride(&self, phi: Value, l: Loop) -> Option<Interval> {
+        let find = || {
+            let mut fuel = STRIDE_MERGES;
+            let mut strides =
+                self.cfg.latches(l).map(|latch| self.excess(self.input(phi, latch)?, latch, (phi, l), &mut fuel));
+            let stride = strides.try_fold(Interval::BOTTOM, |all, one| Some(all.join(&one?)))?;
+            stride.leq(&Interval::new(-MAX_STRIDE, MAX_STRIDE)).then_some(stride)
+        };
+        let known = self.strides.borrow().get(&phi).copied();
+        known.unwrap_or_else(|| {
+            let found = find();
+            self.strides.borrow_mut().insert(phi, found);
+            found
+        })
+    }
+
+    /// Bounds on what a phi gains in one run of its loop, which has a plain counter to limit its iterations.
+    fn travel(&self, phi: Value, l: Loop) -> Option<Interval> {
+        let header = self.cfg.header(l);
+        self.as_phi_of(self.term(phi), header)?;
+        let iterations = |counter: Value| {
+            let step = self.progression(counter, false).filter(|found| found.exact)?.recurrence.step.as_constant()?;
+            let range = self.range(counter, header).range(self.reading(counter));
+            (range.hi()? - range.lo()?).checked_div(step.abs())
+        };
+        let most = self.phis(header).filter(|&counter| self.usage.steers(counter)).filter_map(iterations).min()?;
+        Some(self.stride(phi, l)? * Interval::new(0, most))
+    }
+
+    /// Bounds on `value - phi` when `at` runs.
+    fn excess(&self, value: Value, at: Block, (phi, l): (Value, Loop), fuel: &mut u32) -> Option<Interval> {
+        *fuel = fuel.checked_sub(1)?;
+        let width = self.function.values[phi].width;
+        let sum = self.lineariser(at).modular(value, self.reading(phi), false).sum;
+        let (mut total, mut carrier) = (Interval::point(sum.constant), None);
+        for &(term, c) in sum.terms() {
+            let Term::Value(x, reading) = term else { return None };
+            let data = &self.function.values[x];
+            let inner = self.cfg.natural_loop_at(data.block).filter(|&inner| self.cfg.parent(inner) == Some(l));
+            let inner = inner.and_then(|inner| Some((self.cfg.only_entry(inner)?, self.travel(x, inner)?)));
+            let inputs = match data.op {
+                _ if c != 1 || data.width < width || carrier.is_some() || !self.cfg.contains(l, data.block) => None,
+                _ if x == phi => Some(Vec::new()),
+                Op::Phi(ref inputs) if self.cfg.headed_by(data.block).is_none() => Some(inputs.clone()),
+                Op::Phi(_) if let Some((entry, _)) = inner => self.input(x, entry).map(|start| vec![(entry, start)]),
+                Op::Select(_, a, b) => Some(vec![(data.block, a), (data.block, b)]),
+                _ => None,
+            };
+            // One term carries the phi along; the others are the amount.
+            let carried = inputs.and_then(|inputs| {
+                let mut live = inputs.into_iter().filter(|input| self.cfg.is_reachable(input.0));
+                let none = if x == phi { Interval::ZERO } else { Interval::BOTTOM };
+                live.try_fold(none, |all, (from, input)| Some(all.join(&self.excess(input, from, (phi, l), fuel)?)))
+            });
+            let carried = carried.map(|carried| carried + inner.map_or(Interval::ZERO, |inner| inner.1));
+            carrier = carrier.or(carried);
+            total = total + carried.unwrap_or_else(|| self.range(x, at).range(reading) * Interval::point(c.into()));
+        }
+        carrier.map(|_| total)
+    }
+}

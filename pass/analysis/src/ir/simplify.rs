@@ -1,0 +1,114 @@
+//! Tidies a body after a rewrite: drops merges of one value, folds constants, and gives equal expressions one value,
+//! so that a test of one is a test of the other.
+
+use octalias_domains::Lattice;
+use rustc_hash::FxHashMap;
+
+use super::Signedness::Unsigned;
+use super::cfg::Cfg;
+use super::edit::Aliases;
+use super::program::{Body, Event, Origin};
+use super::{BinaryOp, Block, BlockData, Cast, Function, Op, Predicate, Value, Word};
+use crate::tuning::EQUAL_EXPRESSIONS;
+
+/// What makes two values of one width equal: the operation, what a pointer is the start of, and the block of a phi.
+type Expression = (Op, Option<Origin>, Option<Block>);
+
+/// Simplifies `body`, starting from the replacements in `aliases`, to which it adds its own.
+pub(crate) fn simplify(body: &mut Body, cfg: &Cfg, aliases: &mut Aliases) {
+    let schedule = body.ir.schedule(cfg);
+    // Only a phi that collapses can change something that the sweep has passed.
+    let mut again = true;
+    while std::mem::take(&mut again) {
+        let mut available: FxHashMap<(Expression, u8), Vec<Value>> = FxHashMap::default();
+        for &value in &schedule {
+            if aliases.is_replaced(value) {
+                continue;
+            }
+            let ir = &mut body.ir;
+            ir.values[value].op.map_inputs(|input| aliases.find(input));
+            let origin = body.origins.get(&value).copied();
+            if aliases.collapse(value, &ir.values[value].op) {
+                again = true;
+                continue;
+            }
+            if let Some(operand) = identity(ir, value).filter(|_| origin.is_none()) {
+                aliases.replace(value, operand);
+                continue;
+            }
+            if let Some(bits) = fold(ir, value) {
+                (ir.values[value].op, ir.values[value].block) = (Op::Const(bits), Function::ENTRY);
+            }
+            let data = &ir.values[value];
+            let Some(expression) = expression(&data.op, data.block, origin) else { continue };
+            let equal = available.entry((expression, data.width)).or_default();
+            match equal.iter().rev().take(EQUAL_EXPRESSIONS).find(|&&x| cfg.dominates(ir.values[x].block, data.block)) {
+                Some(&earlier) => aliases.replace(value, earlier),
+                None => equal.push(value),
+            }
+        }
+    }
+    body.substitute(aliases);
+}
+
+/// Cuts off the blocks that no path reaches, and gives the control flow of the rest.
+pub(crate) fn prune(body: &mut Body) -> Cfg {
+    let cfg = Cfg::new(&body.ir);
+    for (block, data) in body.ir.blocks.iter_mut().filter(|&(block, _)| !cfg.is_reachable(block)) {
+        *data = BlockData::default();
+        body.events[block].retain(|event| matches!(event, Event::Check { .. }));
+    }
+    for data in body.ir.values.values_mut() {
+        match &mut data.op {
+            op if !cfg.is_reachable(data.block) => *op = Op::Opaque(Word::top(data.width)),
+            Op::Phi(inputs) => inputs.retain(|input| cfg.is_reachable(input.0)),
+            _ => {}
+        }
+    }
+    cfg
+}
+
+fn expression(op: &Op, block: Block, origin: Option<Origin>) -> Option<Expression> {
+    match op {
+        Op::Opaque(_) | Op::Overflows(..) | Op::Lookup(..) => None,
+        Op::Offset(..) => Some((op.clone(), origin, None)),
+        _ if origin.is_some() => None,
+        _ => Some((op.clone(), None, matches!(op, Op::Phi(_)).then_some(block))),
+    }
+}
+
+/// The operand that an operation leaves as it is.
+fn identity(ir: &Function, value: Value) -> Option<Value> {
+    let is = |operand, number| ir.as_constant(operand, Unsigned) == Some(number);
+    let widened_bit = |operand: Value| match ir.values[operand].op {
+        Op::Cast(Cast::ZExt, _, bit) if ir.values[bit].width == 1 => Some(bit),
+        _ => None,
+    };
+    match ir.values[value].op {
+        Op::Binary(BinaryOp::Add | BinaryOp::Sub, _, a, b) | Op::Offset(_, a, b) if is(b, 0) => Some(a),
+        Op::Binary(BinaryOp::Add, _, a, b) if is(a, 0) => Some(b),
+        Op::Binary(BinaryOp::Mul, _, a, b) if is(b, 1) => Some(a),
+        Op::Binary(BinaryOp::Mul, _, a, b) if is(a, 1) => Some(b),
+        // C passes a truth value around as an integer.
+        Op::Compare(Predicate::Ne, _, a, b) if is(b, 0) => widened_bit(a),
+        Op::Cast(Cast::Trunc, _, a) if ir.values[value].width == 1 => widened_bit(a),
+        Op::Select(bit, a, _) if is(bit, 1) => Some(a),
+        Op::Select(bit, _, b) if is(bit, 0) => Some(b),
+        _ => None,
+    }
+}
+
+/// The bits of an operation on constants.
+fn fold(ir: &Function, value: Value) -> Option<u64> {
+    let constant = |operand: Value| match ir.values[operand].op {
+        Op::Const(bits) => Some(Word::constant(ir.values[operand].width, bits)),
+        _ => None,
+    };
+    let word = match ir.values[value].op {
+        Op::Binary(op, _, a, b) => Word::binary(op, constant(a)?, constant(b)?),
+        Op::Cast(cast, _, a) => constant(a)?.cast(cast, ir.values[value].width),
+        Op::Compare(predicate, _, a, b) => return Word::compare(predicate, constant(a)?, constant(b)?).map(u64::from),
+        _ => return None,
+    };
+    Some(word).filter(|word| !word.is_bottom())?.range(Unsigned).as_point()?.try_into().ok()
+}

@@ -1,0 +1,182 @@
+//! Where pointers point, as far as the shape of the code tells without the prover.
+//!
+//! The *root* of a pointer is the value that it is an offset of on every path: an object, a pointer from elsewhere, or
+//! a merge of different roots. A root dominates its pointers, so two pointers with one root are in one object.
+
+use octalias_domains::{Interval, Lattice, Scalar};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::ir::Signedness::Signed;
+use crate::ir::edit::Aliases;
+use crate::ir::program::{ArrayKind, Body, Event, Origin};
+use crate::ir::{BinaryOp, Block, Function, Op, Value};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    pub root: Value,
+    /// Bytes from the root.
+    offset: Scalar,
+    /// The bytes, from the root, of the member array that the pointer belongs to.
+    member: Interval,
+    /// The size of its elements if it is flexible. A larger struct is the header before it, and no part of it.
+    flexible: Option<u64>,
+    /// The pointer is this one plus `displacement`.
+    pub base: Value,
+    pub displacement: i128,
+}
+
+impl Place {
+    fn root(root: Value) -> Self {
+        Self { root, offset: Scalar::point(0), member: Interval::TOP, flexible: None, base: root, displacement: 0 }
+    }
+
+    pub fn moved(self, bytes: i128) -> Self {
+        Self { offset: self.offset + Scalar::point(bytes), displacement: self.displacement + bytes, ..self }
+    }
+
+    pub fn is_in_member(&self) -> bool {
+        self.offset.interval().leq(&self.member)
+    }
+
+    /// The offsets from the root that an access has, if it keeps to its member array.
+    pub fn offsets(&self) -> Scalar {
+        let inside = self.offset.meet(&self.member.into());
+        if inside.is_bottom() { self.offset } else { inside }
+    }
+
+    /// Whether `size` bytes here, or the rest of the member array, may overlap `other_size` bytes under the same root.
+    pub fn overlaps(&self, size: Option<i128>, other: &Self, other_size: i128) -> bool {
+        let (distance, size) = match size {
+            Some(size) if self.base == other.base => (Scalar::point(self.displacement - other.displacement), size),
+            Some(size) => (self.offsets() - other.offsets(), size),
+            None => {
+                let start = self.offsets().interval();
+                let end = self.member.hi().filter(|_| start.leq(&self.member));
+                (Scalar::from(Interval::between(start.lo(), end)) - other.offsets(), 1)
+            }
+        };
+        !distance.meet(&Interval::new(1 - size, other_size - 1).into()).is_bottom()
+    }
+}
+
+pub(crate) struct Places {
+    places: FxHashMap<Value, Place>,
+    /// The roots with a pointer whose arithmetic may wrap around the address space.
+    wrapping: FxHashSet<Value>,
+}
+
+impl Places {
+    pub fn new(body: &Body, schedule: &[Value]) -> Self {
+        let ir = &body.ir;
+        let member = |pointer: Value| match body.origins.get(&pointer) {
+            Some(&Origin::Array { size, kind: ArrayKind::Member, .. }) => {
+                Some((Interval::new(0, i128::from(size) - 1), None))
+            }
+            Some(&Origin::Array { element, kind: ArrayKind::Flexible, .. }) => {
+                Some((Interval::at_least(0), Some(element)))
+            }
+            _ => None,
+        };
+        let record = |pointer: Value| match body.origins.get(&pointer) {
+            Some(&Origin::Record { size, .. }) => Some(size),
+            _ => None,
+        };
+        let mut roots = trace(ir, schedule, |_| false);
+        let mut members = trace(ir, schedule, |pointer| member(pointer).is_some() || record(pointer).is_some());
+        let mut places = Self { places: FxHashMap::default(), wrapping: FxHashSet::default() };
+        for &value in schedule {
+            let mut place = match ir.values[value].op {
+                Op::Offset(flags, base, bytes) => {
+                    let mut place = places.of(base);
+                    places.wrapping.extend((!flags.signed).then_some(place.root));
+                    let forwards = if flags.signed && flags.unsigned { Interval::at_least(0) } else { Interval::TOP };
+                    let step = multiples(ir, bytes);
+                    place.offset =
+                        place.offset + Some(step.meet(&forwards.into())).filter(|it| !it.is_bottom()).unwrap_or(step);
+                    (place.base, place.displacement) = match ir.as_constant(bytes, Signed) {
+                        Some(bytes) => (place.base, place.displacement + bytes),
+                        None => (value, 0),
+                    };
+                    place
+                }
+                _ if roots.is_replaced(value) => {
+                    let Place { member, flexible, .. } = places.of(members.find(value));
+                    Place { root: roots.find(value), offset: Scalar::TOP, member, flexible, ..Place::root(value) }
+                }
+                _ => continue,
+            };
+            if let Some((bytes, flexible)) = member(value) {
+                place.offset = place.offsets();
+                (place.member, place.flexible) = (place.offset.interval() + bytes, flexible);
+            } else if record(value).zip(place.flexible).is_some_and(|(size, element)| size > element) {
+                (place.member, place.flexible) = (Interval::TOP, None);
+            }
+            places.places.insert(value, place);
+        }
+        places
+    }
+
+    pub fn of(&self, pointer: Value) -> Place {
+        self.places.get(&pointer).copied().unwrap_or_else(|| Place::root(pointer))
+    }
+
+    pub fn root(&self, pointer: Value) -> Value {
+        self.places.get(&pointer).map_or(pointer, |place| place.root)
+    }
+
+    pub fn may_wrap(&self, pointer: Value) -> bool {
+        self.wrapping.contains(&self.root(pointer))
+    }
+
+    /// The offsets from its root of the bytes at these offsets from a pointer.
+    pub fn bytes(&self, pointer: Value, offsets: Interval) -> Interval {
+        let start = if self.may_wrap(pointer) { Interval::TOP } else { self.of(pointer).offsets().interval() };
+        start + offsets
+    }
+
+    /// Where each root comes within reach of pointers with another root. What callees do with it is not counted.
+    pub fn escapes(&self, body: &Body) -> impl Iterator<Item = (Value, Block)> {
+        let in_events = body.all_events().filter_map(move |(block, event)| match *event {
+            Event::Leak(value) | Event::Store { value, .. } | Event::Return(Some(value)) => {
+                Some((self.root(value), block))
+            }
+            _ => None,
+        });
+        let in_merges = body.ir.values.iter().flat_map(move |(merge, data)| {
+            let roots = data.op.alternatives().into_iter().flatten().map(|input| self.root(input));
+            roots.filter(move |&root| root != self.root(merge)).map(|root| (root, data.block))
+        });
+        in_events.chain(in_merges)
+    }
+}
+
+/// Links each pointer to the nearest one that it is an offset of on every path, and that is a root or a `stop`.
+fn trace(ir: &Function, schedule: &[Value], stop: impl Fn(Value) -> bool) -> Aliases {
+    let (mut links, mut merges) = (Aliases::default(), Vec::new());
+    for &value in schedule {
+        match ir.values[value].op {
+            Op::Offset(_, base, _) if !stop(value) => links.replace(value, base),
+            Op::Phi(_) | Op::Select(..) => merges.push(value),
+            _ => {}
+        }
+    }
+    loop {
+        let before = merges.len();
+        merges.retain(|&merge| !links.collapse(merge, &ir.values[merge].op));
+        if merges.len() == before {
+            return links;
+        }
+        merges.reverse();
+    }
+}
+
+/// What a number of bytes is a multiple of, or the constant that it is.
+fn multiples(ir: &Function, bytes: Value) -> Scalar {
+    let factor = match ir.values[bytes].op {
+        Op::Binary(BinaryOp::Mul, flags, a, b) if flags.signed => {
+            [a, b].iter().find_map(|&x| ir.as_constant(x, Signed))
+        }
+        _ => None,
+    };
+    ir.as_constant(bytes, Signed).map_or_else(|| Scalar::TOP.scale(factor.unwrap_or(1)), Scalar::point)
+}

@@ -1,0 +1,30 @@
+//! Whether an instruction may move to another thread, as an OpenMP pragma would move it.
+
+use crate::llvm::{Host, Value};
+use crate::tuning::THREAD_NEUTRALITY_STEPS;
+
+/// Intrinsics whose result depends on the thread.
+const PER_THREAD: [&str; 5] =
+    ["threadlocal.address", "thread.pointer", "frameaddress", "returnaddress", "get.rounding"];
+
+/// Whether an instruction does the same on any thread. `errno` counts only if the function `reads_errno`.
+pub fn is_thread_neutral(host: Host, instruction: Value, reads_errno: bool) -> bool {
+    let mut open = vec![instruction];
+    for _ in 0..THREAD_NEUTRALITY_STEPS {
+        let Some(instruction) = open.pop() else { return true };
+        if let Some(callee) = instruction.exact_callee().filter(|callee| callee.has_body()) {
+            open.extend(callee.instructions().take(THREAD_NEUTRALITY_STEPS));
+            continue;
+        }
+        let is_neutral = match instruction.intrinsic() {
+            _ if !instruction.is_call() => true,
+            Some(name) => !PER_THREAD.contains(&name),
+            // A function that touches no memory may still be `pthread_self`.
+            None => host.recognise_library(instruction) && !(reads_errno && instruction.may_write()),
+        };
+        if !is_neutral {
+            return false;
+        }
+    }
+    false
+}

@@ -1,0 +1,83 @@
+//! What pragmas, the target, the profile and LLVM's own loop analyses say of the cost of a loop. None of it is
+//! evidence.
+
+use crate::llvm::{Host, Loop, Opcode, Value};
+
+unsafe extern "C" {
+    fn octalias_is_forced_to_vectorise(of: Loop) -> bool;
+    fn octalias_can_mask(host: Host, of: Loop, store: Value) -> bool;
+    fn octalias_stride(host: Host, of: Loop, pointer: Value, bytes: &mut i64) -> bool;
+    fn octalias_exact_trips(host: Host, of: Loop) -> u32;
+    fn octalias_most_trips(host: Host, of: Loop) -> u32;
+    fn octalias_has_erratic_trips(host: Host, of: Loop) -> bool;
+    fn octalias_is_countable(host: Host, of: Loop) -> bool;
+    fn octalias_profiled_trips(of: Loop) -> u32;
+    fn octalias_can_vectorise_memory(host: Host, of: Loop) -> bool;
+}
+
+/// LLVM gives a count that it does not know as zero.
+fn known(trips: u32) -> Option<u64> {
+    (trips > 0).then_some(trips.into())
+}
+
+impl Host {
+    /// Whether the target can store a vector of these values under a mask.
+    pub fn can_mask(self, of: Loop, store: Value) -> bool {
+        assert!(store.has_opcode(Opcode::LLVMStore));
+        // SAFETY: it is a store.
+        unsafe { octalias_can_mask(self, of, store) }
+    }
+
+    /// The bytes by which a pointer moves in each iteration, if that is a constant.
+    pub fn stride(self, of: Loop, pointer: Value) -> Option<i64> {
+        assert!(pointer.ty().is_pointer());
+        let mut bytes = 0;
+        // SAFETY: it is a pointer.
+        unsafe { octalias_stride(self, of, pointer, &mut bytes) }.then_some(bytes)
+    }
+
+    /// The number of iterations in each run, if that is a constant.
+    pub fn exact_trips(self, of: Loop) -> Option<u64> {
+        // SAFETY: both are live.
+        known(unsafe { octalias_exact_trips(self, of) })
+    }
+
+    /// A number of iterations that no run exceeds.
+    pub fn most_trips(self, of: Loop) -> Option<u64> {
+        // SAFETY: both are live.
+        known(unsafe { octalias_most_trips(self, of) })
+    }
+
+    /// Whether the number of iterations changes from one run to the next, and not with the counters of the loop around.
+    pub fn has_erratic_trips(self, of: Loop) -> bool {
+        assert!(of.parent().is_some() && of.latch().is_some());
+        // SAFETY: the loop has a parent and a latch.
+        unsafe { octalias_has_erratic_trips(self, of) }
+    }
+
+    /// Whether LLVM can compute ahead of the loop when each of its exits would be taken.
+    pub fn is_countable(self, of: Loop) -> bool {
+        // SAFETY: both are live.
+        unsafe { octalias_is_countable(self, of) }
+    }
+
+    /// Whether LLVM's dependence analysis accepts the loop as it is, with run-time checks if need be.
+    pub fn can_vectorise_memory(self, of: Loop) -> bool {
+        // SAFETY: both are live.
+        unsafe { octalias_can_vectorise_memory(self, of) }
+    }
+}
+
+impl Loop {
+    /// Whether a pragma asks for vectors.
+    pub fn is_forced_to_vectorise(self) -> bool {
+        // SAFETY: the loop is live.
+        unsafe { octalias_is_forced_to_vectorise(self) }
+    }
+
+    /// The mean number of iterations in a run, if there is a profile.
+    pub fn profiled_trips(self) -> Option<u64> {
+        // SAFETY: the loop is live.
+        known(unsafe { octalias_profiled_trips(self) })
+    }
+}

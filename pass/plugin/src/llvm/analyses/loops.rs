@@ -1,0 +1,92 @@
+//! LLVM's natural loops.
+
+use std::ffi::c_void;
+
+use llvm_sys::prelude::LLVMBasicBlockRef;
+
+use crate::llvm::{Block, Function, Host, Value};
+
+handle! {
+    /// The loops of one function.
+    Loops(*mut c_void)
+}
+handle!(Loop(*mut c_void));
+
+unsafe extern "C" {
+    fn octalias_loop_info(host: Host, function: Function) -> Loops;
+    fn octalias_innermost_loop(loops: Loops, block: Block) -> *mut c_void;
+    fn octalias_parent_loop(of: Loop) -> *mut c_void;
+    fn octalias_is_innermost(of: Loop) -> bool;
+    fn octalias_loop_contains(of: Loop, block: Block) -> bool;
+    fn octalias_loop_blocks(of: Loop, count: &mut usize) -> *const Block;
+    fn octalias_preheader(of: Loop) -> LLVMBasicBlockRef;
+    fn octalias_latch(of: Loop) -> LLVMBasicBlockRef;
+}
+
+impl Host {
+    pub fn loops(self, function: Function) -> Loops {
+        // SAFETY: both are live.
+        unsafe { octalias_loop_info(self, function) }
+    }
+}
+
+impl Loops {
+    pub fn innermost(self, block: Block) -> Option<Loop> {
+        // SAFETY: both are live.
+        Loop::new(unsafe { octalias_innermost_loop(self, block) })
+    }
+
+    pub fn headed_by(self, block: Block) -> Option<Loop> {
+        self.innermost(block).filter(|around| around.header() == block)
+    }
+}
+
+impl Loop {
+    pub fn parent(self) -> Option<Loop> {
+        // SAFETY: the loop is live.
+        Loop::new(unsafe { octalias_parent_loop(self) })
+    }
+
+    pub fn is_innermost(self) -> bool {
+        // SAFETY: the loop is live.
+        unsafe { octalias_is_innermost(self) }
+    }
+
+    pub fn contains(self, block: Block) -> bool {
+        // SAFETY: both are live.
+        unsafe { octalias_loop_contains(self, block) }
+    }
+
+    pub fn defines(self, value: Value) -> bool {
+        value.is_instruction() && self.contains(value.block())
+    }
+
+    /// The header first; those of inner loops too.
+    pub fn blocks(self) -> Vec<Block> {
+        let mut count = 0;
+        // SAFETY: the loop owns `count` blocks, at least one.
+        unsafe { std::slice::from_raw_parts(octalias_loop_blocks(self, &mut count), count) }.to_vec()
+    }
+
+    /// The number of its instructions.
+    pub fn size(self) -> usize {
+        self.blocks().into_iter().flat_map(Block::instructions).count()
+    }
+
+    pub fn header(self) -> Block {
+        // SAFETY: a loop has at least one block.
+        unsafe { *octalias_loop_blocks(self, &mut 0) }
+    }
+
+    /// The one block outside that leads to the header, if it leads nowhere else.
+    pub fn preheader(self) -> Option<Block> {
+        // SAFETY: the loop is live.
+        Block::new(unsafe { octalias_preheader(self) })
+    }
+
+    /// The source of the back edge, if there is just one.
+    pub fn latch(self) -> Option<Block> {
+        // SAFETY: the loop is live.
+        Block::new(unsafe { octalias_latch(self) })
+    }
+}

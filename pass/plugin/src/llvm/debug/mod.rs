@@ -1,0 +1,5 @@
+//! What debug information tells of the source.
+
+pub(super) mod location;
+pub(super) mod source;
+pub(super) mod statement;

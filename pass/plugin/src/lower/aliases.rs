@@ -1,0 +1,63 @@
+//! Runs the memory model on a function for the pass, and answers its questions from LLVM's alias analysis.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use octalias_analysis::ir::cfg::Cfg;
+use octalias_analysis::ir::program::{Event, Label};
+use octalias_analysis::ir::{Block, Value};
+use octalias_analysis::memory::{self, Assumptions, HostAliases, Summary};
+
+use super::{Lowered, Summaries};
+use crate::llvm::{Aliases, Function, Host, Opcode};
+
+/// Gives loads the values that they are known to find. The events are used up.
+pub fn forward_loads(host: Host, function: Function, lowered: &mut Lowered) {
+    if !lowered.events.values().flatten().any(|event| matches!(event, Event::Load { .. })) {
+        return;
+    }
+    let mut body = lowered.take_body(function);
+    let answers = Answers { host, function, lowered, aliases: OnceCell::new(), summaries: Summaries::for_pass(host) };
+    let cfg = Cfg::new(&body.ir);
+    let mut forwarded = memory::forward_loads(&mut body, &cfg, Assumptions::Host(&answers));
+    drop(answers);
+
+    (lowered.ir, lowered.origins) = (body.ir, body.origins);
+    lowered.values.values_mut().for_each(|value| *value = forwarded.resolve(*value));
+    for value in lowered.ir.values.keys() {
+        let heir = forwarded.resolve(value);
+        if heir != value {
+            let source = lowered.sources[value].take();
+            lowered.sources[heir] = lowered.sources[heir].or(source);
+        }
+    }
+}
+
+struct Answers<'a> {
+    host: Host,
+    function: Function,
+    /// Its IR has moved to the body.
+    lowered: &'a Lowered,
+    aliases: OnceCell<Aliases>,
+    summaries: Summaries,
+}
+
+impl HostAliases for Answers<'_> {
+    fn may_write(&self, write: Label, load: Label, fixed_in: Block) -> bool {
+        let aliases = self.aliases.get_or_init(|| self.host.aliases(self.function));
+        aliases.may_change(self.lowered.labelled[write], self.lowered.labelled[load], self.lowered.llvm_block(fixed_in))
+    }
+
+    fn is_noalias(&self, parameter: Value) -> bool {
+        self.lowered.sources[parameter].is_some_and(|source| source.is_parameter() && source.is_private_object())
+    }
+
+    fn summary(&self, instruction: Label) -> Rc<Summary> {
+        self.summaries.of(self.lowered.labelled[instruction])
+    }
+
+    fn store_size(&self, instruction: Label) -> Option<u64> {
+        let store = Some(self.lowered.labelled[instruction]).filter(|it| it.has_opcode(Opcode::LLVMStore))?;
+        self.function.module().layout().store_size(store.accessed().filter(|_| store.is_simple_access())?.1)
+    }
+}

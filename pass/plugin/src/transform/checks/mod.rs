@@ -1,0 +1,139 @@
+//! Removes the run-time checks that cannot fail, and folds the other conditions that the analysis decides.
+//!
+//! A *check* is an edge into a failure: a short path to a call that does not return or to a sanitiser's report,
+//! whatever its name. Checks are worth the decision procedure. Short of `effort=high`, other conditions are only looked
+//! up in the invariants, and only in functions that have a check.
+
+mod conditions;
+mod explain;
+mod plan;
+mod survey;
+
+use octalias_options::Effort;
+use rustc_hash::FxHashSet;
+
+use super::{Client, Context, Facts};
+use crate::llvm::{Block, Builder, Function, Loop, Opcode, Remark, Value, time_span};
+use crate::lower::Lowered;
+use crate::tuning::{CLEAN_UP_DEPTH, CLEAN_UP_LOOPS};
+
+/// With its early exits gone, a loop can be rotated and counted and its loads hoisted. No pass between here and the
+/// vectoriser would do that.
+const LOOP_CLEAN_UP: &str = "simplifycfg,loop-mssa(loop-rotate,licm),instcombine<no-verify-fixpoint>,\
+    loop(loop-idiom,indvars,loop-deletion),early-cse<memssa>,instcombine<no-verify-fixpoint>";
+
+pub struct Checks {
+    open: Vec<Edge>,
+    /// Not worth a question, but each gets its remark.
+    hopeless: Vec<Edge>,
+}
+
+/// An edge of a conditional branch or a switch.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Edge {
+    from: Block,
+    to: Block,
+}
+
+/// The edges that lead to a failure.
+pub fn edges(function: Function) -> impl Iterator<Item = (Block, Block)> {
+    let Checks { open, hopeless } = survey::checks(function);
+    open.into_iter().chain(hopeless).map(|edge| (edge.from, edge.to))
+}
+
+pub enum Change {
+    /// The edge is never taken.
+    Cut { edge: Edge, is_check: bool },
+    /// Of the conditions that were merged into one check, only these can fail, each by being `fails_on`.
+    Narrow { edge: Edge, fails_on: bool, keep: Vec<Value> },
+    /// A comparison or an overflow flag has this value wherever it is computed.
+    Fold { bit: Value, is: bool },
+}
+
+impl Client for Checks {
+    type Change = Change;
+
+    const NAME: &str = "octalias: checks";
+
+    const CLEAN_UP: &str = "instsimplify,simplifycfg";
+
+    fn survey(cx: &Context) -> Option<Self> {
+        let checks = survey::checks(cx.function);
+        let explains = !checks.hopeless.is_empty() && cx.host.wants_remarks(cx.function, Remark::Missed);
+        (explains || checks.are_worth_asking(cx)).then_some(checks)
+    }
+
+    fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Change> {
+        plan::changes(cx, facts, self)
+    }
+
+    fn apply(&self, cx: &Context, _: &Lowered, changes: Vec<Change>) {
+        // Rotation copies code, which `-Oz` does not want.
+        let cleans_loops =
+            self.frees_a_loop(cx, &changes) && has_few_loops(cx) && !cx.function.has_attribute("minsize");
+        let bit = |is: bool| cx.function.module().bit(is);
+        let wants_remarks = cx.host.wants_remarks(cx.function, Remark::Passed);
+        for change in changes {
+            if wants_remarks {
+                explain::announce(cx, &change);
+            }
+            match change {
+                Change::Cut { edge, .. } => {
+                    // Only the branch changes: elsewhere its condition may go either way.
+                    match edge.taken_on() {
+                        Some(taken_on) => edge.from.terminator().set_operand(0, bit(!taken_on)),
+                        None => {
+                            let nowhere = cx.function.append_block();
+                            Builder::at_end(nowhere).unreachable();
+                            edge.from.redirect(edge.to, nowhere);
+                        }
+                    }
+                }
+                Change::Narrow { edge, fails_on, keep } => {
+                    let branch = edge.from.terminator();
+                    branch.set_operand(0, conditions::join(&Builder::before(branch), &keep, bit(fails_on)));
+                }
+                Change::Fold { bit: decided, is } => decided.replace_uses_with(bit(is)),
+            }
+        }
+        if cleans_loops {
+            time_span("octalias: clean up", || cx.host.run_passes(cx.function, LOOP_CLEAN_UP));
+        }
+    }
+}
+
+/// Whether every comparison goes to the decision procedure.
+fn is_thorough(cx: &Context) -> bool {
+    cx.options.effort == Effort::High
+}
+
+impl Checks {
+    fn are_worth_asking(&self, cx: &Context) -> bool {
+        !self.open.is_empty() || is_thorough(cx)
+    }
+
+    /// Whether the changes leave an innermost loop that had checks with none.
+    fn frees_a_loop(&self, cx: &Context, changes: &[Change]) -> bool {
+        let cut = |change: &Change| if let Change::Cut { edge, is_check: true } = *change { Some(edge) } else { None };
+        let cut: FxHashSet<Edge> = changes.iter().filter_map(cut).collect();
+        let loops = cx.host.loops(cx.function);
+        let around = |edge: &Edge| loops.innermost(edge.from).filter(|around| around.is_innermost());
+        let kept = self.open.iter().chain(&self.hopeless).filter(|edge| !cut.contains(edge));
+        let still_checked: FxHashSet<_> = kept.filter_map(around).collect();
+        cut.iter().filter_map(around).any(|freed| !still_checked.contains(&freed))
+    }
+}
+
+fn has_few_loops(cx: &Context) -> bool {
+    let loops = cx.host.loops(cx.function);
+    let is_deep = |of: Loop| std::iter::successors(Some(of), |of| of.parent()).nth(CLEAN_UP_DEPTH).is_some();
+    let mut all = cx.function.blocks().filter_map(|block| loops.headed_by(block)).enumerate();
+    all.all(|(count, of)| count < CLEAN_UP_LOOPS && !is_deep(of))
+}
+
+impl Edge {
+    /// The value of the condition that takes this edge, if it is a branch's.
+    fn taken_on(self) -> Option<bool> {
+        self.from.terminator().has_opcode(Opcode::LLVMBr).then(|| self.from.successors().next() == Some(self.to))
+    }
+}

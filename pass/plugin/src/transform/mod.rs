@@ -1,0 +1,86 @@
+//! The clients of the analysis that change IR. Each decides everything first, and none reasons about numbers.
+
+pub mod checks;
+pub mod forward;
+pub mod loops;
+
+use std::cell::RefCell;
+
+use octalias_analysis::{Analysis, Answer, Claim, Fact};
+use octalias_options::Options;
+
+use crate::llvm::{Function, Host};
+use crate::lower::{Lowered, Tables};
+
+/// Where in a compiler's pipeline the pass runs.
+#[derive(Clone, Copy)]
+pub struct Stage {
+    pub placement: Placement,
+    /// `-Os` or `-Oz`.
+    pub for_size: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Placement {
+    /// Before an LTO link, which inlines again.
+    BeforeLink,
+    /// After the last inliner. Alias scopes are dropped again behind the vectoriser.
+    BeforeVectoriser,
+    /// Where `-passes=` names it, so anything may follow.
+    Named,
+}
+
+/// A use of the analysis. It decides everything first, and only then changes the IR.
+pub trait Client: Sized + 'static {
+    /// Correct by itself, and after those before it in the plan.
+    type Change;
+
+    /// For `-ftime-trace`.
+    const NAME: &str;
+
+    /// The function passes that run after it has changed something.
+    const CLEAN_UP: &str;
+
+    /// The questions that LLVM has left open, if there are any. It is cheap, and does not change the IR.
+    fn survey(cx: &Context) -> Option<Self>;
+
+    /// Asks the questions. It does not change the IR.
+    fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Self::Change>;
+
+    /// Makes the changes: the plan, or under `limit=N` a part from its start.
+    fn apply(&self, cx: &Context, lowered: &Lowered, changes: Vec<Self::Change>);
+}
+
+pub struct Context<'a> {
+    pub host: Host,
+    pub function: Function,
+    pub options: &'a Options,
+    pub stage: Stage,
+    pub tables: &'a RefCell<Tables>,
+}
+
+pub struct Facts<'a> {
+    pub lowered: &'a Lowered,
+    pub analysis: &'a Analysis<'a>,
+    /// Kept only in verify mode.
+    pub claims: Option<RefCell<Vec<Claim>>>,
+}
+
+impl Facts<'_> {
+    /// Records a proved fact that a change rests on.
+    pub fn claim(&self, claim: impl Into<Claim>) {
+        if let Some(claims) = &self.claims {
+            claims.borrow_mut().push(claim.into());
+        }
+    }
+
+    /// Asks about a fact, and claims it if it is proved. `analysis` may be that of the function behind its callers.
+    pub fn prove(&self, analysis: &Analysis, fact: Fact) -> Answer {
+        let claim = fact.into();
+        let answer = analysis.check(&claim);
+        if answer.is_proved() {
+            self.claim(claim);
+        }
+        answer
+    }
+}

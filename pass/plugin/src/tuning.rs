@@ -1,0 +1,101 @@
+//! Every budget and threshold of the plugin. None bears on soundness: past one, less is proved or changed.
+
+// Lowering
+
+/// Above this many locals, `mem2reg` gets slow: for each it may walk the rest of the function.
+pub const MEM2REG_LOCALS: usize = 256;
+/// How deep constant expressions are followed.
+pub const CONSTANT_DEPTH: u32 = 8;
+/// How many `getelementptr`s a place looks through.
+pub const PLACE_DEPTH: usize = 8;
+/// Longer tables are not read.
+pub const TABLE_ENTRIES: u64 = 1 << 14;
+/// How many earlier loads of a pointer are tried for one that a load can share its probe with.
+pub const PROBES_COMPARED: usize = 8;
+/// How many calls deep bodies are read, and how many instructions each may have.
+pub const SUMMARY_DEPTH: u32 = 12;
+pub const SUMMARY_INSTRUCTIONS: usize = 1000;
+/// The most calls of one function that are followed, and the most instructions that are lowered for all of them.
+pub const CALLER_CALLS: usize = 16;
+pub const CALLER_INSTRUCTIONS: usize = 4000;
+/// How many operations deep a value that has no name is spelled out.
+pub const REMARK_SPELLING_DEPTH: u32 = 3;
+/// How far up the dominator tree tests of a float are looked for.
+pub const FLOAT_DOMINATORS: usize = 32;
+/// How many parts of one condition are looked at.
+pub const FLOAT_CONDITION_PARTS: usize = 16;
+/// How many negations, absolute values and extensions may lie between a value and a test of it.
+pub const FLOAT_WRAPPERS: usize = 3;
+/// Values evaluated for one conversion.
+pub const FLOAT_STEPS: usize = 256;
+/// Values under evaluation at one time, which bounds the recursion.
+pub const FLOAT_DEPTH: usize = 24;
+/// Edges of a phi that is looked through.
+pub const FLOAT_PHI_EDGES: u32 = 16;
+
+// Checks and forwarding
+
+/// How many blocks may lie on the path from a check to its failure.
+pub const FAILURE_PATH: usize = 4;
+/// How many users of a value are looked at to tell whether it is only a tag.
+pub const TAG_USERS: usize = 16;
+/// A condition is not taken apart into more pieces than this.
+pub const CHECK_PARTS: usize = 16;
+/// How many values behind a condition are looked at.
+pub const CONDITION_SLICE: usize = 48;
+/// The loop passes after check removal take more than linear time, so they skip a function with more loops, or a
+/// deeper nest, than this.
+pub const CLEAN_UP_LOOPS: usize = 100;
+pub const CLEAN_UP_DEPTH: usize = 6;
+/// How many instructions are searched before one load, over all paths. A cycle uses them up.
+pub const FORWARDING_STEPS: u32 = 96;
+/// How many users of a load's address are searched for another access.
+pub const FORWARDING_USERS: usize = 16;
+
+// Loops
+
+/// Pairs are quadratic in accesses, so the optimiser leaves alone a loop that has more than this of either.
+pub const LOOP_ACCESSES: usize = 64;
+pub const LOOP_PAIRS: usize = 400;
+/// The most instructions that a loop or a nest may have to be copied, and that all those of one function may have.
+pub const COPIED_LOOP_SIZE: usize = 150;
+pub const COPIED_SIZE_PER_FUNCTION: usize = 600;
+/// A stride of up to this many elements is served by wide accesses and shuffles.
+pub const INTERLEAVED_STRIDE: u64 = 8;
+/// How many operations on the data make up for one access that goes lane by lane.
+pub const WORK_PER_LANE_ACCESS: usize = 4;
+/// In a loop of fewer instructions, one more test and branch in each iteration shows in the time.
+pub const TIGHT_LOOP_SIZE: usize = 40;
+/// How many operations deep a value of a loop's last iteration is computed again after it.
+pub const RECOMPUTED_DEPTH: u32 = 6;
+
+// The report
+
+/// How many operations deep an expression is spelled out.
+pub const NAME_DEPTH: u32 = 7;
+/// A longer expression helps no reader.
+pub const NAME_LENGTH: usize = 60;
+/// The most pieces of an initialiser that are kept.
+pub const INITIALISER_PIECES: usize = 1 << 14;
+/// How deep the constant expressions in one are followed.
+pub const INITIALISER_DEPTH: usize = 7;
+/// How many `getelementptr`s are looked through for what encloses an array.
+pub const ARRAY_NESTING: usize = 16;
+/// The most dimensions of a matrix that are followed.
+pub const MATRIX_DIMENSIONS: usize = 8;
+/// How deep the sizes and the wrappers of allocations are looked into.
+pub const ALLOCATION_DEPTH: u32 = 6;
+/// The most inputs of a merge that are looked at.
+pub const ALLOCATION_PHI_INPUTS: u32 = 8;
+/// How deep merges of pointers are looked into.
+pub const POINTER_FLOW_DEPTH: u32 = 6;
+/// Pairs are quadratic in accesses, so a loop with more than this has no verdict.
+pub const REPORTED_LOOP_ACCESSES: usize = 256;
+/// How many accesses are asked whether they let a loop run as far as its conflict.
+pub const LIMITING_ACCESSES: usize = 8;
+/// How deep two expressions of a reduction are compared.
+pub const COMPARED_EXPRESSION_DEPTH: u32 = 8;
+/// How deep the expression of a bound or a step may be.
+pub const PRAGMA_BOUND_DEPTH: u32 = 6;
+/// How many instructions of callees are read for one call. Recursion uses them up.
+pub const THREAD_NEUTRALITY_STEPS: usize = 400;
