@@ -45,3 +45,20 @@ int further_on(int n) {
   walks(indices, n & 1);
   return table[indices[1]]; // expect: may-overrun
 }
+
+struct row { int cells[2], after; };
+static void sets_last(int *end, int v) { LONG end[-1] = v; }
+static void sets_container(int *second) { LONG ((struct pair *)((unsigned long)second - sizeof(int)))->first = 9; }
+
+int through_an_end(int n) {
+  struct row r;
+  r.cells[1] = 0;
+  sets_last(r.cells + n, 9);
+  return table[r.cells[1]]; // expect: may-overrun
+}
+
+int through_an_integer(void) {
+  struct pair p = {0, 3};
+  sets_container(&p.second);
+  return table[p.first]; // expect: may-overrun
+}

@@ -110,6 +110,8 @@ pub const FORWARDING_ROUNDS: usize = 3;
 pub const LOAD_SEARCH: usize = 4096;
 /// The same in the pass, where each write costs a question to the host.
 pub const HOST_LOAD_SEARCH: usize = 512;
+/// How many offsets may lie between a struct and a store that is to miss one of its fields.
+pub const OFFSET_CHAIN: usize = 8;
 /// The most entries that one load is compared with.
 pub const IMAGE_ENTRIES: usize = 4096;
 /// How many events before a string is measured are looked at.

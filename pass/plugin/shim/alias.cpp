@@ -6,6 +6,7 @@
 
 #include "llvm/ADT/SCCIterator.h"
 #include "llvm/Analysis/AliasAnalysis.h"
+#include "llvm/Analysis/AssumptionCache.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ScopedNoAliasAA.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -64,6 +65,7 @@ public:
 struct Aliases {
   BatchAAResults withinIteration, acrossIterations;
   Domains domains;
+  bool isBlind;
 };
 
 // The bytes that an instruction reads or writes; for a copy, its source or its destination.
@@ -80,14 +82,20 @@ static const Value *withoutConstantOffsets(const Value *pointer, const DataLayou
   return pointer->stripAndAccumulateConstantOffsets(layout, offset, true);
 }
 
-// Such an assumption may speak of other objects in each iteration.
-static bool assumesSeparateStorage(Loop *loop) {
-  return any_of(loop->blocks(), [](BasicBlock *block) {
-    return any_of(*block, [](Instruction &instruction) {
-      auto *assumption = dyn_cast<AssumeInst>(&instruction);
-      return assumption && assumption->countOperandBundlesOfType("separate_storage") > 0;
-    });
-  });
+// Whether an assumption of separate storage names an object that may be another in each iteration. LLVM would apply it
+// to them all.
+static bool assumesOfOneIteration(Host *host, Function &function, function_ref<bool(BasicBlock *)> repeats) {
+  auto varies = [&](Value *pointer) {
+    auto *object = dyn_cast<Instruction>(getUnderlyingObject(pointer));
+    return object && repeats(object->getParent());
+  };
+  for (Value *known : host->getResult<AssumptionAnalysis>(function).assumptions())
+    if (auto *assumption = cast_or_null<AssumeInst>(known))
+      for (unsigned index = 0; index < assumption->getNumOperandBundles(); ++index)
+        if (OperandBundleUse bundle = assumption->getOperandBundleAt(index);
+            bundle.getTagName() == "separate_storage" && any_of(bundle.Inputs, varies))
+          return true;
+  return false;
 }
 
 extern "C" {
@@ -109,6 +117,7 @@ void octalias_may_meet(Host *host, Loop *loop, const Reference *references, size
                        bool *matrix) {
   Function &function = *loop->getHeader()->getParent();
   DominatorTree &dominators = host->getResult<DominatorTreeAnalysis>(function);
+  auto repeats = [&](BasicBlock *block) { return loop->contains(block); };
   std::optional<Domains> domains;
   SmallVector<MemoryLocation> locations;
   SmallVector<const Value *> objects;
@@ -117,7 +126,7 @@ void octalias_may_meet(Host *host, Loop *loop, const Reference *references, size
     MemoryLocation &at = locations.emplace_back(*location(reference));
     if (at.AATags.Scope || at.AATags.NoAlias) {
       if (!domains)
-        domains.emplace(function, [&](BasicBlock *block) { return loop->contains(block); });
+        domains.emplace(function, repeats);
       at = domains->narrow(at);
     }
     if (!loop->isLoopInvariant(at.Ptr))
@@ -130,7 +139,7 @@ void octalias_may_meet(Host *host, Loop *loop, const Reference *references, size
 
   BatchAAResults aliases(host->getResult<AAManager>(function));
   aliases.enableCrossIterationMode();
-  bool isBlind = assumesSeparateStorage(loop);
+  bool isBlind = assumesOfOneIteration(host, function, repeats);
   auto areApart = [&](size_t a, size_t b) {
     MemoryLocation first = locations[a];
     // Two types in one object are a sign that its memory is reused, which type tags cannot express.
@@ -152,9 +161,10 @@ Aliases *octalias_new_aliases(Host *host, Function *function) {
   for (auto component = scc_begin(function); !component.isAtEnd(); ++component)
     if (component.hasCycle())
       cyclic.insert_range(*component);
+  auto repeats = [&](BasicBlock *block) { return cyclic.contains(block); };
   AAResults &results = host->getResult<AAManager>(*function);
-  auto *aliases = new Aliases{BatchAAResults(results), BatchAAResults(results),
-                              Domains(*function, [&](BasicBlock *block) { return cyclic.contains(block); })};
+  auto *aliases = new Aliases{BatchAAResults(results), BatchAAResults(results), Domains(*function, repeats),
+                              assumesOfOneIteration(host, *function, repeats)};
   aliases->acrossIterations.enableCrossIterationMode();
   return aliases;
 }
@@ -167,7 +177,7 @@ bool octalias_may_change(Aliases *aliases, Instruction *write, LoadInst *load, B
   // A pointer that is computed again later, in a loop, may come with facts about one iteration: `assume(i != j)`.
   auto *base = dyn_cast<Instruction>(withoutConstantOffsets(load->getPointerOperand(), load->getDataLayout()));
   BatchAAResults &results = base && base->getParent() != fixedIn ? aliases->acrossIterations : aliases->withinIteration;
-  return isModSet(results.getModRefInfo(write, aliases->domains.narrow(MemoryLocation::get(load))));
+  return aliases->isBlind || isModSet(results.getModRefInfo(write, aliases->domains.narrow(MemoryLocation::get(load))));
 }
 
 bool octalias_same_location(LoadInst *a, LoadInst *b) { return MemoryLocation::get(a) == MemoryLocation::get(b); }

@@ -12,7 +12,7 @@ pub const PLACE_DEPTH: usize = 8;
 pub const TABLE_ENTRIES: u64 = 1 << 14;
 /// How many earlier loads of a pointer are tried for one that a load can share its probe with.
 pub const PROBES_COMPARED: usize = 8;
-/// How many calls deep bodies are read, and how many instructions each may have.
+/// How many calls deep bodies are read, and how many instructions in all, for the summary of one call.
 pub const SUMMARY_DEPTH: u32 = 12;
 pub const SUMMARY_INSTRUCTIONS: usize = 1000;
 /// The most calls of one function that are followed, and the most instructions that are lowered for all of them.

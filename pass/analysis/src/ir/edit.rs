@@ -6,6 +6,7 @@ use smallvec::{SmallVec, smallvec};
 use super::cfg::Cfg;
 use super::program::{Body, Origin};
 use super::{AccessData, Block, BlockData, Flags, Function, Op, Terminator, Value, Word};
+use crate::tuning::OFFSET_CHAIN;
 
 impl Op {
     /// The operands, or the inputs of a phi.
@@ -71,11 +72,14 @@ impl Function {
         self.define(block, width, Op::Opaque(Word::top(width)))
     }
 
-    /// The numbers of bytes that lead from `base` to a pointer, if that is only a chain of offsets from it.
+    /// The numbers of bytes that lead from `base` to a pointer, if that is only a short chain of offsets from it.
     pub(crate) fn offsets_from(&self, base: Value, mut pointer: Value) -> Option<SmallVec<[Value; 3]>> {
         let mut offsets = SmallVec::new();
         while pointer != base {
             let Op::Offset(_, earlier, bytes) = self.values[pointer].op else { return None };
+            if offsets.len() == OFFSET_CHAIN {
+                return None;
+            }
             offsets.push(bytes);
             pointer = earlier;
         }

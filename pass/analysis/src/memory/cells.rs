@@ -213,6 +213,10 @@ impl Forwarding<'_> {
     fn arms(&mut self, cell: &Cell, block: Block, above: Option<Block>) -> Arms {
         let (mut stack, mut seen, mut arms) = (vec![block], FxHashSet::from_iter([block]), Arms::Nothing);
         while let Some(next) = stack.pop() {
+            // All the arms of a string have been followed before, and no ghost may stand for it.
+            if self.fuel == 0 && !cell.is_string {
+                return Arms::Clobber;
+            }
             if self.found.entering.contains_key(&(cell.key(), next)) {
                 arms = Arms::Definitions;
                 continue;

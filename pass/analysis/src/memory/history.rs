@@ -92,7 +92,10 @@ impl<'a> History<'a> {
     pub fn new(body: &Body, cfg: &'a Cfg, assumptions: Assumptions<'a>) -> Self {
         let places = Places::new(body, &body.ir.schedule(cfg));
         let (mut escapes, mut copies) = (FxHashMap::<Value, Escapes>::default(), FxHashMap::default());
-        let from = |block| cfg.position(cfg.enclosing(block).last().map_or(block, |outermost| cfg.header(outermost)));
+        // `longjmp` is a back edge that the graph lacks.
+        let jumps_back = body.all_events().any(|(_, event)| matches!(event, Event::Forget));
+        let outermost = |block| cfg.enclosing(block).last().map_or(block, |outermost| cfg.header(outermost));
+        let from = |block| if jumps_back { 0 } else { cfg.position(outermost(block)) };
         for (root, block) in places.escapes(body).filter(|escape| cfg.is_reachable(escape.1)) {
             let direct = &mut escapes.entry(root).or_default().direct;
             *direct = Some(direct.map_or(from(block), |earliest| earliest.min(from(block))));
@@ -292,13 +295,11 @@ impl<'a> History<'a> {
 
     /// Whether a call may write the cell through an argument that has the cell's root.
     fn writes_arguments(&self, cell: &Cell, arguments: &[Option<Value>], call: &Summary) -> bool {
-        let bytes = self
-            .places
-            .bytes(cell.place.base, Interval::new(0, cell.size() - 1) + Interval::point(cell.place.displacement));
+        let bytes = self.places.accessed_at(&cell.place) + Interval::new(0, cell.size() - 1);
         arguments.iter().enumerate().any(|(index, argument)| {
             argument.is_some_and(|argument| {
                 self.places.root(argument) == cell.place.root
-                    && !self.places.bytes(argument, call.parameter(index).written).meet(&bytes).is_bottom()
+                    && !(self.places.pointed_at(argument) + call.parameter(index).written).meet(&bytes).is_bottom()
             })
         })
     }

@@ -128,10 +128,14 @@ impl Places {
         self.wrapping.contains(&self.root(pointer))
     }
 
-    /// The offsets from its root of the bytes at these offsets from a pointer.
-    pub fn bytes(&self, pointer: Value, offsets: Interval) -> Interval {
-        let start = if self.may_wrap(pointer) { Interval::TOP } else { self.of(pointer).offsets().interval() };
-        start + offsets
+    /// The offsets from its root that an access at a place has.
+    pub fn accessed_at(&self, place: &Place) -> Interval {
+        if self.wrapping.contains(&place.root) { Interval::TOP } else { place.offsets().interval() }
+    }
+
+    /// The offsets from its root that a pointer has. It may point past its member array, as an end does.
+    pub fn pointed_at(&self, pointer: Value) -> Interval {
+        if self.may_wrap(pointer) { Interval::TOP } else { self.of(pointer).offset.interval() }
     }
 
     /// Where each root comes within reach of pointers with another root. What callees do with it is not counted.

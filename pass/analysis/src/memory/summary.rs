@@ -52,6 +52,11 @@ impl PointerUse {
     pub fn write(size: Option<i128>) -> Self {
         Self { written: Interval::between(Some(0), size.map(|size| size - 1)), ..Self::NONE }
     }
+
+    /// The same, seen from a pointer that lies so many bytes before this one.
+    fn moved(self, bytes: Interval) -> Self {
+        Self { written: self.written + bytes, ..self }
+    }
 }
 
 impl Summary {
@@ -65,7 +70,7 @@ impl Summary {
         let unused = |parameter: &Option<Value>| PointerUse { escapes: parameter.is_none(), ..PointerUse::NONE };
         let mut summary = Self { parameters: body.parameters.iter().map(unused).collect(), ..Self::default() };
         for (root, _) in places.escapes(body) {
-            summary.note(body, places, Some(root), PointerUse { escapes: true, ..PointerUse::NONE });
+            summary.note(body, Some(root), PointerUse { escapes: true, ..PointerUse::NONE });
         }
         for (_, event) in body.all_events() {
             let (address, done) = match *event {
@@ -86,25 +91,26 @@ impl Summary {
                     let inner = of_callee(callee);
                     summary.include(&inner);
                     for (index, &argument) in arguments.iter().enumerate() {
-                        summary.note(body, places, argument, inner.parameter(index));
+                        let start = argument.map_or(Interval::TOP, |argument| places.pointed_at(argument));
+                        summary.note(body, argument.map(|it| places.root(it)), inner.parameter(index).moved(start));
                     }
                     continue;
                 }
             };
-            summary.note(body, places, Some(address), done);
+            let place = places.of(address);
+            summary.note(body, Some(place.root), done.moved(places.accessed_at(&place)));
         }
         summary
     }
 
-    /// Adds what is done with a pointer of the body, or with one that is not modelled.
-    fn note(&mut self, body: &Body, places: &Places, pointer: Option<Value>, done: PointerUse) {
-        let root = pointer.map(|pointer| places.root(pointer));
+    /// Adds what is done with a root of the body, or with a pointer that is not modelled.
+    fn note(&mut self, body: &Body, root: Option<Value>, done: PointerUse) {
         let writes = !done.written.is_bottom();
-        if let Some((pointer, index)) = pointer.zip(body.parameters.iter().position(|&parameter| parameter == root)) {
+        if let Some(index) = body.parameters.iter().position(|&parameter| parameter.is_some() && parameter == root) {
             let all = &mut self.parameters[index];
             all.escapes |= done.escapes;
             all.read |= done.read;
-            all.written = all.written.join(&places.bytes(pointer, done.written));
+            all.written = all.written.join(&done.written);
         } else if !root.is_some_and(|root| body.is_fresh(root)) {
             self.reads |= done.read;
             match root.and_then(|root| body.global(root)) {

@@ -18,15 +18,20 @@ pub struct Summaries {
     host: Host,
     /// Whether the body of a callee can be taken for the one that runs.
     is_trusted: fn(Function) -> bool,
-    /// `None` for a function that is too large, or is being read: a recursive call has only its attributes.
+    /// `None` for a function that is being read: a recursive call has only its attributes.
     bodies: RefCell<FxHashMap<Function, Option<Rc<Summary>>>>,
     depth: Cell<u32>,
+    /// How many more instructions the current question may read.
+    budget: Cell<usize>,
+    /// Whether only what is done with parameters matters.
+    parameters_only: bool,
 }
 
 impl Summaries {
     /// The linker may choose another copy of an inline function, from which the optimiser has removed less.
     pub fn for_pass(host: Host) -> Self {
-        Self { host, is_trusted: Function::has_exact_body, bodies: RefCell::default(), depth: Cell::new(0) }
+        let (bodies, depth, budget) = Default::default();
+        Self { host, is_trusted: Function::has_exact_body, bodies, depth, budget, parameters_only: true }
     }
 
     /// Before optimisation all copies of an inline function are alike.
@@ -35,16 +40,23 @@ impl Summaries {
             let is_plain = !callee.is_unsplit_coroutine() && !callee.has_attribute("naked");
             callee.has_body() && is_plain && !callee.as_value().linkage().replaceable
         };
-        Self { is_trusted, ..Self::for_pass(host) }
+        Self { is_trusted, parameters_only: false, ..Self::for_pass(host) }
     }
 
     /// Its parameters are the arguments of a call, or else the operands.
     pub fn of(&self, instruction: Value) -> Rc<Summary> {
+        if self.depth.get() == 0 {
+            self.budget.set(SUMMARY_INSTRUCTIONS);
+        }
         let declared = declared(instruction);
         let callee = instruction.exact_callee().filter(|&callee| (self.is_trusted)(callee));
         let Some(body) = callee.and_then(|callee| self.of_body(callee)) else { return Rc::new(declared) };
         let narrow = |(index, declared): (usize, PointerUse)| {
             let found = body.parameter(index);
+            // Attributes say nothing of an integer, which the callee may take for an address.
+            if !instruction.operand(index as u32).ty().is_pointer() {
+                return found;
+            }
             // What a callee does with a pointer after losing track of it is not among the parameter's effects.
             if found.escapes && !declared.escapes {
                 return declared;
@@ -63,17 +75,16 @@ impl Summaries {
         if let Some(known) = self.bodies.borrow().get(&function) {
             return known.clone();
         }
-        if self.depth.get() == SUMMARY_DEPTH {
-            return None;
-        }
+        let size = function.instructions().take(self.budget.get() + 1).count();
+        self.budget.set(self.budget.get().checked_sub(size).filter(|_| self.depth.get() < SUMMARY_DEPTH)?);
         self.bodies.borrow_mut().insert(function, None);
-        if function.instructions().nth(SUMMARY_INSTRUCTIONS).is_some() {
-            return None;
-        }
         let mut lowered = Lowerer::new(self.host, function, &mut Tables::default(), Purpose::Summarise).run();
         let body = lowered.take_body(function);
         let of_callee = |callee| match callee {
-            Callee::Instruction(label) => self.of(lowered.labelled[label]),
+            Callee::Instruction(label) => match lowered.labelled[label] {
+                call if self.parameters_only && !call.operands().any(may_be_from_parameter) => Rc::new(declared(call)),
+                call => self.of(call),
+            },
             Callee::Routine(_) => unreachable!("lowering labels each call"),
         };
         self.depth.update(|depth| depth + 1);
@@ -82,6 +93,14 @@ impl Summaries {
         self.bodies.borrow_mut().insert(function, summary.clone());
         summary
     }
+}
+
+fn may_be_from_parameter(operand: Value) -> bool {
+    let is_elsewhere = |object: Value| {
+        object.is_constant()
+            || matches!(object.opcode(), Some(Opcode::LLVMAlloca | Opcode::LLVMLoad | Opcode::LLVMCall))
+    };
+    operand.ty().is_pointer() && !is_elsewhere(operand.underlying_object())
 }
 
 /// Each thread has its own `errno`, so setting it is no effect. Taking its address is, since that may be to read it.

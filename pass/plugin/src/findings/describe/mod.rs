@@ -171,7 +171,10 @@ impl Describer<'_> {
 
     /// `None` if the instruction is not modelled.
     fn instruction(&mut self, instruction: llvm::Value) -> Option<()> {
-        let is_difference = |user: llvm::Value| matches!(user.opcode(), Some(Opcode::LLVMSub | Opcode::LLVMICmp));
+        let is_difference = |user: llvm::Value| match user.opcode() {
+            Some(Opcode::LLVMSub) => user.operands().all(|operand| operand.has_opcode(Opcode::LLVMPtrToInt)),
+            opcode => opcode == Some(Opcode::LLVMICmp),
+        };
         match instruction.opcode()? {
             Opcode::LLVMLoad | Opcode::LLVMStore => self.access(instruction),
             Opcode::LLVMAtomicRMW | Opcode::LLVMAtomicCmpXchg => {
