@@ -29,4 +29,13 @@ void slide_by_recursion(int *a, int n, int m) {
   if (m > 0) slide_by_recursion(a + 1, n, m - 1);
 }
 
+// Whatever `prepare` calls, it has returned before the loop starts.
+// CHECK-LABEL: @after_a_call(
+// KEPT: !alias.scope
+void prepare(int *a);
+void after_a_call(int *a, int n) {
+  prepare(a);
+  for (int i = 0; i < n; i++) a[i] += a[n + i];
+}
+
 // DROPPED: declare void @llvm.experimental.noalias.scope.decl

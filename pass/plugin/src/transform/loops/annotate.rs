@@ -1,23 +1,37 @@
 //! Metadata that tells LLVM what was proved. It is added to what is there.
 
+use rustc_hash::FxHashSet;
+
 use super::region::Region;
-use crate::llvm::{Block, Builder, Value};
+use crate::llvm::{Block, Builder, Opcode, Value};
 use crate::transform::{Context, Placement};
 
 /// Marks a loop that has been copied, and so its copies, so that a second run of the pass leaves them as they are.
 pub const SETTLED: &str = "octalias.piece";
 
-/// Whether scopes can be kept to one call of the function. Inlining it into a loop, or turning its recursion into one,
-/// would make LLVM apply them across calls.
-pub fn scopes_stay_true(cx: &Context) -> bool {
-    let may_recurse = |instruction: Value| {
+/// The blocks in which a scope could not be kept to one call of the function. Inlining it into a loop, or turning into
+/// one a recursive call that follows the block, would make LLVM apply the scope across calls.
+pub fn blocks_without_scopes(cx: &Context) -> FxHashSet<Block> {
+    if cx.stage.placement == Placement::BeforeVectoriser {
+        return FxHashSet::default();
+    }
+    if cx.function.is_forced_inline() {
+        return cx.function.blocks().collect();
+    }
+    let may_recurse = |instruction: &Value| {
         instruction.is_call()
-            && !instruction.is_failure_call()
-            && instruction.intrinsic().or_else(|| cx.host.library_function(instruction)).is_none()
+            && !cx.function.has_attribute("norecurse")
+            && !instruction.block().terminator().has_opcode(Opcode::LLVMUnreachable)
+            && instruction.intrinsic().or_else(|| cx.host.library_function(*instruction)).is_none()
     };
-    cx.stage.placement == Placement::BeforeVectoriser
-        || (!cx.function.is_forced_inline()
-            && (cx.function.has_attribute("norecurse") || !cx.function.instructions().any(may_recurse)))
+    let mut open: Vec<Block> = cx.function.instructions().filter(may_recurse).map(Value::block).collect();
+    let mut before_recursion = FxHashSet::default();
+    while let Some(block) = open.pop() {
+        if before_recursion.insert(block) {
+            open.extend(block.predecessors());
+        }
+    }
+    before_recursion
 }
 
 /// Says that the accesses of each pair never overlap in one call of the function.

@@ -76,7 +76,7 @@ impl Client for Loops {
                 .filter(|plan| plan.rewrites.obstacle.is_none())
         };
 
-        let scopes_stay_true = LazyCell::new(|| annotate::scopes_stay_true(cx));
+        let without_scopes = LazyCell::new(|| annotate::blocks_without_scopes(cx));
         let (mut changes, mut budget) = (Vec::new(), COPIED_SIZE_PER_FUNCTION);
         for survey in &self.0 {
             let unprofitable = cost::against_vectors(cx, survey);
@@ -97,7 +97,7 @@ impl Client for Loops {
                 plan = plan_behind_callers(&candidate).unwrap_or(plan);
             }
 
-            if !plan.apart.is_empty() && !*scopes_stay_true {
+            if !plan.apart.is_empty() && without_scopes.contains(&survey.of.header()) {
                 plan.apart.clear();
             }
 
