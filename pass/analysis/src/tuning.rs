@@ -197,3 +197,36 @@ pub const CROSSING_POINTS: usize = 3;
 pub const MAX_PIECE_ITERATIONS: i128 = 1 << 40;
 /// A bound on each factor of a 64-bit product, which leaves room for the size of an element.
 pub const MAX_PRODUCT_FACTOR: u64 = 1 << 28;
+
+// Guards
+
+/// How many values, bounds and conditions one goal may look at, and how many of them inside one another.
+pub const PROJECTION_STEPS: u32 = 4000;
+pub const PROJECTION_DEPTH: u32 = 96;
+/// How many dominating conditions are tried as bounds on one symbol.
+pub const PROJECTION_CONDITIONS: usize = 6;
+/// How many times the goals of one region are projected, each time with fewer assumptions.
+pub const GUARD_ATTEMPTS: usize = 5;
+/// A greater factor is that of a hash, which is meant to wrap.
+pub const MAX_INDEX_FACTOR: i128 = 1 << 24;
+/// The greatest index, known only by its type or its mask, that a table is expected to have room for.
+pub const MAX_TABLE_INDEX: i128 = 4095;
+/// No limit against wrapping is tighter than two to this power.
+pub const LEAST_LIMIT_BITS: u32 = 16;
+/// Accesses that lie within this many bytes share a footprint.
+pub const FOOTPRINT_GAP: u128 = 128;
+/// How many pairs of footprints one goal may test.
+pub const FOOTPRINT_PAIRS: usize = 12;
+/// In instructions: a check, the test ahead of a detour with the reloads after it, and what a loop gains in each
+/// iteration once it may be vectorised or unrolled.
+pub const CHECK_COST: u64 = 2;
+pub const DETOUR_COST: u64 = 4;
+pub const VECTOR_GAIN: u64 = 3;
+/// The iterations in a run of a counted loop, if nothing says otherwise.
+pub const ASSUMED_TRIPS: f64 = 16.0;
+/// A loop that data may end is taken to run once, and once more for each so many values in it.
+pub const SIZE_PER_ASSUMED_TRIP: usize = 24;
+/// The most iterations that a guard may need to repay its tests.
+pub const LONGEST_TO_REPAY: f64 = 48.0;
+/// A region is copied only if that saves this share of its work.
+pub const LEAST_GAIN_SHARE: f64 = 0.04;

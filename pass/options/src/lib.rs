@@ -15,6 +15,7 @@ pub struct Options {
     /// Sorted, and each family once.
     pub disabled: Vec<Family>,
     pub split: bool,
+    pub guards: bool,
     pub verify: bool,
     pub verify_report: bool,
     /// How many changes may be made in one module.
@@ -53,6 +54,7 @@ enum Setting {
     Effort,
     Disable(Family),
     NoSplit,
+    NoGuards,
     Verify,
     VerifyReport,
     Limit,
@@ -60,7 +62,7 @@ enum Setting {
 }
 
 /// Each word, the value that it takes, what it does and its line of help.
-const WORDS: [(&str, &str, Setting, &str); 14] = [
+const WORDS: [(&str, &str, Setting, &str); 15] = [
     ("effort", "=low|normal|high", Setting::Effort, "trade compile time for proofs (default: normal)"),
     ("no-octagons", "", Setting::Disable(Family::Octagons), "do without octagons"),
     ("no-disequalities", "", Setting::Disable(Family::Disequalities), "do without disequalities"),
@@ -71,6 +73,7 @@ const WORDS: [(&str, &str, Setting, &str); 14] = [
     ("no-linearisation", "", Setting::Disable(Family::Linearisation), "do without products and quotients"),
     ("no-floats", "", Setting::Disable(Family::Floats), "do without ranges of floating-point values"),
     ("no-split", "", Setting::NoSplit, "do not split loops"),
+    ("no-guards", "", Setting::NoGuards, "do not make fast copies of nests and of straight code behind a test"),
     ("verify", "", Setting::Verify, "check each proved fact at run time instead of using it"),
     ("verify-report", "", Setting::VerifyReport, "check the verdicts of `octalias check` at run time instead"),
     ("limit", "=N", Setting::Limit, "make only the first N changes in each module, to bisect"),
@@ -86,6 +89,7 @@ impl Default for Options {
             effort: Effort::Normal,
             disabled: Vec::new(),
             split: true,
+            guards: true,
             verify: false,
             verify_report: false,
             limit: None,
@@ -119,6 +123,7 @@ impl Options {
             (Setting::Limit, Some(value)) => self.limit = Some(value.parse().ok()?),
             (Setting::Disable(family), None) => self.disabled.push(family),
             (Setting::NoSplit, None) => self.split = false,
+            (Setting::NoGuards, None) => self.guards = false,
             (Setting::Verify, None) => self.verify = true,
             (Setting::VerifyReport, None) => self.verify_report = true,
             (Setting::Stats, None) => self.stats = true,
@@ -154,6 +159,7 @@ impl fmt::Display for Options {
             Setting::Limit => self.limit.map(|limit| format!("{name}={limit}")),
             Setting::Disable(family) => (!self.uses(family)).then(|| name.into()),
             Setting::NoSplit => (!self.split).then(|| name.into()),
+            Setting::NoGuards => (!self.guards).then(|| name.into()),
             Setting::Verify => self.verify.then(|| name.into()),
             Setting::VerifyReport => self.verify_report.then(|| name.into()),
             Setting::Stats => self.stats.then(|| name.into()),

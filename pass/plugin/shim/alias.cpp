@@ -7,6 +7,7 @@
 #include "llvm/ADT/SCCIterator.h"
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/AssumptionCache.h"
+#include "llvm/Analysis/Loads.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ScopedNoAliasAA.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -178,6 +179,13 @@ bool octalias_may_change(Aliases *aliases, Instruction *write, LoadInst *load, B
   auto *base = dyn_cast<Instruction>(withoutConstantOffsets(load->getPointerOperand(), load->getDataLayout()));
   BatchAAResults &results = base && base->getParent() != fixedIn ? aliases->acrossIterations : aliases->withinIteration;
   return aliases->isBlind || isModSet(results.getModRefInfo(write, aliases->domains.narrow(MemoryLocation::get(load))));
+}
+
+bool octalias_is_safe_to_load(Host *host, LoadInst *load, Instruction *at) {
+  Function &function = *at->getFunction();
+  return !mustSuppressSpeculation(*load) &&
+         isSafeToLoadUnconditionally(load->getPointerOperand(), load->getType(), load->getAlign(), at->getDataLayout(), at,
+                                     nullptr, &host->getResult<DominatorTreeAnalysis>(function));
 }
 
 bool octalias_same_location(LoadInst *a, LoadInst *b) { return MemoryLocation::get(a) == MemoryLocation::get(b); }

@@ -5,6 +5,7 @@
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ScalarEvolutionExpressions.h"
 #include "llvm/Analysis/TargetTransformInfo.h"
+#include "llvm/IR/ProfDataUtils.h"
 #include "llvm/Transforms/Utils/LoopUtils.h"
 
 template <typename Analysis> static auto &result(Host *host, Loop *loop) {
@@ -53,6 +54,23 @@ bool octalias_has_erratic_trips(Host *host, Loop *loop) {
 
 unsigned octalias_profiled_trips(Loop *loop) {
   return loop->getHeader()->getParent()->hasProfileData() ? getLoopEstimatedTripCount(loop).value_or(0) : 0;
+}
+
+bool octalias_is_cold(Function *function) {
+  std::optional<Function::ProfileCount> calls = function->getEntryCount();
+  return function->hasFnAttribute(Attribute::Cold) || (calls && calls->getCount() == 0);
+}
+
+bool octalias_is_unlikely(BasicBlock *from, BasicBlock *to) {
+  SmallVector<uint32_t> weights;
+  if (!extractBranchWeights(*from->getTerminator(), weights))
+    return false;
+  uint64_t taken = 0, all = 0;
+  for (auto [next, weight] : zip(successors(from), weights)) {
+    all += weight;
+    taken += next == to ? weight : 0;
+  }
+  return 16 * taken < all;
 }
 
 bool octalias_is_countable(Host *host, Loop *loop) {

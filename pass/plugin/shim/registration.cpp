@@ -56,6 +56,9 @@ struct Automatic : Octalias {
 };
 
 void registerNames(PassBuilder &builder) {
+  // For `-print-before=octalias` and `-print-after=octalias`.
+  if (PassInstrumentationCallbacks *callbacks = builder.getPassInstrumentationCallbacks())
+    callbacks->addClassToPassName(Octalias::name(), "octalias");
   using Inner = ArrayRef<PassBuilder::PipelineElement>;
   builder.registerPipelineParsingCallback([](StringRef name, FunctionPassManager &passes, Inner inner) {
     RustPass *pass = inner.empty() ? octalias_named_pass(text(name), false) : nullptr;

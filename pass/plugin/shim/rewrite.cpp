@@ -3,21 +3,27 @@
 
 #include "llvm/Analysis/DomTreeUpdater.h"
 #include "llvm/Analysis/LoopInfo.h"
+#include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Cloning.h"
 #include "llvm/Transforms/Utils/Local.h"
 #include "llvm/Transforms/Utils/LoopUtils.h"
+#include "llvm/Transforms/Utils/SSAUpdater.h"
 
 extern "C" {
 
-bool octalias_may_copy(Loop *loop) {
+bool octalias_may_copy_block(BasicBlock *block) {
   auto isBound = [](Instruction &instruction) {
     auto *call = dyn_cast<CallBase>(&instruction);
-    return instruction.getType()->isTokenTy() || (call && call->isConvergent());
+    return instruction.getType()->isTokenTy() || (call && (call->isConvergent() || call->cannotDuplicate())) ||
+           isa<IndirectBrInst, CallBrInst, AllocaInst>(instruction);
   };
-  return loop->isSafeToClone() && !(hasVectorizeTransformation(loop) & TM_Disable) &&
-         none_of(loop->blocks(), [&](BasicBlock *block) { return block->hasAddressTaken() || any_of(*block, isBound); });
+  return !block->hasAddressTaken() && none_of(*block, isBound);
+}
+
+bool octalias_may_copy(Loop *loop) {
+  return !(hasVectorizeTransformation(loop) & TM_Disable) && all_of(loop->blocks(), octalias_may_copy_block);
 }
 
 bool octalias_has_addressed_block(Function *function) {
@@ -61,6 +67,40 @@ void octalias_copy_blocks(BasicBlock **blocks, size_t count) {
   identifyNoAliasScopesToClone(ArrayRef(blocks, count), scopes);
   cloneAndAdaptNoAliasScopes(scopes, ArrayRef(blocks, count), blocks[0]->getContext(), "piece");
 }
+
+void octalias_merge_copies(BasicBlock **blocks, BasicBlock **copies, size_t count) {
+  SmallPtrSet<BasicBlock *, 16> inside(blocks, blocks + count);
+  auto isOutside = [&](Use &use) {
+    auto *phi = dyn_cast<PHINode>(use.getUser());
+    return !inside.contains(phi ? phi->getIncomingBlock(use) : cast<Instruction>(use.getUser())->getParent());
+  };
+  SmallVector<std::pair<Instruction *, Instruction *>> twins;
+  for (size_t index = 0; index < count; ++index)
+    for (auto [original, copy] : zip_equal(*blocks[index], *copies[index]))
+      twins.emplace_back(&original, &copy);
+  SSAUpdater updater;
+  for (auto [original, copy] : twins) {
+    SmallVector<Use *> uses;
+    for (Use &use : original->uses())
+      if (isOutside(use))
+        uses.push_back(&use);
+    SmallVector<DbgVariableRecord *> records;
+    findDbgUsers(original, records);
+    erase_if(records, [&](DbgVariableRecord *record) { return inside.contains(record->getParent()); });
+    if (uses.empty() && records.empty())
+      continue;
+    updater.Initialize(original->getType(), original->getName());
+    updater.AddAvailableValue(original->getParent(), original);
+    updater.AddAvailableValue(copy->getParent(), copy);
+    for (Use *use : uses)
+      updater.RewriteUse(*use);
+    updater.UpdateDebugValues(original, records);
+  }
+}
+
+BasicBlock *octalias_split_before(Instruction *instruction) { return instruction->getParent()->splitBasicBlock(instruction); }
+
+void octalias_move_before(Instruction *instruction, Instruction *next) { instruction->moveBefore(next->getIterator()); }
 
 BasicBlock *octalias_split_edge(Host *host, BasicBlock *from, BasicBlock *to) {
   Function &function = *from->getParent();

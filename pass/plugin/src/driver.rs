@@ -15,12 +15,13 @@ use crate::llvm::{Function, Host, Remark, Transaction, step, time_span};
 use crate::lower::{Purpose, Tables, lower};
 use crate::transform::checks::Checks;
 use crate::transform::forward::Forwarding;
+use crate::transform::guards::{Nests, Stretches};
 use crate::transform::loops::Loops;
 use crate::transform::{Client, Context, Facts, Placement, Stage};
 use crate::verify::{self, Invariants};
 
 /// The clients, in the order in which they run.
-const CLIENTS: &[Survey] = &[survey::<Invariants>, survey::<Checks>, survey::<Forwarding>, survey::<Loops>];
+const CLIENTS: &[Survey] = &[survey::<Invariants>, survey::<Checks>, survey::<Nests>, survey::<Forwarding>, survey::<Loops>, survey::<Stretches>];
 
 /// A client that has questions, whatever its type.
 trait Step {

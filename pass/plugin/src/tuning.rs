@@ -69,6 +69,28 @@ pub const TIGHT_LOOP_SIZE: usize = 40;
 /// How many operations deep a value of a loop's last iteration is computed again after it.
 pub const RECOMPUTED_DEPTH: u32 = 6;
 
+// Guards
+
+/// The most instructions that a guard may copy, and that all those of one kind in a function may.
+pub const GUARDED_SIZE: usize = 500;
+pub const GUARDED_SIZE_PER_FUNCTION: usize = 1500;
+/// Pairs are quadratic in accesses, so in a region with more than this no load is fixed and no store moved.
+pub const GUARDED_ACCESSES: usize = 160;
+/// How many operations an address may have for its load to be made ahead of a region.
+pub const ADDRESS_OPERATIONS: usize = 12;
+/// How many users of a load are searched for a branch or an address.
+pub const STEERED_USERS: usize = 24;
+/// The fewest checks against one bound that are worth merging, and the most checks in one stretch.
+pub const FEWEST_MERGED_CHECKS: usize = 3;
+pub const STRETCH_CHECKS: usize = 64;
+/// The instructions that a stretch must save if its two versions join again, and if the slow one is sure to fail.
+pub const JOINED_STRETCH_PROFIT: f64 = 8.0;
+pub const STRETCH_PROFIT: f64 = 3.0;
+/// The fewest stores in a block for which moving them is considered.
+pub const FEWEST_SUNK_STORES: usize = 4;
+/// LLVM unrolls a loop of up to this many iterations, and does not test it for overlap.
+pub const UNROLLED_TRIPS: u64 = 8;
+
 // The report
 
 /// How many operations deep an expression is spelled out.

@@ -36,24 +36,7 @@ impl Constraint {
 
     /// The constraint as a person would write it, such as `i + 1 < len`.
     pub fn display(&self, name: &mut dyn FnMut(Term) -> String) -> String {
-        let Self { sum, kind } = self;
-        let has = |sign: i64| sum.terms().iter().any(|term| term.1.signum() == sign);
-        let (relation, constant) = match kind {
-            RelationKind::MultipleOf(modulus) => {
-                let residue = (modulus - sum.constant.rem_euclid(*modulus)) % modulus;
-                return format!("{} == {residue} (mod {modulus})", spell(sum.terms().iter().copied(), 0, name));
-            }
-            RelationKind::NonNegative if sum.constant < 0 && has(1) && has(-1) => ("<", sum.constant + 1),
-            RelationKind::NonNegative => ("<=", sum.constant),
-            RelationKind::Zero => ("==", sum.constant),
-            RelationKind::NonZero => ("!=", sum.constant),
-        };
-        // The constant goes to a side that would be empty, or else to the side where it is positive.
-        let on_left = has(1) && (!has(-1) || constant < 0);
-        let side = |sign: i64| sum.terms().iter().filter(move |t| t.1.signum() == sign).map(|&(x, c)| (x, c.abs()));
-        let left = spell(side(-1), if on_left { constant.saturating_neg() } else { 0 }, name);
-        let right = spell(side(1), if on_left { 0 } else { constant }, name);
-        format!("{left} {relation} {right}")
+        self.sum.display_as(self.kind, name)
     }
 }
 
@@ -63,14 +46,38 @@ impl Sum<Term> {
         Self::variable(Term::Value(value, signedness))
     }
 
+}
+
+impl<X: Copy + Ord> Sum<X> {
+    /// The statement that the sum is of this kind.
+    pub(crate) fn display_as(&self, kind: RelationKind, name: &mut dyn FnMut(X) -> String) -> String {
+        let has = |sign: i64| self.terms().iter().any(|term| term.1.signum() == sign);
+        let (relation, constant) = match kind {
+            RelationKind::MultipleOf(modulus) => {
+                let residue = (modulus - self.constant.rem_euclid(modulus)) % modulus;
+                return format!("{} == {residue} (mod {modulus})", spell(self.terms().iter().copied(), 0, name));
+            }
+            RelationKind::NonNegative if self.constant < 0 && has(1) && has(-1) => ("<", self.constant + 1),
+            RelationKind::NonNegative => ("<=", self.constant),
+            RelationKind::Zero => ("==", self.constant),
+            RelationKind::NonZero => ("!=", self.constant),
+        };
+        // The constant goes to a side that would be empty, or else to the side where it is positive.
+        let on_left = has(1) && (!has(-1) || constant < 0);
+        let side = |sign: i64| self.terms().iter().filter(move |t| t.1.signum() == sign).map(|&(x, c)| (x, c.abs()));
+        let left = spell(side(-1), if on_left { constant.saturating_neg() } else { 0 }, name);
+        let right = spell(side(1), if on_left { 0 } else { constant }, name);
+        format!("{left} {relation} {right}")
+    }
+
     /// The sum as a person would write it, such as `2 * n - i - 1`.
-    pub fn display(&self, name: &mut dyn FnMut(Term) -> String) -> String {
+    pub fn display(&self, name: &mut dyn FnMut(X) -> String) -> String {
         let with = |sign: i64| self.terms().iter().copied().filter(move |term| term.1.signum() == sign);
         spell(with(1).chain(with(-1)), self.constant, name)
     }
 }
 
-fn spell(terms: impl Iterator<Item = (Term, i64)>, constant: i128, name: &mut dyn FnMut(Term) -> String) -> String {
+fn spell<X>(terms: impl Iterator<Item = (X, i64)>, constant: i128, name: &mut dyn FnMut(X) -> String) -> String {
     let mut text = String::new();
     let mut push = |negative: bool, word: String| {
         let sign = match (text.is_empty(), negative) {

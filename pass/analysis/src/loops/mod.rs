@@ -4,6 +4,7 @@ pub(crate) mod affine;
 pub(crate) mod control;
 mod nest;
 pub(crate) mod prover;
+pub(crate) mod ring;
 mod verdict;
 
 pub use self::nest::Nest;

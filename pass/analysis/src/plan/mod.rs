@@ -10,8 +10,8 @@ mod range;
 mod rewrites;
 mod split;
 
-pub use self::guard::{Guard, Hoisting};
-pub use self::predicate::{Leaf, Limit, Predicate};
+pub use self::guard::{Guard, Hoisting, LengthGuard, Load, Memory, Region, Reordering, Site, Start, Surroundings};
+pub use self::predicate::{Atom, Definition, Fixed, Leaf, Monomial, Polynomial, Predicate, Step, Test};
 pub use self::range::{Quotient, Range};
 pub use self::rewrites::{Cell, Rewrites, WriteBack};
 pub use self::split::Split;
@@ -45,7 +45,7 @@ pub struct Plan {
     /// For the whole loop; if it is split, for the copy that runs the pieces.
     pub rewrites: Rewrites,
     pub split: Option<Split>,
-    pub guard: Option<Guard>,
+    pub guard: Option<LengthGuard>,
     pub claims: Vec<Claim>,
 }
 

@@ -1,6 +1,6 @@
 //! The iterations in which some sums are non-negative, as bounds that can be computed ahead of the loop.
 //!
-//! Invariant: while every leaf is within its [limit](super::Limit), no sum here, nor any part of one, exceeds 2^62 in
+//! Invariant: while every leaf is within its [limit](super::predicate::Limit), no sum here, nor any part of one, exceeds 2^62 in
 //! magnitude. So 64-bit arithmetic computes them exactly.
 
 use super::predicate::MAGNITUDE;
@@ -25,7 +25,7 @@ pub struct Quotient {
 
 impl Range {
     /// The iterations of the loop in which all `sums` are non-negative, unless a number is too large.
-    pub(super) fn solve(sums: &[Sum<Term>], id: Loop) -> Option<Self> {
+    pub(crate) fn solve(sums: &[Sum<Term>], id: Loop) -> Option<Self> {
         let mut range = Self::default();
         for (index, sum) in sums.iter().enumerate() {
             let implies = |(other_index, other): (usize, &Sum<Term>)| {

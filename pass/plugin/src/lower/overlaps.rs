@@ -15,6 +15,18 @@ pub struct Overlaps {
 
 impl Overlaps {
     pub fn new(host: Host, of: Loop, references: Vec<Reference>, tags: TypeTags) -> Self {
+        Self::among(references, |references| host.may_meet(of, references, tags).collect())
+    }
+
+    /// Of accesses in straight code, each of which runs once.
+    pub fn in_stretch(host: Host, references: Vec<Reference>) -> Self {
+        Self::among(references, |all| {
+            let pairs = (0..all.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+            pairs.filter(|&(a, b)| (all[a].writes || all[b].writes) && host.may_alias(all[a], all[b])).collect()
+        })
+    }
+
+    fn among(references: Vec<Reference>, may_overlap: impl FnOnce(&[Reference]) -> Vec<(usize, usize)>) -> Self {
         if !references.iter().any(|reference| reference.writes) {
             return Self { references, pairs: Vec::new(), origins: Vec::new() };
         }
@@ -24,7 +36,7 @@ impl Overlaps {
             (a, b) if (a.object, a.is_sole) == (b.object, b.is_sole) => Bases::Same,
             _ => Bases::Different,
         };
-        let pairs = host.may_meet(of, &references, tags).map(|(a, b)| (a.min(b), a.max(b), bases(a, b))).collect();
+        let pairs = may_overlap(&references).into_iter().map(|(a, b)| (a.min(b), a.max(b), bases(a, b))).collect();
         Self { references, pairs, origins }
     }
 
@@ -32,6 +44,11 @@ impl Overlaps {
     pub fn different_bases(&self) -> impl Iterator<Item = Value> {
         let pairs = self.pairs.iter().filter(|pair| pair.2 == Bases::Different);
         pairs.flat_map(|pair| [pair.0, pair.1]).map(|index| self.origins[index].object)
+    }
+
+    /// Each pair, with its instructions.
+    pub fn instructions(&self) -> impl Iterator<Item = (Value, Value, Bases)> {
+        self.pairs.iter().map(|&(a, b, bases)| (self.references[a].instruction, self.references[b].instruction, bases))
     }
 
     pub fn count(&self) -> usize {

@@ -11,9 +11,13 @@ use crate::tuning::REMARK_SPELLING_DEPTH;
 impl Lowered {
     pub fn name(&self, term: Term, cfg: &Cfg) -> String {
         match term {
-            Term::Value(value, _) => self.spell(value, REMARK_SPELLING_DEPTH),
+            Term::Value(value, _) => self.spelling(value),
             Term::Iteration(of) => format!("iteration({})", self.block_name(cfg.header(of))),
         }
+    }
+
+    pub fn spelling(&self, value: Value) -> String {
+        self.spell(value, REMARK_SPELLING_DEPTH)
     }
 
     pub fn block_name(&self, block: Block) -> String {

@@ -2,15 +2,18 @@
 
 pub mod checks;
 pub mod forward;
+pub mod guards;
 pub mod loops;
+mod versions;
 
 use std::cell::RefCell;
 
 use octalias_analysis::{Analysis, Answer, Claim, Fact};
 use octalias_options::Options;
 
-use crate::llvm::{Function, Host};
+use crate::llvm::{Function, Host, Loop};
 use crate::lower::{Lowered, Tables};
+use crate::tuning::{CLEAN_UP_DEPTH, CLEAN_UP_LOOPS};
 
 /// Where in a compiler's pipeline the pass runs.
 #[derive(Clone, Copy)]
@@ -59,6 +62,29 @@ pub struct Context<'a> {
     pub tables: &'a RefCell<Tables>,
 }
 
+/// With its early exits gone, a loop can be rotated and counted and its loads hoisted. No pass between here and the
+/// vectoriser would do that.
+const LOOP_CLEAN_UP: &str = "simplifycfg,loop-mssa(loop-rotate,licm),instcombine<no-verify-fixpoint>,\
+    loop(loop-idiom,indvars,loop-deletion),early-cse<memssa>,instcombine<no-verify-fixpoint>";
+
+impl Context<'_> {
+    /// Whether code may be copied for speed.
+    fn may_grow(&self) -> bool {
+        let for_size = self.stage.for_size || ["optsize", "minsize"].iter().any(|name| self.function.has_attribute(name));
+        // Predicates take 64-bit arithmetic, which is too dear on a smaller machine.
+        let is_wide = self.function.module().layout().address_width().is_some_and(|width| width >= 32);
+        !for_size && is_wide && !self.function.is_cold() && self.stage.placement != Placement::BeforeLink
+    }
+
+    /// The loop passes take more than linear time.
+    fn has_few_loops(&self) -> bool {
+        let loops = self.host.loops(self.function);
+        let is_deep = |of: Loop| std::iter::successors(Some(of), |of| of.parent()).nth(CLEAN_UP_DEPTH).is_some();
+        let mut all = self.function.blocks().filter_map(|block| loops.headed_by(block)).enumerate();
+        all.all(|(count, of)| count < CLEAN_UP_LOOPS && !is_deep(of))
+    }
+}
+
 pub struct Facts<'a> {
     pub lowered: &'a Lowered,
     pub analysis: &'a Analysis<'a>,
@@ -83,4 +109,9 @@ impl Facts<'_> {
         }
         answer
     }
+}
+
+/// Such as "2 checks", for a remark.
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

@@ -13,14 +13,11 @@ mod exits;
 mod sides;
 mod streams;
 
-use std::collections::BTreeSet;
-
-pub(super) use self::sides::Search;
+pub(crate) use self::sides::Search;
 use self::streams::Parting;
-use super::predicate::leaves_of;
 use super::range::Range;
 use super::rewrites::Rewrites;
-use super::{Candidate, Leaf, Predicate};
+use super::{Candidate, Predicate};
 use crate::ir::{Block, Value};
 use crate::loops::Pair;
 use crate::loops::affine::Guesser;
@@ -51,12 +48,6 @@ impl Split {
     /// Whether a piece may start later than the loop does.
     pub fn resumes(&self) -> bool {
         self.obstacles.iter().flatten().any(|side| !side.starts.is_empty())
-    }
-
-    /// The values that the predicate and the ranges speak of, in a fixed order.
-    pub fn leaves(&self) -> BTreeSet<Leaf> {
-        let ranges = self.obstacles.iter().flatten().chain(&self.continues);
-        leaves_of(ranges.flat_map(Range::sums)).chain(self.predicate.leaves()).collect()
     }
 
     pub(super) fn find(

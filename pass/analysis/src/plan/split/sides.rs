@@ -30,10 +30,8 @@ impl<'a> Search<'a> {
         all_claims.extend(claims);
         let leaves: Vec<_> = limits.iter().map(|limit| limit.leaf()).chain(shortening).collect();
         limits.extend(clamps.extract_if(.., |clamp| leaves.contains(&clamp.leaf())));
-        // A range may have lost the one sum that had a leaf.
-        clamps.retain(|clamp| split.leaves().contains(&clamp.leaf()));
-        let predicate =
-            Predicate { limits: Limit::tightest(limits), sums: Vec::new(), clamps: Limit::tightest(clamps) };
+        let ranges = split.obstacles.iter().flatten().chain(&split.continues);
+        let predicate = Predicate::linear(leaves_of(ranges.flat_map(Range::sums)), &Limit::tightest(limits), &clamps, &[]);
         Split { predicate, ..split }
     }
 

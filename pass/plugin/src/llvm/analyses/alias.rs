@@ -46,6 +46,7 @@ unsafe extern "C" {
     fn octalias_new_aliases(host: Host, function: Function) -> *mut c_void;
     fn octalias_drop_aliases(aliases: *mut c_void);
     fn octalias_may_change(aliases: *mut c_void, write: Value, load: Value, fixed_in: Block) -> bool;
+    fn octalias_is_safe_to_load(host: Host, load: Value, at: Value) -> bool;
     fn octalias_same_location(a: Value, b: Value) -> bool;
     fn octalias_origin(reference: &Reference) -> Origin;
 }
@@ -103,6 +104,13 @@ impl Host {
     pub fn aliases(self, function: Function) -> Aliases {
         // SAFETY: both are live.
         Aliases(unsafe { octalias_new_aliases(self, function) })
+    }
+
+    /// Whether a load could be made before the instruction `at` without a fault. Its address is defined there.
+    pub fn is_safe_to_load(self, load: Value, at: Value) -> bool {
+        assert!(load.has_opcode(Opcode::LLVMLoad));
+        // SAFETY: a load and an instruction.
+        unsafe { octalias_is_safe_to_load(self, load, at.instruction()) }
     }
 
     /// Whether LLVM thinks that two references may overlap, when the values in them are the same in both.

@@ -1,7 +1,7 @@
 //! What pragmas, the target, the profile and LLVM's own loop analyses say of the cost of a loop. None of it is
 //! evidence.
 
-use crate::llvm::{Host, Loop, Opcode, Value};
+use crate::llvm::{Block, Function, Host, Loop, Opcode, Value};
 
 unsafe extern "C" {
     fn octalias_is_forced_to_vectorise(of: Loop) -> bool;
@@ -10,6 +10,8 @@ unsafe extern "C" {
     fn octalias_exact_trips(host: Host, of: Loop) -> u32;
     fn octalias_most_trips(host: Host, of: Loop) -> u32;
     fn octalias_has_erratic_trips(host: Host, of: Loop) -> bool;
+    fn octalias_is_cold(function: Function) -> bool;
+    fn octalias_is_unlikely(from: Block, to: Block) -> bool;
     fn octalias_is_countable(host: Host, of: Loop) -> bool;
     fn octalias_profiled_trips(of: Loop) -> u32;
     fn octalias_can_vectorise_memory(host: Host, of: Loop) -> bool;
@@ -79,5 +81,21 @@ impl Loop {
     pub fn profiled_trips(self) -> Option<u64> {
         // SAFETY: the loop is live.
         known(unsafe { octalias_profiled_trips(self) })
+    }
+}
+
+impl Function {
+    /// Whether it is marked cold, or a profile never saw it called.
+    pub fn is_cold(self) -> bool {
+        // SAFETY: the function is live.
+        unsafe { octalias_is_cold(self) }
+    }
+}
+
+impl Block {
+    /// Whether branch weights say that control seldom goes on from here to a successor.
+    pub fn seldom_goes_to(self, to: Block) -> bool {
+        // SAFETY: both are live.
+        unsafe { octalias_is_unlikely(self, to) }
     }
 }

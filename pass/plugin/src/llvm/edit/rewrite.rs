@@ -7,6 +7,10 @@ use crate::llvm::{Block, Host, Loop, Opcode, Text, Value, step};
 
 unsafe extern "C" {
     fn octalias_may_copy(of: Loop) -> bool;
+    fn octalias_may_copy_block(block: Block) -> bool;
+    fn octalias_merge_copies(blocks: *const Block, copies: *const Block, count: usize);
+    fn octalias_split_before(instruction: Value) -> Block;
+    fn octalias_move_before(instruction: Value, next: Value);
     fn octalias_has_property(of: Loop, name: Text) -> bool;
     fn octalias_is_marked_parallel(of: Loop) -> bool;
     fn octalias_make_preheader(host: Host, of: Loop) -> LLVMBasicBlockRef;
@@ -79,6 +83,21 @@ impl Block {
         copies
     }
 
+    /// Gives each use outside `blocks` of a value in them that value or its copy, whichever was computed last.
+    pub fn merge_copies(blocks: &[Block], copies: &[Block]) {
+        step();
+        let size = |block: &Block| block.instructions().count();
+        assert!(blocks.iter().map(size).eq(copies.iter().map(size)));
+        // SAFETY: there are as many live blocks in each, with as many instructions.
+        unsafe { octalias_merge_copies(blocks.as_ptr(), copies.as_ptr(), blocks.len()) }
+    }
+
+    /// Whether its instructions allow a second copy.
+    pub fn may_copy(self) -> bool {
+        // SAFETY: the block is live.
+        unsafe { octalias_may_copy_block(self) }
+    }
+
     pub fn phis(self) -> impl Iterator<Item = Value> {
         self.instructions().take_while(|instruction| instruction.has_opcode(Opcode::LLVMPHI))
     }
@@ -89,6 +108,20 @@ impl Value {
     pub fn previous(self) -> Option<Value> {
         // SAFETY: it is an instruction.
         Value::new(unsafe { LLVMGetPreviousInstruction(self.instruction().raw()) })
+    }
+
+    /// Moves an instruction that is no phi, and all after it, to a new block that its own jumps to.
+    pub fn start_block(self) -> Block {
+        step();
+        assert!(!self.has_opcode(Opcode::LLVMPHI));
+        // SAFETY: it is an instruction in a finished block.
+        unsafe { octalias_split_before(self.instruction()) }
+    }
+
+    pub fn move_before(self, next: Value) {
+        step();
+        // SAFETY: both are instructions in blocks.
+        unsafe { octalias_move_before(self.instruction(), next.instruction()) }
     }
 
     /// What a phi takes on the edge from a predecessor.

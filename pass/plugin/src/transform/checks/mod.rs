@@ -12,15 +12,9 @@ mod survey;
 use octalias_options::Effort;
 use rustc_hash::FxHashSet;
 
-use super::{Client, Context, Facts};
-use crate::llvm::{Block, Builder, Function, Loop, Opcode, Remark, Value, time_span};
+use super::{Client, Context, Facts, LOOP_CLEAN_UP};
+use crate::llvm::{Block, Builder, Function, Opcode, Remark, Value, time_span};
 use crate::lower::Lowered;
-use crate::tuning::{CLEAN_UP_DEPTH, CLEAN_UP_LOOPS};
-
-/// With its early exits gone, a loop can be rotated and counted and its loads hoisted. No pass between here and the
-/// vectoriser would do that.
-const LOOP_CLEAN_UP: &str = "simplifycfg,loop-mssa(loop-rotate,licm),instcombine<no-verify-fixpoint>,\
-    loop(loop-idiom,indvars,loop-deletion),early-cse<memssa>,instcombine<no-verify-fixpoint>";
 
 pub struct Checks {
     open: Vec<Edge>,
@@ -31,14 +25,19 @@ pub struct Checks {
 /// An edge of a conditional branch or a switch.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Edge {
-    from: Block,
-    to: Block,
+    pub from: Block,
+    pub to: Block,
 }
 
 /// The edges that lead to a failure.
 pub fn edges(function: Function) -> impl Iterator<Item = (Block, Block)> {
     let Checks { open, hopeless } = survey::checks(function);
     open.into_iter().chain(hopeless).map(|edge| (edge.from, edge.to))
+}
+
+/// Those of them that are about numbers.
+pub fn open_edges(function: Function) -> Vec<Edge> {
+    survey::checks(function).open
 }
 
 pub enum Change {
@@ -70,7 +69,7 @@ impl Client for Checks {
     fn apply(&self, cx: &Context, _: &Lowered, changes: Vec<Change>) {
         // Rotation copies code, which `-Oz` does not want.
         let cleans_loops =
-            self.frees_a_loop(cx, &changes) && has_few_loops(cx) && !cx.function.has_attribute("minsize");
+            self.frees_a_loop(cx, &changes) && cx.has_few_loops() && !cx.function.has_attribute("minsize");
         let bit = |is: bool| cx.function.module().bit(is);
         let wants_remarks = cx.host.wants_remarks(cx.function, Remark::Passed);
         for change in changes {
@@ -78,17 +77,7 @@ impl Client for Checks {
                 explain::announce(cx, &change);
             }
             match change {
-                Change::Cut { edge, .. } => {
-                    // Only the branch changes: elsewhere its condition may go either way.
-                    match edge.taken_on() {
-                        Some(taken_on) => edge.from.terminator().set_operand(0, bit(!taken_on)),
-                        None => {
-                            let nowhere = cx.function.append_block();
-                            Builder::at_end(nowhere).unreachable();
-                            edge.from.redirect(edge.to, nowhere);
-                        }
-                    }
-                }
+                Change::Cut { edge, .. } => edge.cut(),
                 Change::Narrow { edge, fails_on, keep } => {
                     let branch = edge.from.terminator();
                     branch.set_operand(0, conditions::join(&Builder::before(branch), &keep, bit(fails_on)));
@@ -124,14 +113,20 @@ impl Checks {
     }
 }
 
-fn has_few_loops(cx: &Context) -> bool {
-    let loops = cx.host.loops(cx.function);
-    let is_deep = |of: Loop| std::iter::successors(Some(of), |of| of.parent()).nth(CLEAN_UP_DEPTH).is_some();
-    let mut all = cx.function.blocks().filter_map(|block| loops.headed_by(block)).enumerate();
-    all.all(|(count, of)| count < CLEAN_UP_LOOPS && !is_deep(of))
-}
-
 impl Edge {
+    /// Makes the edge dead. Only the branch changes: elsewhere its condition may go either way.
+    pub fn cut(self) {
+        let function = self.from.function();
+        match self.taken_on() {
+            Some(taken_on) => self.from.terminator().set_operand(0, function.module().bit(!taken_on)),
+            None => {
+                let nowhere = function.append_block();
+                Builder::at_end(nowhere).unreachable();
+                self.from.redirect(self.to, nowhere);
+            }
+        }
+    }
+
     /// The value of the condition that takes this edge, if it is a branch's.
     fn taken_on(self) -> Option<bool> {
         self.from.terminator().has_opcode(Opcode::LLVMBr).then(|| self.from.successors().next() == Some(self.to))

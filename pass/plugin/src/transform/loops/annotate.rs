@@ -2,12 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::region::Region;
 use crate::llvm::{Block, Builder, Opcode, Value};
+use crate::transform::versions::Region;
 use crate::transform::{Context, Placement};
-
-/// Marks a loop that has been copied, and so its copies, so that a second run of the pass leaves them as they are.
-pub const SETTLED: &str = "octalias.piece";
 
 /// The blocks in which a scope could not be kept to one call of the function. Inlining it into a loop, or turning into
 /// one a recursive call that follows the block, would make LLVM apply the scope across calls.
@@ -68,11 +65,6 @@ pub fn parallel(region: &Region) {
         instruction.join_access_group(group);
     }
     region.latch.terminator().add_loop_property("llvm.loop.parallel_accesses", &[group], None);
-}
-
-/// See [`SETTLED`].
-pub fn settled(region: &Region) {
-    region.latch.terminator().add_loop_property(SETTLED, &[], Some(SETTLED));
 }
 
 /// Keeps the loop with this latch from being vectorised.

@@ -4,15 +4,13 @@
 //! copy, of which a function's budget allows few.
 
 use octalias_analysis::loops::Pair;
-use octalias_analysis::plan::{Cell, Guard, Plan, Rewrites, Split};
+use octalias_analysis::plan::{Cell, LengthGuard, Plan, Rewrites, Split};
 
-use super::expander::Leaves;
-use super::inputs::Inputs;
-use super::region::Region;
-use super::{annotate, cost, guard, register, remarks, split};
+use super::{annotate, cost, register, remarks, split};
 use crate::llvm::{Block, Loop, time_span};
 use crate::lower::Lowered;
 use crate::transform::Context;
+use crate::transform::versions::{Atoms, Inputs, Region, settle, version};
 
 /// What a rewrite leaves for the vectoriser's sake: no LICM runs between this pass and it.
 const TIDY: &str = "mem2reg,instcombine<no-verify-fixpoint>,simplifycfg,loop-mssa(licm)";
@@ -20,7 +18,7 @@ const TIDY: &str = "mem2reg,instcombine<no-verify-fixpoint>,simplifycfg,loop-mss
 pub struct Change {
     header: Block,
     /// Comes ahead of the action. Only the first change to a loop has one.
-    guard: Option<Guard>,
+    guard: Option<LengthGuard>,
     action: Action,
 }
 
@@ -34,8 +32,8 @@ pub enum Action {
 
 /// What a change reads ahead of its loops.
 struct Prepared {
-    for_guard: Option<Leaves>,
-    for_split: Option<Leaves>,
+    for_guard: Option<Atoms>,
+    for_split: Option<Atoms>,
 }
 
 fn loop_at(cx: &Context, header: Block) -> Loop {
@@ -66,20 +64,18 @@ impl Change {
     fn prepare(&self, cx: &Context, lowered: &Lowered) -> Prepared {
         let of = loop_at(cx, self.header);
         remarks::passed(cx.host, lowered, of, &self.action);
-        let freeze = |leaves, predicate, ahead_of| {
-            let inputs = Inputs::new(cx.host, of, lowered);
-            Leaves::freeze(leaves, predicate, lowered, &inputs, cx.host.make_preheader(ahead_of))
+        let freeze = |predicate, ahead_of| {
+            let inputs = Inputs::of_loop(cx.host, of, lowered);
+            Atoms::freeze(predicate, lowered, &|leaf| inputs.get(leaf), cx.host.make_preheader(ahead_of).terminator())
         };
-        let for_guard = self.guard.as_ref().map(|Guard { predicate, nest }| {
-            freeze(predicate.leaves(), predicate, loop_at(cx, lowered.llvm_block(*nest)))
-        });
+        let for_guard = self.guard.as_ref().map(|guard| freeze(&guard.predicate, loop_at(cx, lowered.llvm_block(guard.nest))));
         let for_split = match &self.action {
             Action::Scopes(_) => None,
             Action::Keep(_) | Action::Parallel => {
                 cx.host.make_preheader(of);
                 None
             }
-            Action::Split(split, _) => Some(freeze(split.leaves(), &split.predicate, of)),
+            Action::Split(split, _) => Some(freeze(&split.predicate, of)),
         };
         Prepared { for_guard, for_split }
     }
@@ -89,11 +85,10 @@ impl Change {
         let region = Region::new(of);
         // The versions of the loop that get none of the changes.
         let mut originals = vec![region.latch];
-        if let Some((Guard { predicate, nest }, leaves)) = self.guard.as_ref().zip(for_guard) {
+        if let Some((LengthGuard { nest, .. }, mut atoms)) = self.guard.as_ref().zip(for_guard) {
             let (nest, weights) = (loop_at(cx, lowered.llvm_block(*nest)), cost::guard_weights(of));
-            cx.host.form_lcssa(nest);
-            annotate::settled(&region);
-            originals.push(guard::guard(&Region::new(nest), predicate, &leaves, weights).block(region.latch));
+            settle(region.latch);
+            originals.push(version(&Region::new(nest), &mut atoms, lowered, |_| weights).block(region.latch));
             cx.host.invalidate(cx.function);
         }
         match &self.action {

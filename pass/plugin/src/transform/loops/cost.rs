@@ -3,7 +3,7 @@
 use octalias_analysis::plan::Plan;
 
 use super::survey::Survey;
-use crate::llvm::{Loop, Opcode, Value};
+use crate::llvm::{Block, Loop, Opcode, Value};
 use crate::transform::Context;
 use crate::tuning::{INTERLEAVED_STRIDE, TIGHT_LOOP_SIZE, WORK_PER_LANE_ACCESS};
 
@@ -36,16 +36,16 @@ pub fn against_vectors(cx: &Context, survey: &Survey) -> Option<Unprofitable> {
 /// Whether a plan's split would cost more than it gains.
 pub fn against_split(cx: &Context, survey: &Survey, plan: &Plan) -> bool {
     let Some(split) = &plan.split else { return false };
-    let pays = if split.crossing.is_empty() { !is_vectorised_anyway(cx, survey) } else { !lacks_masks(cx, survey) };
+    let pays = if split.crossing.is_empty() { !is_vectorised_anyway(cx, survey.of) } else { !lacks_masks(cx, survey) };
     !(pays || survey.of.is_forced_to_vectorise()) || is_shorter_than(cx, survey, plan.shortest_run())
 }
 
 /// Whether LLVM itself runs the iterations that take no exit in a vector loop. A float that is carried round stops it,
 /// and so does a store to one address.
-fn is_vectorised_anyway(cx: &Context, survey: &Survey) -> bool {
-    let of = survey.of;
+pub fn is_vectorised_anyway(cx: &Context, of: Loop) -> bool {
+    let mut stores = of.blocks().into_iter().flat_map(Block::instructions).filter(|it| it.has_opcode(Opcode::LLVMStore));
     of.header().phis().all(|phi| phi.ty().is_pointer() || phi.ty().int_width().is_some())
-        && survey.stores().all(|store| of.defines(store.operand(1)))
+        && stores.all(|store| of.defines(store.operand(1)))
         && cx.host.is_countable(of)
         && cx.host.can_vectorise_memory(of)
 }

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::region::Region;
+use crate::transform::versions::Region;
 use crate::llvm::Opcode::*;
 use crate::llvm::{Block, Builder, Value};
 use crate::tuning::RECOMPUTED_DEPTH;

@@ -4,11 +4,7 @@
 mod annotate;
 mod change;
 mod cost;
-mod expander;
-mod guard;
-mod inputs;
 mod last;
-mod region;
 mod register;
 mod remarks;
 mod split;
@@ -23,8 +19,9 @@ use octalias_analysis::{Analysis, Fact, When, ir};
 use rustc_hash::FxHashSet;
 
 use self::change::Change;
-use self::inputs::Inputs;
-use self::survey::{Survey, has_plain_entries};
+pub use self::cost::is_vectorised_anyway;
+use self::survey::Survey;
+use super::versions::{Inputs, SETTLED, has_plain_entries};
 use super::{Client, Context, Facts, Placement};
 use crate::config::config;
 use crate::llvm::{self, Function, IntPredicate, Opcode, Value};
@@ -50,7 +47,7 @@ impl Client for Loops {
         let ordered = LazyCell::new(|| ordered_objects(cx.function));
         let is_ordered = |object| ordered.contains(&object);
         let surveys = innermost
-            .filter(|of| !of.is_marked_parallel() && !of.has_property(annotate::SETTLED))
+            .filter(|of| !of.is_marked_parallel() && !of.has_property(SETTLED))
             .filter_map(|of| Survey::new(cx.host, of, is_check, is_ordered));
         // LLVM itself knows all there is to know about accesses at a constant distance.
         let is_open = |survey: &Survey| {
@@ -84,7 +81,7 @@ impl Client for Loops {
                 remarks::unprofitable(cx.host, survey.of, why);
             }
             let Some(candidate) = survey.candidate(lowered, unprofitable.is_none()) else { continue };
-            let inputs = LazyCell::new(|| Inputs::new(cx.host, survey.of, lowered));
+            let inputs = LazyCell::new(|| Inputs::of_loop(cx.host, survey.of, lowered));
             let ahead = Ahead { loops: cx.host.loops(cx.function), lowered, inputs: &|value| inputs.get(value) };
             let copies = survey.size <= budget && may_split(cx, survey) && cost::against_tests(cx, survey).is_none();
             let mut plan = planner.plan(&candidate, copies.then_some(&ahead));
@@ -160,7 +157,7 @@ impl plan::Hoisting for Ahead<'_> {
         self.loop_at(header).is_some_and(|outer| {
             let is_fixed = |leaf: plan::Leaf| (self.inputs)(leaf.0).is_some_and(|input| !outer.defines(input));
             let is_copyable = outer.latch().is_some() && has_plain_entries(outer) && outer.may_copy();
-            predicate.leaves().into_iter().all(is_fixed) && is_copyable && outer.size() <= COPIED_LOOP_SIZE
+            predicate.leaves().all(is_fixed) && is_copyable && outer.size() <= COPIED_LOOP_SIZE
         })
     }
 }
@@ -172,16 +169,13 @@ fn callers_could_help(cx: &Context, survey: &Survey) -> bool {
 
 fn may_split(cx: &Context, survey: &Survey) -> bool {
     let Survey { of, size, .. } = *survey;
-    let for_size = cx.stage.for_size || cx.function.has_attribute("optsize") || cx.function.has_attribute("minsize");
     let has_plain_latch = of.latch().is_some_and(|latch| {
         latch.terminator().has_opcode(Opcode::LLVMBr)
             && latch.successors().filter(|&next| of.contains(next)).count() == 1
     });
     cx.options.split
-        && !for_size
+        && cx.may_grow()
         && size <= COPIED_LOOP_SIZE
-        // The ends of the pieces take 64-bit arithmetic, which is too dear on a smaller machine.
-        && cx.function.module().layout().address_width().is_some_and(|width| width >= 32)
         && has_plain_latch
         && of.may_copy()
 }

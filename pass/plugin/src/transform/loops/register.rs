@@ -5,7 +5,7 @@
 use octalias_analysis::ir::Access;
 use octalias_analysis::plan::{Cell, WriteBack};
 
-use super::region::Region;
+use crate::transform::versions::Region;
 use crate::llvm::{Builder, Host, Opcode, Value};
 
 /// `instruction` gives the load or store in `region` for each access of the cell. Those are erased.

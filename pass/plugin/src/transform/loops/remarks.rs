@@ -8,6 +8,7 @@ use super::change::Action;
 use super::cost::Unprofitable;
 use crate::llvm::{Host, Loop, Remark, Value};
 use crate::lower::Lowered;
+use crate::transform::count;
 
 /// The back edge has the line of the `for` or `while`.
 fn place(of: Loop) -> Value {
@@ -82,6 +83,3 @@ fn describe(lowered: &Lowered, access: Access) -> String {
     }
 }
 
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}

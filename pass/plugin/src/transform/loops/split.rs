@@ -15,9 +15,8 @@
 use octalias_analysis::plan::Split;
 
 use super::annotate;
-use super::expander::Leaves;
 use super::last::Last;
-use super::region::{Copy, Region};
+use crate::transform::versions::{Atoms, Copy, Region, settle};
 use crate::llvm::IntPredicate::{LLVMIntEQ, LLVMIntSGE, LLVMIntSGT, LLVMIntSLT};
 use crate::llvm::Opcode::{LLVMAdd, LLVMOr, LLVMSub};
 use crate::llvm::{Block, Builder, Value};
@@ -39,7 +38,7 @@ impl Junction {
 }
 
 /// Splits a loop that has a preheader and whose values leave it only through phis. Returns the fast copy.
-pub fn split(region: &Region, split: &Split, leaves: &Leaves, dropped: &[Block]) -> Copy {
+pub fn split(region: &Region, split: &Split, atoms: &Atoms, dropped: &[Block]) -> Copy {
     let (preheader, function) = (region.preheader(), region.latch.function());
     let int = function.module().int_type(64);
     let start: Vec<Value> =
@@ -48,13 +47,13 @@ pub fn split(region: &Region, split: &Split, leaves: &Leaves, dropped: &[Block])
     let [dispatch, rest] = [(); 2].map(|()| Junction::new(&start, function.append_block()));
     let now = dispatch.phis[start.len() - 1];
 
-    annotate::settled(region);
+    settle(region.latch);
     preheader.terminator().erase();
-    let at = leaves.at_end(preheader);
-    at.builder.branch(at.test(&split.predicate), bounds, rest.block);
+    let at = atoms.at_end(preheader);
+    at.builder.branch(at.all_tests(), bounds, rest.block);
     rest.arrive(preheader, &start);
 
-    let at = leaves.at_end(bounds);
+    let at = atoms.at_end(bounds);
     let length = at.length(split.continues.as_ref());
     let obstacles: Vec<Vec<_>> =
         split.obstacles.iter().map(|sides| sides.iter().map(|side| at.interval(side, length)).collect()).collect();
@@ -68,14 +67,14 @@ pub fn split(region: &Region, split: &Split, leaves: &Leaves, dropped: &[Block])
     }
     dispatch.arrive(bounds, &start);
 
-    let at = leaves.at_end(dispatch.block);
+    let at = atoms.at_end(dispatch.block);
     let end = at.piece_end(&obstacles, now, length);
     let stretch = Stretch { region, preheader, state: &dispatch.phis };
     let (enter_fast, fast) = stretch.run(end, dropped, if split.resumes() { &dispatch } else { &rest });
     let last = if split.resumes() {
         let wait = function.append_block();
         at.builder.branch(at.builder.compare(LLVMIntSGT, end, now), enter_fast, wait);
-        let at = leaves.at_end(wait);
+        let at = atoms.at_end(wait);
         let next = at.next_start(&obstacles, now, length);
         let (enter_plain, plain) = stretch.run(next, &[], &dispatch);
         annotate::keep_small(&plain.region);

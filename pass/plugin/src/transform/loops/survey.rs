@@ -6,19 +6,8 @@ use octalias_analysis::plan::Candidate;
 
 use crate::llvm::{Block, Host, Loop, Opcode, Reference, TypeTags, Value};
 use crate::lower::{Lowered, Overlaps};
+use crate::transform::versions::{has_plain_entries, jumps};
 use crate::tuning::{LOOP_ACCESSES, LOOP_PAIRS};
-
-fn jumps(block: Block) -> bool {
-    matches!(block.terminator().opcode(), Some(Opcode::LLVMBr | Opcode::LLVMSwitch))
-}
-
-/// Whether the loop can be given a preheader.
-pub fn has_plain_entries(of: Loop) -> bool {
-    let returns_to_header = |block: Block| {
-        block.terminator().has_opcode(Opcode::LLVMInvoke) && block.successors().next() == Some(of.header())
-    };
-    of.header().predecessors().all(|block| jumps(block) || returns_to_header(block))
-}
 
 /// An innermost loop that does nothing but compute, load, store and branch.
 pub struct Survey {

@@ -1,12 +1,13 @@
-//! A loop as a list of blocks, which stays usable while LLVM's own account of the loops goes stale.
+//! A loop or a stretch of straight code as a list of blocks, which stays usable while LLVM's own account of the loops goes stale.
 
 use rustc_hash::FxHashMap;
 
 use crate::llvm::{Block, Loop, Value};
 
 pub struct Region {
-    /// The header first.
+    /// The one that is entered first.
     pub blocks: Vec<Block>,
+    /// Of straight code, the last block.
     pub latch: Block,
 }
 
@@ -45,7 +46,7 @@ impl Region {
 
     /// The one block that enters the loop, once it has been given one.
     pub fn preheader(&self) -> Block {
-        self.header().predecessors().find(|&block| block != self.latch).expect("a loop is entered")
+        self.header().predecessors().find(|block| !self.blocks.contains(block)).expect("a loop is entered")
     }
 
     pub fn defines(&self, value: Value) -> bool {
@@ -62,13 +63,6 @@ impl Region {
         let blocks: FxHashMap<_, _> = self.blocks.iter().copied().zip(copies.iter().copied()).collect();
         let region = Region { latch: blocks[&self.latch], blocks: copies };
         Copy { values: self.instructions().zip(region.instructions()).collect(), blocks, region }
-    }
-
-    /// A copy that nothing enters yet, with all the exits. The loop must be in LCSSA form.
-    pub fn duplicate(&self) -> Copy {
-        let copy = self.copy();
-        self.exits().into_iter().for_each(|exit| copy.add_exit(exit));
-        copy
     }
 
     /// One for each edge that leaves the loop.

@@ -1,7 +1,7 @@
-//! The values from ahead of a loop that it computes with.
+//! The values from ahead of a loop or a stretch that it computes with.
 //!
-//! Several LLVM values may share a small value while only some of them are poison. A split reads the one that the
-//! loop itself uses, so that what it reads is poison only where the loop would be undefined.
+//! Several LLVM values may share a small value while only some of them are poison. A predicate reads the one that the
+//! code itself uses, so that what it reads is poison only where the code would be undefined.
 
 use octalias_analysis::ir;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,12 +13,16 @@ use crate::lower::Lowered;
 pub struct Inputs(FxHashMap<ir::Value, Option<Value>>);
 
 impl Inputs {
-    pub fn new(host: Host, of: Loop, lowered: &Lowered) -> Self {
-        let operands = of.blocks().into_iter().flat_map(|block| block.instructions()).flat_map(Value::operands);
+    pub fn of_loop(host: Host, of: Loop, lowered: &Lowered) -> Self {
         let dominators = host.dominators(of.header().function());
-        let is_ahead = |block| block != of.header() && dominators.dominates(block, of.header());
-        let mut open: Vec<Value> =
-            operands.filter(|value| !value.is_instruction() || is_ahead(value.block())).collect();
+        let code: Vec<Value> = of.blocks().into_iter().flat_map(|block| block.instructions()).collect();
+        Self::new(&code, |value| value.block() != of.header() && dominators.dominates(value.block(), of.header()), lowered)
+    }
+
+    /// `is_ahead` says whether an instruction has run by the time that the code starts.
+    pub fn new(code: &[Value], is_ahead: impl Fn(Value) -> bool, lowered: &Lowered) -> Self {
+        let operands = code.iter().flat_map(|instruction| instruction.operands());
+        let mut open: Vec<Value> = operands.filter(|&value| !value.is_instruction() || is_ahead(value)).collect();
         let (mut inputs, mut seen) = (FxHashMap::default(), FxHashSet::default());
         while let Some(value) = open.pop() {
             let Some(small) = lowered.value(value).filter(|_| seen.insert(value)) else { continue };
@@ -27,11 +31,11 @@ impl Inputs {
             } else {
                 let input: &mut Option<Value> = inputs.entry(small).or_insert(Some(value));
                 *input = input.filter(|&other| are_alike(value, other));
-                open.extend(value.operands().filter(|_| value.has_opcode(Opcode::LLVMMul)));
+                open.extend(value.operands().filter(|_| is_taken_apart(value)));
             }
         }
         // The loop may compute for itself what one of them is, with other ways to be poison.
-        for own in of.blocks().into_iter().flat_map(|block| block.instructions()).filter(|&own| !is_address_step(own)) {
+        for own in code.iter().copied().filter(|&own| !is_address_step(own)) {
             if let Some(input) = lowered.value(own).and_then(|small| inputs.get_mut(&small)) {
                 *input = input.filter(|&other| are_alike(own, other));
             }
@@ -42,6 +46,13 @@ impl Inputs {
     pub fn get(&self, value: ir::Value) -> Option<Value> {
         self.0.get(&value).copied().flatten()
     }
+}
+
+/// Whether a predicate may speak of its operands in its place.
+fn is_taken_apart(value: Value) -> bool {
+    use Opcode::*;
+    matches!(value.opcode(), Some(LLVMMul | LLVMZExt | LLVMSExt))
+        || (matches!(value.opcode(), Some(LLVMAdd | LLVMShl | LLVMOr)) && value.operand(1).is_constant())
 }
 
 fn is_address_step(value: Value) -> bool {

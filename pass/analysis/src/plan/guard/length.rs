@@ -1,18 +1,16 @@
-//! Guards: a predicate ahead of a nest chooses between the nest as the plan changes it, and a copy as it was.
-//!
-//! The one guard so far tests the length of the innermost loop. Both versions do the same, so it bears on speed alone.
+//! The guard that keeps short runs from a loop that a plan changes. Both versions do the same, so it bears on speed alone.
 
-use super::predicate::{Limit, MAGNITUDE, Predicate};
-use super::range::{Quotient, Range};
-use super::split::Search;
-use super::{Candidate, Plan, Planner};
 use crate::ir::{Block, Value};
 use crate::loops::Nest;
 use crate::loops::affine::Guesser;
 use crate::loops::control::Control;
+use crate::plan::predicate::{Limit, MAGNITUDE, Predicate};
+use crate::plan::range::{Quotient, Range};
+use crate::plan::split::Search;
+use crate::plan::{Candidate, Plan, Planner};
 
 #[derive(Clone, Debug)]
-pub struct Guard {
+pub struct LengthGuard {
     pub predicate: Predicate,
     /// The header of the loop that it stands ahead of.
     pub nest: Block,
@@ -30,7 +28,7 @@ pub trait Hoisting {
 impl Planner<'_> {
     /// The guard that lets through only runs that are long enough for a plan, as far out as it can stand. `None` if the
     /// length cannot be computed, or is a constant.
-    pub fn length_guard(self, candidate: &Candidate, plan: &Plan, hoisting: &dyn Hoisting) -> Option<Guard> {
+    pub fn length_guard(self, candidate: &Candidate, plan: &Plan, hoisting: &dyn Hoisting) -> Option<LengthGuard> {
         let (analysis, header) = (self.analysis, candidate.header);
         let control = Control::new(analysis.function(), analysis.cfg(), header)?;
         let continues = plan.split.as_ref().and_then(|split| split.continues.clone()).or_else(|| {
@@ -50,10 +48,10 @@ impl Planner<'_> {
         }
         let clamps =
             sums.iter().flat_map(|sum| Limit::around(sum, analysis, header).into_iter().filter(|it| it.helps(sum)));
-        let predicate = Predicate { clamps: Limit::tightest(clamps.collect()), sums, limits: Vec::new() };
+        let predicate = Predicate::linear(std::iter::empty(), &[], &clamps.collect::<Vec<_>>(), &sums);
 
         let outer = Nest::headed_by(analysis.cfg(), header)?.sole_ancestors().map(Nest::header);
         let nest = outer.take_while(|&outer| hoisting.may_guard(outer, &predicate)).last().unwrap_or(header);
-        Some(Guard { predicate, nest })
+        Some(LengthGuard { predicate, nest })
     }
 }

@@ -1,0 +1,113 @@
+//! Carries out guards.
+
+use octalias_analysis::ir;
+use octalias_analysis::plan::{Guard, Start};
+
+use super::remarks;
+use super::sinking::Sinking;
+use super::survey::{Leaves, Survey};
+use crate::llvm::{Block, Builder, Opcode, Value};
+use crate::lower::Lowered;
+use crate::transform::Context;
+use crate::transform::checks::Edge;
+use crate::transform::versions::{Atoms, Region, settle, version};
+
+/// Of passing and of failing: a test that ordinary inputs pass, and one of a length. A short run feels each jump and each
+/// spill, so it gets the better layout.
+const ORDINARY: [i64; 2] = [127, 1];
+const LONG_ENOUGH: [i64; 2] = [1, 1];
+
+pub struct Change {
+    pub start: Start,
+    pub blocks: Vec<Block>,
+    pub guard: Guard,
+    pub leaves: Leaves,
+    pub sinking: Option<Sinking>,
+}
+
+/// A change whose region has been given its own entry. Blocks may have been split, so an edge is known by its branch.
+struct Prepared {
+    region: Region,
+    atoms: Atoms,
+    latches: Vec<Block>,
+    settled: Vec<(Value, Block)>,
+    dead_end: Option<(Value, Block)>,
+}
+
+impl Change {
+    pub fn new(survey: &Survey, (guard, leaves): (Guard, Leaves)) -> Self {
+        let sinking = survey.sinking.clone().filter(|_| !guard.reordered.is_empty());
+        Self { start: survey.start, blocks: survey.blocks.clone(), guard, leaves, sinking }
+    }
+
+    /// The number of instructions that it copies.
+    pub fn size(&self) -> usize {
+        self.blocks[usize::from(self.start == Start::Branch)..].iter().flat_map(|block| block.instructions()).count()
+    }
+
+    fn prepare(&self, cx: &Context, lowered: &Lowered, edges: (Vec<(Value, Block)>, Option<(Value, Block)>)) -> Prepared {
+        let (mut blocks, mut latches) = (self.blocks.clone(), Vec::new());
+        let mut last = blocks[blocks.len() - 1];
+        match self.start {
+            Start::Loop => {
+                let loops = cx.host.loops(cx.function);
+                latches.extend(blocks.iter().filter_map(|&block| loops.headed_by(block)?.latch()));
+                cx.host.make_preheader(loops.headed_by(blocks[0]).expect("a loop"));
+                last = latches[0];
+            }
+            Start::Top => {
+                blocks[0].terminator().start_block();
+                let first = blocks[0].instructions().find(|it| !it.has_opcode(Opcode::LLVMPHI));
+                last = first.expect("a finished block").start_block();
+                blocks = vec![last];
+            }
+            Start::Branch => blocks[0] = blocks[0].terminator().start_block(),
+        }
+        let region = Region { blocks, latch: last };
+        let input = |leaf| self.leaves.get(&leaf).copied();
+        let atoms = Atoms::freeze(&self.guard.predicate, lowered, &input, region.preheader().terminator());
+        Prepared { region, atoms, latches, settled: edges.0, dead_end: edges.1 }
+    }
+
+    fn apply(&self, lowered: &Lowered, Prepared { region, mut atoms, latches, settled, dead_end }: Prepared) {
+        let is_length = |step| self.guard.predicate.length_test == Some(step);
+        let original = version(&region, &mut atoms, lowered, |step| if is_length(step) { LONG_ENOUGH } else { ORDINARY });
+        latches.into_iter().for_each(|latch| settle(original.block(latch)));
+        if let Some((branch, to)) = dead_end {
+            let nowhere = to.function().append_block();
+            Builder::at_end(nowhere).unreachable();
+            original.block(branch.block()).redirect(to, nowhere);
+        }
+
+        settled.into_iter().for_each(|(branch, to)| Edge { from: branch.block(), to }.cut());
+        for phi in self.guard.steady.iter().filter_map(|&phi| lowered.llvm_value(phi)) {
+            // Equal pointers may differ in what they may access, so those are left to LLVM.
+            if phi.has_opcode(Opcode::LLVMPHI) && phi.ty().int_width().is_some() && region.defines(phi) {
+                let reloaded = phi.incoming().map(|incoming| incoming.1).find(|it| it.is_instruction() && it.may_read() && region.defines(*it));
+                let fixed = reloaded.and_then(|load| atoms.loaded.get(lowered.accesses_of(load).first()?));
+                fixed.inspect(|&&fixed| phi.replace_uses_with(fixed));
+            }
+        }
+        for access in self.guard.predicate.loads() {
+            let load = lowered.instruction(access);
+            load.replace_uses_with(atoms.loaded[&access]);
+            load.erase();
+        }
+        self.sinking.iter().for_each(Sinking::apply);
+    }
+}
+
+/// The regions of the changes share no instruction.
+pub fn apply(cx: &Context, lowered: &Lowered, changes: &[Change]) {
+    changes.iter().for_each(|change| remarks::passed(cx.host, lowered, change));
+    let edge = |&(from, to): &(ir::Block, ir::Block)| (lowered.llvm_block(from).terminator(), lowered.llvm_block(to));
+    let edges = |Change { guard, .. }: &Change| (guard.settled.iter().map(edge).collect(), guard.dead_end.as_ref().map(edge));
+    let edges: Vec<_> = changes.iter().map(edges).collect();
+    // All leaves are read first, because one region's may come out of another, and copying that puts phis in between.
+    let prepared: Vec<_> = changes.iter().zip(edges).map(|(change, edges)| change.prepare(cx, lowered, edges)).collect();
+    cx.host.invalidate(cx.function);
+    for (change, prepared) in changes.iter().zip(prepared) {
+        change.apply(lowered, prepared);
+    }
+    assert!(cx.function.is_valid(), "a guarded region is not valid IR");
+}

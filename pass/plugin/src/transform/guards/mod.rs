@@ -1,0 +1,12 @@
+//! The clients that put a guard ahead of a region and make a fast copy of it. The decisions are those of
+//! [`Planner::guard`](octalias_analysis::plan::Planner::guard); this module finds the regions and changes the IR.
+
+mod change;
+mod nests;
+mod remarks;
+mod sinking;
+mod stretches;
+mod survey;
+
+pub use self::nests::Nests;
+pub use self::stretches::Stretches;

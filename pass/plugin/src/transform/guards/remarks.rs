@@ -1,0 +1,40 @@
+//! What `-Rpass=octalias` says about guards.
+
+use octalias_analysis::plan::{Definition, Start};
+
+use super::change::Change;
+use crate::llvm::{Host, Remark, Value};
+use crate::lower::Lowered;
+use crate::transform::count;
+
+pub fn passed(host: Host, lowered: &Lowered, change: &Change) {
+    let Change { guard, blocks, .. } = change;
+    let name = match change.start {
+        _ if change.sinking.is_some() => "StoresSunk",
+        Start::Branch => "ChecksMerged",
+        _ => "Guarded",
+    };
+    // In Rust the back edge is inside an iterator, but a check has the line of its index.
+    let checks = guard.settled.iter().map(|edge| lowered.llvm_block(edge.0).terminator());
+    let mut places = checks.chain(blocks.iter().rev().map(|block| block.terminator()));
+    let has_line = |place: &Value| place.location().is_some_and(|at| at.line != 0);
+    host.remark(Remark::Passed, name, places.find(has_line).unwrap_or(blocks[0].terminator()), || {
+        let name = |input: &Definition| match *input {
+            Definition::Leaf((value, _)) => lowered.spelling(value),
+            Definition::Loaded(access, _) => lowered.value(lowered.instruction(access)).map_or("load".into(), |it| lowered.spelling(it)),
+            _ => unreachable!("only inputs are named"),
+        };
+        let tests: Vec<String> = guard.gist.tests().map(|test| guard.gist.display(test, &name)).collect();
+        let condition = if tests.is_empty() { String::new() } else { format!("if {}, ", tests.join(" and ")) };
+        let what = match change.start {
+            Start::Loop => "loop",
+            _ => "code",
+        };
+        let gains = [
+            (!guard.settled.is_empty()).then(|| format!("skips {}", count(guard.settled.len(), "check"))),
+            Some(guard.predicate.loads().count()).filter(|&loads| loads > 0).map(|loads| format!("makes {} only once", count(loads, "load"))),
+            change.sinking.as_ref().map(|_| "stores after all its loads".into()),
+        ];
+        format!("{condition}a fast copy of the {what} runs, which {}", gains.into_iter().flatten().collect::<Vec<_>>().join(" and "))
+    });
+}
