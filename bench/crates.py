@@ -1,12 +1,13 @@
 """The Rust crates, and how to build them."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from . import inputs
 from .process import Finished
-from .sources import DRIVERS, pinned_version
+from .sources import DRIVERS, pinned_version, sample_data
 from .toolchain import Variant
 
 
@@ -15,9 +16,15 @@ class Crate:
     """The name is also that of its driver, and of the feature that the driver needs."""
 
     name: str
+    make_input: Callable[[Path], Path]
+    """Gives the driver's argument, and may write to the scratch folder that it is passed."""
 
 
-CRATES = [Crate(name) for name in ("miniz_oxide", "jpeg-decoder", "png", "strsim")]
+MINIZ_OXIDE = Crate("miniz_oxide", sample_data)
+JPEG_DECODER = Crate("jpeg-decoder", inputs.photographs)
+PNG = Crate("png", inputs.pixels)
+STRSIM = Crate("strsim", sample_data)
+CRATES = [MINIZ_OXIDE, JPEG_DECODER, PNG, STRSIM]
 
 
 def cargo_build(variant: Variant, target: Path, arguments: Sequence[str], flags: Sequence[str] = ()) -> Finished:

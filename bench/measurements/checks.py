@@ -10,7 +10,7 @@ from ..ir import Module, Place
 from ..libraries import BZIP2, ZLIB, Library
 from ..markdown import change, ratio, source_line, table
 from ..request import Request
-from ..sources import fetch, locked, pinned_version, sample_data
+from ..sources import locked, pinned_version, sample_data
 from ..toolchain import CACHE, HARDENING, OPTIMISED, PLAIN, VERIFIED, Variant
 
 ROUNDS = 9
@@ -81,7 +81,7 @@ def measure(request: Request) -> str:
         if request.listing:
             lists.append(list_checks(item.name, builds[PLAIN].checks, builds[OPTIMISED].checks))
         if drivers := {variant: built.driver for variant, built in builds.items() if built.driver}:
-            data = fetch(item.name) / "benches" if item.name == "jpeg-decoder" else sample
+            data = item.make_input(request.scratch) if isinstance(item, Crate) else sample
             seconds = run_drivers(item.name, drivers, data, ROUNDS)
             plain, optimised = seconds[PLAIN], seconds[OPTIMISED]
             times.append([item.name, f"{plain * 1000:.0f}", f"{optimised * 1000:.0f}", ratio(plain, optimised)])

@@ -9,6 +9,28 @@ pub fn input() -> Vec<u8> {
     fs::read(env::args_os().nth(1).expect("the one argument is a file")).expect("the file is readable")
 }
 
+/// The files in the folder that the command line names, in the order of their names.
+pub fn inputs() -> Vec<Vec<u8>> {
+    let folder = fs::read_dir(env::args_os().nth(1).expect("the one argument is a folder"));
+    let mut paths: Vec<_> = folder.expect("the folder is readable").flatten().map(|entry| entry.path()).collect();
+    paths.sort();
+    paths.iter().map(|path| fs::read(path).expect("the file is readable")).collect()
+}
+
+/// The width and height of the photograph.
+pub const SIDE: usize = 512;
+
+/// The RGB pixels of the PPM file that the command line names.
+pub fn photograph() -> Vec<u8> {
+    let header = format!("P6\n{SIDE} {SIDE}\n255\n");
+    input().strip_prefix(header.as_bytes()).expect("the photograph has the expected size").to_vec()
+}
+
+/// A digest that costs little beside the work that made the values.
+pub fn checksum(start: u64, values: impl IntoIterator<Item = u64>) -> u64 {
+    values.into_iter().fold(start, |sum, value| (sum.rotate_left(5) ^ value).wrapping_mul(0x517c_c1b7_2722_0a95))
+}
+
 /// Prints the length and hash of some bytes, or the error in their place.
 pub fn print(result: Result<impl AsRef<[u8]>, impl Display>) {
     match result {

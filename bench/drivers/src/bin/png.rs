@@ -1,13 +1,22 @@
-//! Round trips with every filter and several pixel formats, then damaged files.
+//! Round trips of a photograph with every filter and several pixel formats, then damaged files.
 
 use std::io::Cursor;
 
+use drivers::SIDE;
 use png::{BitDepth, ColorType, Compression, DecodeOptions, Decoder, DecodingError, Encoder, Filter, Transformations};
 
-/// `rows` rows of `width` bytes: gradients, with the input as noise.
-fn picture(input: &[u8], width: usize, rows: usize) -> Vec<u8> {
-    let noise = input.iter().cycle().take(width * rows);
-    noise.enumerate().map(|(at, noise)| ((at % width / 7 + at / width * (at % 3)) as u8) ^ (noise & 7)).collect()
+/// The photograph in another pixel format. Grey and palette indices are its red, and alpha is its next colour.
+fn picture(rgb: &[u8], colour: ColorType, depth: BitDepth) -> Vec<u8> {
+    let samples: Vec<u8> =
+        rgb.chunks(3).flat_map(|pixel| pixel.iter().cycle().take(colour.samples())).copied().collect();
+    match depth as usize {
+        8 => samples,
+        16 => samples.iter().flat_map(|&sample| [sample; 2]).collect(),
+        bits => {
+            let pack = |samples: &[u8]| samples.iter().fold(0, |byte, sample| byte << bits | sample >> (8 - bits));
+            samples.chunks(8 / bits).map(pack).collect()
+        }
+    }
 }
 
 fn encode(pixels: &[u8], side: usize, colour: ColorType, depth: BitDepth, filter: Filter) -> Vec<u8> {
@@ -38,8 +47,7 @@ fn decode(file: &[u8], transformations: Transformations) -> Result<Vec<u8>, Deco
 }
 
 fn main() {
-    const SIDE: usize = 640;
-    let input = drivers::input();
+    let rgb = drivers::photograph();
     for (colour, depth) in [
         (ColorType::Grayscale, BitDepth::Two),
         (ColorType::Indexed, BitDepth::Four),
@@ -49,7 +57,7 @@ fn main() {
         (ColorType::Rgba, BitDepth::Eight),
         (ColorType::Rgb, BitDepth::Sixteen),
     ] {
-        let pixels = picture(&input, SIDE * colour.samples() * depth as usize / 8, SIDE);
+        let pixels = picture(&rgb, colour, depth);
         for filter in [Filter::NoFilter, Filter::Sub, Filter::Up, Filter::Avg, Filter::Paeth, Filter::Adaptive] {
             let file = encode(&pixels, SIDE, colour, depth, filter);
             assert!(decode(&file, Transformations::IDENTITY).is_ok_and(|back| back == pixels), "the round trip");
@@ -57,7 +65,7 @@ fn main() {
             drivers::print(Ok::<_, String>(file));
         }
     }
-    let small = encode(&picture(&input, 32 * 3, 32), 32, ColorType::Rgb, BitDepth::Eight, Filter::Adaptive);
+    let small = encode(&rgb[..32 * 32 * 3], 32, ColorType::Rgb, BitDepth::Eight, Filter::Adaptive);
     for file in drivers::damaged(&small) {
         drivers::print(decode(&file, Transformations::EXPAND));
     }
