@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from .measurements import checks, compile_time, corpus, eva, growth, kernels, reports
+from .measurements import checks, compile_time, corpus, eva, growth, kernels, programs, reports
 from .process import Failure
 from .request import Request
 from .toolchain import ROOT, VARIABLES, describe_machine, require_build
@@ -16,6 +16,7 @@ from .toolchain import ROOT, VARIABLES, describe_machine, require_build
 MEASUREMENTS: dict[str, Callable[[Request], str]] = {
     "corpus": corpus.measure,
     "checks": checks.measure,
+    "programs": programs.measure,
     "kernels": kernels.measure,
     "reports": reports.measure,
     "eva": eva.measure,

@@ -21,7 +21,7 @@ OPTIONS = os.environ.get("OCTALIAS_OPTIONS", "")
 VARIABLES = """\
 variables:
   OCTALIAS_BUILD    the folder with the plugin and the command (default: target/release, built first)
-  OCTALIAS_CACHE    where third-party sources and their plain builds are kept (default: target/bench)
+  OCTALIAS_CACHE    where third-party sources, builds and profiles are kept (default: target/bench)
   OCTALIAS_OPTIONS  options for every build with the plugin"""
 
 
