@@ -185,6 +185,9 @@ pub const SHORTEST_RUN: u64 = 8;
 /// The fewest iterations for which a loop is cut where two streams cross. Each piece pays for its own bounds, its own
 /// vector set-up and its own scalar remainder.
 pub const SHORTEST_TO_CUT: u64 = 48;
+/// The shortest period of an index for which a loop is cut where it wraps, and the same if that saves a division.
+pub const SHORTEST_PERIOD: i128 = 32;
+pub const SHORTEST_PERIOD_TO_DIVIDE: i128 = 8;
 /// How many exits one loop may have.
 pub const SPLIT_EXITS: usize = 16;
 /// How many parts the condition of one exit may have.

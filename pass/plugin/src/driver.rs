@@ -14,6 +14,7 @@ use crate::containment::print;
 use crate::llvm::{Function, Host, Remark, Transaction, step, time_span};
 use crate::lower::{Purpose, Tables, lower};
 use crate::transform::checks::Checks;
+use crate::transform::counters::Counters;
 use crate::transform::forward::Forwarding;
 use crate::transform::guards::{Nests, Stretches};
 use crate::transform::loops::Loops;
@@ -21,7 +22,15 @@ use crate::transform::{Client, Context, Facts, Placement, Stage};
 use crate::verify::{self, Invariants};
 
 /// The clients, in the order in which they run.
-const CLIENTS: &[Survey] = &[survey::<Invariants>, survey::<Checks>, survey::<Nests>, survey::<Forwarding>, survey::<Loops>, survey::<Stretches>];
+const CLIENTS: &[Survey] = &[
+    survey::<Invariants>,
+    survey::<Counters>,
+    survey::<Checks>,
+    survey::<Nests>,
+    survey::<Forwarding>,
+    survey::<Loops>,
+    survey::<Stretches>,
+];
 
 /// A client that has questions, whatever its type.
 trait Step {

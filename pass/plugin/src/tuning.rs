@@ -66,6 +66,8 @@ pub const INTERLEAVED_STRIDE: u64 = 8;
 pub const WORK_PER_LANE_ACCESS: usize = 4;
 /// In a loop of fewer instructions, one more test and branch in each iteration shows in the time.
 pub const TIGHT_LOOP_SIZE: usize = 40;
+/// How many indices that wrap around one loop may be cut for.
+pub const RINGS_PER_LOOP: usize = 3;
 /// How many operations deep a value of a loop's last iteration is computed again after it.
 pub const RECOMPUTED_DEPTH: u32 = 6;
 

@@ -45,7 +45,6 @@ impl Sum<Term> {
     pub fn of(value: Value, signedness: Signedness) -> Self {
         Self::variable(Term::Value(value, signedness))
     }
-
 }
 
 impl<X: Copy + Ord> Sum<X> {

@@ -8,6 +8,7 @@ pub(crate) mod ring;
 mod verdict;
 
 pub use self::nest::Nest;
+pub use self::ring::{Period, Ring};
 pub use self::verdict::{Verdict, verdict};
 use crate::ir::Access;
 use crate::query::{Fact, When};

@@ -4,12 +4,14 @@
 //! The host describes a loop as a [`Candidate`]: the pairs of accesses that its own alias analysis leaves open. A
 //! [`Plan`] says what may be done to it, and lists as [`Claim`]s the answers that it rests on.
 
+mod count;
 mod guard;
 mod predicate;
 mod range;
 mod rewrites;
 mod split;
 
+pub use self::count::Count;
 pub use self::guard::{Guard, Hoisting, LengthGuard, Load, Memory, Region, Reordering, Site, Start, Surroundings};
 pub use self::predicate::{Atom, Definition, Fixed, Leaf, Monomial, Polynomial, Predicate, Step, Test};
 pub use self::range::{Quotient, Range};
@@ -55,7 +57,7 @@ impl Plan {
         match &self.split {
             Some(split) if split.always_crosses => SHORTEST_TO_CUT,
             // It may turn out to have one piece, but that takes more to find out.
-            Some(split) if !split.crossing.is_empty() => 2 * SHORTEST_RUN,
+            Some(split) if !split.crossing.is_empty() || !split.rings.is_empty() => 2 * SHORTEST_RUN,
             _ => SHORTEST_RUN,
         }
     }

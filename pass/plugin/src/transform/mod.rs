@@ -1,6 +1,7 @@
 //! The clients of the analysis that change IR. Each decides everything first, and none reasons about numbers.
 
 pub mod checks;
+pub mod counters;
 pub mod forward;
 pub mod guards;
 pub mod loops;
@@ -70,7 +71,8 @@ const LOOP_CLEAN_UP: &str = "simplifycfg,loop-mssa(loop-rotate,licm),instcombine
 impl Context<'_> {
     /// Whether code may be copied for speed.
     fn may_grow(&self) -> bool {
-        let for_size = self.stage.for_size || ["optsize", "minsize"].iter().any(|name| self.function.has_attribute(name));
+        let for_size =
+            self.stage.for_size || ["optsize", "minsize"].iter().any(|name| self.function.has_attribute(name));
         // Predicates take 64-bit arithmetic, which is too dear on a smaller machine.
         let is_wide = self.function.module().layout().address_width().is_some_and(|width| width >= 32);
         !for_size && is_wide && !self.function.is_cold() && self.stage.placement != Placement::BeforeLink

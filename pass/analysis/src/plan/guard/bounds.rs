@@ -76,7 +76,8 @@ impl Projection<'_> {
             terms => terms.iter().any(|term| term.1 > 0),
         };
         self.require(&cofactor.scale(if rises { 1 } else { -1 })?, at)?;
-        let step = Elimination { symbol, side: if rises { Side::Lower } else { Side::Upper }, cofactor, rest, at, want };
+        let step =
+            Elimination { symbol, side: if rises { Side::Lower } else { Side::Upper }, cofactor, rest, at, want };
 
         let before = self.log.len();
         let mut best = self.attempt(|this| this.by_definition(&step));
@@ -116,7 +117,9 @@ impl Projection<'_> {
         let is_read_alike = own_reading == reading || is_natural;
         match (shape, step.side) {
             _ if !is_read_alike => None,
-            (Shape::Between(bound, _), Side::Lower) | (Shape::Between(_, bound), Side::Upper) => self.substitute(step, &bound),
+            (Shape::Between(bound, _), Side::Lower) | (Shape::Between(_, bound), Side::Upper) => {
+                self.substitute(step, &bound)
+            }
             (Shape::Min(a, b), Side::Lower) | (Shape::Max(a, b), Side::Upper) => {
                 let (a, b) = (self.substitute(step, &a)?, self.substitute(step, &b)?);
                 self.draft.min(&a, &b)
@@ -150,7 +153,10 @@ impl Projection<'_> {
         // A bound that leaves nothing to test is of use whatever its size.
         let least = self.substitute(step, &Moving::constant(bound))?;
         let is_free = step.want == Want::Sign && least.constant >= 1 << 31;
-        (bound.abs() <= MAX_TABLE_INDEX || is_free).then_some(least)
+        // An unknown length is seldom as short as it could be.
+        let is_length =
+            step.want == Want::Sign && step.side == Side::Lower && least.terms().iter().any(|term| term.1 < 0);
+        (is_free || (bound.abs() <= MAX_TABLE_INDEX && !is_length)).then_some(least)
     }
 
     /// The nearest conditions in the region that hold at a block, each with the block that tests it. For an iteration
@@ -162,9 +168,12 @@ impl Projection<'_> {
         let edges = above.filter_map(|to| Some((self.way_into(to)?, to)));
         let is_check = |from: Block| self.site.checks.iter().chain(self.dead).any(|check| check.0 == from);
         let edges = edges.filter(|edge| matches!(symbol, Symbol::Value(..)) || !is_check(edge.0));
-        let conditions = edges.flat_map(|(from, to)| self.analysis.tests_on(from, to).into_iter().map(move |it| (from, it)));
+        let conditions =
+            edges.flat_map(|(from, to)| self.analysis.tests_on(from, to).into_iter().map(move |it| (from, it)));
         let may_speak_of = |condition: &Condition| match symbol {
-            Symbol::Value(value, _) => self.analysis.usage.filter(condition.value()).meets(self.analysis.usage.filter(value)),
+            Symbol::Value(value, _) => {
+                self.analysis.usage.filter(condition.value()).meets(self.analysis.usage.filter(value))
+            }
             _ => true,
         };
         conditions.filter(|it| self.defines(it.1.value()) && may_speak_of(&it.1)).take(PROJECTION_CONDITIONS).collect()
@@ -180,8 +189,10 @@ impl Projection<'_> {
             Predicate::Eq => return None,
             Predicate::Ne => {
                 let end = self.bound_of_iteration(step)?;
-                let (slope, rest) = self.form(b, Signed, from)?.minus(&self.form(a, Signed, from)?)?.factor_out(step.symbol)?;
-                let excludes_end = slope.times(&end)?.plus(&rest)?.as_constant() == Some(0) && slope.as_constant().is_some();
+                let (slope, rest) =
+                    self.form(b, Signed, from)?.minus(&self.form(a, Signed, from)?)?.factor_out(step.symbol)?;
+                let excludes_end =
+                    slope.times(&end)?.plus(&rest)?.as_constant() == Some(0) && slope.as_constant().is_some();
                 let inner = end.offset(if step.side == Side::Lower { 1 } else { -1 }).filter(|_| excludes_end)?;
                 return self.substitute(step, &inner);
             }

@@ -41,7 +41,8 @@ impl Projection<'_> {
         let busiest = loops.iter().copied().max_by(|&a, &b| own(a).total_cmp(&own(b)));
         let runs = busiest.map(|l| (l, self.frequency(self.cfg.header(l), &trips)));
         let blocks = self.site.region.blocks.iter().filter(|&&block| self.is_live(block));
-        let work = blocks.map(|&block| self.analysis.usage.values(block).len() as f64 * self.frequency(block, &trips)).sum();
+        let work =
+            blocks.map(|&block| self.analysis.usage.values(block).len() as f64 * self.frequency(block, &trips)).sum();
         let per_iteration = runs.and_then(|(l, runs)| Some((total / runs, self.iterations(l)?)));
         Gain { total, per_iteration, work }
     }
@@ -49,7 +50,10 @@ impl Projection<'_> {
     /// How often a block runs for each entry.
     fn frequency(&self, block: Block, trips: &[(Loop, f64)]) -> f64 {
         let of = |l: Loop| trips.iter().find(|trips| trips.0 == l).map_or(1.0, |trips| trips.1);
-        let is_guarded = self.loops_around(block).next().is_some_and(|l| self.cfg.latches(l).any(|it| !self.cfg.dominates(block, it)));
+        let is_guarded = self
+            .loops_around(block)
+            .next()
+            .is_some_and(|l| self.cfg.latches(l).any(|it| !self.cfg.dominates(block, it)));
         self.loops_around(block).map(of).product::<f64>() * if is_guarded { 0.5 } else { 1.0 }
     }
 
@@ -75,7 +79,8 @@ impl Projection<'_> {
     fn is_freed(&mut self, l: Loop) -> bool {
         let (cfg, memory) = (self.cfg, &self.site.memory);
         let is_inside = |block: Block| cfg.contains(l, block) && self.is_live(block);
-        let is_reloaded = |load: Access| is_inside(self.function.accesses[load].block) && self.rivals(load).next().is_some();
+        let is_reloaded =
+            |load: Access| is_inside(self.function.accesses[load].block) && self.rivals(load).next().is_some();
         let is_helped = self.log.iter().any(|entry| matches!(entry, Entry::Settled(edge) if is_inside(edge.0)))
             || self.fixed_loads().any(is_reloaded);
         let exits: Vec<_> = cfg.exits(l).filter(|&exit| self.is_live_edge(exit) && !self.is_settled(exit)).collect();

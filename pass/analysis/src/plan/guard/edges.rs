@@ -40,7 +40,9 @@ impl Projection<'_> {
         match &self.function.values[bit].op {
             _ if conditions.iter().any(|condition| condition.value() == bit) => true,
             Op::Const(_) => true,
-            op @ (Op::Binary(..) | Op::Select(..)) => op.operands().iter().all(|&it| self.is_conjunction(it, conditions)),
+            op @ (Op::Binary(..) | Op::Select(..)) => {
+                op.operands().iter().all(|&it| self.is_conjunction(it, conditions))
+            }
             _ => false,
         }
     }
@@ -78,7 +80,9 @@ impl Projection<'_> {
                 };
             }
         };
-        let mut form = |value| function.as_constant(value, reading).map(Moving::constant).or_else(|| self.form(value, reading, at));
+        let mut form = |value| {
+            function.as_constant(value, reading).map(Moving::constant).or_else(|| self.form(value, reading, at))
+        };
         let (low, high, range) = (form(a)?, form(b)?, reading.range(width));
         // Forms that lie in order within the range are the numbers themselves.
         self.require(&low.offset(-range.lo()?)?, at)?;
@@ -94,7 +98,9 @@ impl Projection<'_> {
         let Some(symbol) = self.latest(gap) else {
             // LLVM turns `i < len` into `i != len` once it knows that `i <= len`.
             let value = as_fixed(gap)?;
-            let is_tested = |sign: &i128| value.scale(*sign).is_some_and(|it| self.signs().any(|other| other.terms() == it.terms()));
+            let is_tested = |sign: &i128| {
+                value.scale(*sign).is_some_and(|it| self.signs().any(|other| other.terms() == it.terms()))
+            };
             let is_length = (0..=MAX_TABLE_INDEX).contains(&subtracted) && width >= 32;
             return match [1, -1].into_iter().find(is_tested).or(is_length.then_some(1)) {
                 Some(sign) => positive(self, sign),

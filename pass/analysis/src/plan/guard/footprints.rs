@@ -1,8 +1,8 @@
 //! The goal that pairs of accesses share no byte while the region runs.
 
 use super::projection::Projection;
-use crate::ir::Signedness::Unsigned;
 use crate::ir::Access;
+use crate::ir::Signedness::Unsigned;
 use crate::loops::Pair;
 use crate::plan::predicate::{Fixed, Test};
 use crate::tuning::{FOOTPRINT_GAP, FOOTPRINT_PAIRS};

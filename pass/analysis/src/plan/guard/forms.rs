@@ -9,7 +9,7 @@ use super::projection::{Entry, Mode, Moving, Projection, Symbol, as_fixed, lift}
 use crate::ir::Signedness::{self, Signed, Unsigned};
 use crate::ir::cfg::Loop;
 use crate::ir::{BinaryOp, Block, Cast, Op, Value};
-use crate::loops::ring::Ring;
+use crate::loops::ring::cursor_period;
 use crate::plan::predicate::{Definition, Fixed, Test};
 use crate::tuning::MAX_INDEX_FACTOR;
 
@@ -54,7 +54,8 @@ impl Projection<'_> {
         if self.defines(value) {
             let is_natural = self.analysis.swept(value, at).range(Signed).leq(&Interval::at_least(0));
             let is_open = self.open_phis.contains(&value);
-            return (!is_open).then(|| Moving::symbol(Symbol::Value(value, if is_natural { Unsigned } else { reading })));
+            return (!is_open)
+                .then(|| Moving::symbol(Symbol::Value(value, if is_natural { Unsigned } else { reading })));
         }
         let surroundings = self.site.surroundings;
         if !surroundings.is_available(value) || (width, reading) == (64, Unsigned) {
@@ -75,13 +76,15 @@ impl Projection<'_> {
             return Some(Moving::symbol(Symbol::Value(value, Unsigned)));
         }
         let is_inside = self.defines(value);
-        if is_inside && let Some(loaded) = self.fixed_load_of(value, reading) {
+        if let Some(loaded) = self.fixed_load_of(value, reading) {
             return lift(&loaded);
         }
         // Ahead of the region, only what lets a base address cancel, or a constant stand out.
         let is_simple = match data.op {
             Op::Offset(..) | Op::Cast(Cast::ZExt | Cast::SExt, ..) => true,
-            Op::Binary(BinaryOp::Add | BinaryOp::Mul | BinaryOp::Shl, _, _, b) => data.width == 64 && constant(b).is_some(),
+            Op::Binary(BinaryOp::Add | BinaryOp::Mul | BinaryOp::Shl, _, _, b) => {
+                data.width == 64 && constant(b).is_some()
+            }
             _ => false,
         };
         if !is_inside && !is_simple {
@@ -98,7 +101,9 @@ impl Projection<'_> {
             Op::Cast(Cast::SExt, _, inner) => extended(self, inner, Signed),
             Op::Binary(BinaryOp::Add, _, a, b) => self.form(a, reading, at)?.plus(&self.form(b, reading, at)?),
             Op::Binary(BinaryOp::Sub, _, a, b) => self.form(a, reading, at)?.minus(&self.form(b, reading, at)?),
-            Op::Binary(BinaryOp::Xor, _, a, b) if constant(b) == Some(-1) => self.form(a, reading, at)?.scale(-1)?.offset(-1),
+            Op::Binary(BinaryOp::Xor, _, a, b) if constant(b) == Some(-1) => {
+                self.form(a, reading, at)?.scale(-1)?.offset(-1)
+            }
             Op::Binary(BinaryOp::Mul, _, a, b) if constant(b).is_none_or(|factor| factor.abs() <= MAX_INDEX_FACTOR) => {
                 self.form(a, reading, at)?.times(&self.form(b, reading, at)?)
             }
@@ -180,13 +185,17 @@ impl Projection<'_> {
     pub fn shape(&mut self, value: Value, at: Block) -> Option<(Shape, Signedness)> {
         let zero = Moving::constant(0);
         let Op::Binary(op, _, a, b) = self.function.values[value].op else {
-            let Ring { start, entry, period, .. } = Ring::of_cursor(self.analysis, value)?;
-            let last = period.try_map(|it| self.number(it, Unsigned, entry))?.offset(-1)?;
-            let start = self.number(start, Unsigned, entry)?;
+            let l = self.cfg.natural_loop_at(self.function.values[value].block)?;
+            let ((period, reading, plus), entry) =
+                (cursor_period(self.analysis, l, value)?.parts(), self.cfg.only_entry(l)?);
+            let last = self.number(period, reading, entry)?.offset(plus - 1)?;
+            let start = self.number(self.analysis.input(value, entry)?, reading, entry)?;
+            self.require(&start, entry)?;
             self.require(&last.minus(&start)?, entry)?;
-            return Some((Shape::Between(zero, last), Unsigned));
+            return Some((Shape::Between(zero, last), reading));
         };
-        let is_signed = matches!(op, BinaryOp::SMin | BinaryOp::SMax | BinaryOp::SDiv | BinaryOp::SRem | BinaryOp::AShr);
+        let is_signed =
+            matches!(op, BinaryOp::SMin | BinaryOp::SMax | BinaryOp::SDiv | BinaryOp::SRem | BinaryOp::AShr);
         let reading = if is_signed { Signed } else { Unsigned };
         let natural = |this: &mut Self, value| {
             let number = this.number(value, reading, at)?;
@@ -196,7 +205,9 @@ impl Projection<'_> {
             BinaryOp::UMin | BinaryOp::SMin => Shape::Min(self.number(a, reading, at)?, self.number(b, reading, at)?),
             BinaryOp::UMax | BinaryOp::SMax => Shape::Max(self.number(a, reading, at)?, self.number(b, reading, at)?),
             BinaryOp::USubSat => Shape::Max(self.number(a, reading, at)?.minus(&self.number(b, reading, at)?)?, zero),
-            BinaryOp::LShr | BinaryOp::AShr => Shape::Quotient(natural(self, a)?, Fixed::constant(self.power(b, value)?)),
+            BinaryOp::LShr | BinaryOp::AShr => {
+                Shape::Quotient(natural(self, a)?, Fixed::constant(self.power(b, value)?))
+            }
             // Division by zero is undefined, and so the divisor is positive.
             BinaryOp::UDiv | BinaryOp::SDiv => Shape::Quotient(natural(self, a)?, as_fixed(&natural(self, b)?)?),
             BinaryOp::URem => Shape::Between(zero, natural(self, b)?.offset(-1)?),

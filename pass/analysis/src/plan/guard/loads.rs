@@ -13,8 +13,9 @@ impl Projection<'_> {
     /// The value as what a fixed load finds, if it is one's.
     pub fn fixed_load_of(&mut self, value: Value, reading: Signedness) -> Option<Fixed> {
         let (function, data) = (self.function, &self.function.values[value]);
-        // A value from another block may have instances that the load never sees.
-        let gives = |load: &&Load| load.value == value && function.accesses[load.access].block == data.block;
+        // Any other value from another block may have instances that the load never sees.
+        let is_beside = |load: &Load| function.accesses[load.access].block == data.block && self.defines(value);
+        let gives = |load: &&Load| load.value == value && (load.is_ghost || is_beside(load));
         let load = self.site.memory.loads.iter().find(gives)?;
         self.fix(load.access)?;
         let reading = if data.width == 64 { Signedness::Signed } else { reading };
@@ -28,7 +29,11 @@ impl Projection<'_> {
     /// The live stores that may change what a load finds, each as the second of a pair.
     pub fn rivals(&self, load: Access) -> impl Iterator<Item = Pair> {
         let pairs = self.site.memory.pairs.iter().filter(move |pair| pair.first == load || pair.second == load);
-        let pairs = pairs.map(move |pair| Pair { first: load, second: if pair.first == load { pair.second } else { pair.first }, ..*pair });
+        let pairs = pairs.map(move |pair| Pair {
+            first: load,
+            second: if pair.first == load { pair.second } else { pair.first },
+            ..*pair
+        });
         pairs.filter(|pair| self.is_live(self.function.accesses[pair.second].block))
     }
 
@@ -47,7 +52,8 @@ impl Projection<'_> {
         self.open_loads.push(access);
         let done = self.in_mode(Mode::First, |this| {
             load.after.iter().try_for_each(|&earlier| this.fix(earlier))?;
-            if !load.is_safe {
+            // What is known of a ghost holds only if its load runs.
+            if !load.is_safe || load.is_ghost {
                 this.reach(block)?;
                 this.vouch_for_earlier_loads(access)?;
             }
@@ -92,7 +98,9 @@ impl Projection<'_> {
         let (start, end) = (self.cfg.position(fork), self.cfg.position(join));
         self.cfg.order()[start..end].iter().filter(|&&block| self.cfg.dominates(fork, block)).all(|&block| {
             let next = self.cfg.successors(block);
-            let goes_on = |&to: &Block| (self.cfg.position(block) + 1..=end).contains(&self.cfg.position(to)) && self.cfg.dominates(fork, to);
+            let goes_on = |&to: &Block| {
+                (self.cfg.position(block) + 1..=end).contains(&self.cfg.position(to)) && self.cfg.dominates(fork, to)
+            };
             !self.function.blocks[block].may_stop && !next.is_empty() && next.iter().all(goes_on)
         })
     }
@@ -105,8 +113,10 @@ impl Projection<'_> {
         let mut done = 0;
         loop {
             let earlier = self.fixed_loads().filter(|&load| place(load) < place(access));
-            let pairs: Vec<Pair> =
-                earlier.flat_map(|load| self.rivals(load)).filter(|pair| place(pair.second) < place(pair.first)).collect();
+            let pairs: Vec<Pair> = earlier
+                .flat_map(|load| self.rivals(load))
+                .filter(|pair| place(pair.second) < place(pair.first))
+                .collect();
             if pairs.len() == done {
                 return Some(());
             }

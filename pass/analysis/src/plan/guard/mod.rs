@@ -78,7 +78,8 @@ impl Projection<'_> {
     /// Returns the blocks that may be reordered, each with its gain.
     fn all_goals(&mut self) -> Result<Vec<(Block, u64)>, Retraction> {
         let (site, cfg) = (self.site, self.cfg);
-        let mut edges: Vec<Edge> = site.checks.iter().chain(self.dead).copied().filter(|edge| self.is_live(edge.0)).collect();
+        let mut edges: Vec<Edge> =
+            site.checks.iter().chain(self.dead).copied().filter(|edge| self.is_live(edge.0)).collect();
         edges.sort_by_key(|edge| cfg.position(edge.0));
         for edge in edges {
             let is_settled = !self.is_chosen_ahead(edge.0) && self.goal(|this| this.settle(edge)).is_some();
@@ -111,7 +112,11 @@ impl Projection<'_> {
         above.take_while(|&to| to != self.entry()).any(|to| {
             let Some(from) = self.way_into(to) else { return false };
             let enters_loop = self.loops_around(block).any(|l| !self.cfg.contains(l, from));
-            let has_other_way = self.cfg.successors(from).iter().any(|&other| other != to && self.is_live_edge((from, other)) && self.is_live(other));
+            let has_other_way = self
+                .cfg
+                .successors(from)
+                .iter()
+                .any(|&other| other != to && self.is_live_edge((from, other)) && self.is_live(other));
             let tests = self.analysis.tests_on(from, to);
             has_other_way && !enters_loop && tests.iter().any(|test| !self.defines(test.value()))
         })
@@ -163,7 +168,9 @@ impl Projection<'_> {
         let mut predicate = self.draft.finish(&steps, None)?;
         let (cost, gain) = (predicate.cost() as f64, self.gain(reordered));
         let mut profit = gain.total - cost;
-        if let Some((each, iterations)) = gain.per_iteration.filter(|it| it.1.as_constant().is_none() && cost > 2.0 * it.0) {
+        if let Some((each, iterations)) =
+            gain.per_iteration.filter(|it| it.1.as_constant().is_none() && cost > 2.0 * it.0)
+        {
             let shortest = (cost / each).ceil();
             if shortest > LONGEST_TO_REPAY {
                 return None;
@@ -191,13 +198,17 @@ impl Projection<'_> {
         let linear = |number: &Fixed| {
             number.terms().iter().try_fold(Sum::constant(number.constant), |sum, &(monomial, c)| {
                 let mut factors = monomial.factors().map(|atom| &predicate.atoms[atom]);
-                let (Some(&Definition::Leaf((value, reading))), None) = (factors.next(), factors.next()) else { return None };
+                let (Some(&Definition::Leaf((value, reading))), None) = (factors.next(), factors.next()) else {
+                    return None;
+                };
                 sum.add_scaled(&Sum::of(value, reading), c.into())
             })
         };
         let goals = |test: &Test| match test {
             Test::NonNegative(number) => Some(vec![linear(number)?]),
-            Test::Below { value, width: 64, bound } => Some(vec![linear(value)?, linear(&bound.minus(value)?.offset(-1)?)?]),
+            Test::Below { value, width: 64, bound } => {
+                Some(vec![linear(value)?, linear(&bound.minus(value)?.offset(-1)?)?])
+            }
             _ => None,
         };
         let &(last, _) = settled.last().filter(|_| self.site.region.start == Start::Branch)?;

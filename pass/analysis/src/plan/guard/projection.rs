@@ -88,7 +88,9 @@ impl<'a> Projection<'a> {
         let (mut live, mut open) = (FxHashSet::default(), vec![site.region.blocks[0]]);
         while let Some(from) = open.pop() {
             if live.insert(from) {
-                open.extend(cfg.successors(from).iter().filter(|&&to| blocks.contains(&to) && !dead.contains(&(from, to))));
+                open.extend(
+                    cfg.successors(from).iter().filter(|&&to| blocks.contains(&to) && !dead.contains(&(from, to))),
+                );
             }
         }
         Self {

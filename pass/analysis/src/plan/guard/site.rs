@@ -72,6 +72,8 @@ pub struct Load {
     pub after: Vec<Access>,
     /// Whether it cannot fault ahead of the region, whether or not it would have run.
     pub is_safe: bool,
+    /// Whether its value is a ghost, which stands for the contents of its place and for nothing else.
+    pub is_ghost: bool,
     /// Whether a branch or an address depends on it.
     pub steers: bool,
 }

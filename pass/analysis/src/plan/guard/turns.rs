@@ -25,7 +25,15 @@ impl Projection<'_> {
 
     /// A bound on the iteration count of a loop, which does not change while the loop runs.
     pub fn turns(&mut self, l: Loop) -> Option<Moving> {
-        let known = |entry: &Entry| if let Entry::Turns(of, turns) = entry && *of == l { Some(turns.clone()) } else { None };
+        let known = |entry: &Entry| {
+            if let Entry::Turns(of, turns) = entry
+                && *of == l
+            {
+                Some(turns.clone())
+            } else {
+                None
+            }
+        };
         if let Some(turns) = self.log.iter().find_map(known) {
             return Some(turns);
         }
@@ -75,12 +83,15 @@ impl Projection<'_> {
     /// The latch's first.
     fn stays(&self, l: Loop) -> Vec<Stay> {
         let Some(latch) = self.cfg.only_latch(l) else { return Vec::new() };
-        let exits = self.plain_exits(l).filter(|exit| self.cfg.dominates(exit.0, latch) && self.cfg.innermost(exit.0) == Some(l));
+        let exits = self
+            .plain_exits(l)
+            .filter(|exit| self.cfg.dominates(exit.0, latch) && self.cfg.innermost(exit.0) == Some(l));
         let ways_on = exits.filter_map(|(from, out)| match *self.cfg.successors(from) {
             [a, b] => Some((from, if a == out { b } else { a })),
             _ => None,
         });
-        let conditions = ways_on.flat_map(|(at, to)| self.analysis.tests_on(at, to).into_iter().map(move |it| (at, it)));
+        let conditions =
+            ways_on.flat_map(|(at, to)| self.analysis.tests_on(at, to).into_iter().map(move |it| (at, it)));
         let stay = |(at, condition)| {
             let Condition::Bit(bit, holds) = condition else { return None };
             let Op::Compare(predicate, _, a, b) = self.function.values[bit].op else { return None };

@@ -106,9 +106,15 @@ impl Draft {
         let mut out = Exact::new(self, steps);
         for step in std::mem::take(&mut out.steps).into_iter().flatten() {
             let test = match step {
-                Step::Test(Test::NonNegative(number)) if number.constant < i32::MAX as i128 / 2 => Test::NonNegative(out.copy(&number)?),
-                Step::Test(Test::Below { value, width, bound }) => Test::Below { value: out.copy(&value)?, width, bound: out.copy(&bound)? },
-                Step::Test(Test::NotBelow { value, width, bound }) => Test::NotBelow { value: out.copy(&value)?, width, bound: out.copy(&bound)? },
+                Step::Test(Test::NonNegative(number)) if number.constant < i32::MAX as i128 / 2 => {
+                    Test::NonNegative(out.copy(&number)?)
+                }
+                Step::Test(Test::Below { value, width, bound }) => {
+                    Test::Below { value: out.copy(&value)?, width, bound: out.copy(&bound)? }
+                }
+                Step::Test(Test::NotBelow { value, width, bound }) => {
+                    Test::NotBelow { value: out.copy(&value)?, width, bound: out.copy(&bound)? }
+                }
                 _ => continue,
             };
             out.predicate.steps.push(Step::Test(test));
@@ -284,9 +290,7 @@ impl<'a> Exact<'a> {
         if bits(self.ranges[atom]) <= magnitude {
             return;
         }
-        let needs_sign = |step: &Step| {
-            matches!(step, Step::Test(Test::NonNegative(it)) if it.sole_symbol() == Some(atom) && it.constant <= 0)
-        };
+        let needs_sign = |step: &Step| matches!(step, Step::Test(Test::NonNegative(it)) if it.sole_symbol() == Some(atom) && it.constant <= 0);
         let is_natural = self.ranges[atom].leq(&Interval::at_least(0)) || self.steps.iter().flatten().any(needs_sign);
         let limit = Interval::new(if is_natural { 0 } else { -(1 << magnitude) }, (1 << magnitude) - 1);
         self.ranges[atom] = self.ranges[atom].meet(&limit);
@@ -308,7 +312,8 @@ impl<'a> Exact<'a> {
             tests.push((greatest - least + 1, self.copy(&Fixed::symbol(atom).offset(-least)?)?));
         }
         tests.sort_by_key(|test| test.0);
-        let tests = tests.into_iter().map(|(bound, value)| Test::Below { value, width: 64, bound: Fixed::constant(bound) });
+        let tests =
+            tests.into_iter().map(|(bound, value)| Test::Below { value, width: 64, bound: Fixed::constant(bound) });
         self.predicate.steps.splice(self.stage..self.stage, tests.map(Step::Test));
         self.ranges.values().all(|range| !range.is_bottom()).then_some(())
     }

@@ -10,7 +10,12 @@ pub(crate) const MAGNITUDE: i128 = 1 << 60;
 impl Predicate {
     /// The predicate that each leaf is within its limit and each sum is non-negative. A leaf in `clamps` only helps as
     /// it grows, as a bound of `SIZE_MAX` does. In place of a test, a greater one is read as its limit.
-    pub(crate) fn linear(leaves: impl Iterator<Item = Leaf>, limits: &[Limit], clamps: &[Limit], sums: &[Sum<Term>]) -> Self {
+    pub(crate) fn linear(
+        leaves: impl Iterator<Item = Leaf>,
+        limits: &[Limit],
+        clamps: &[Limit],
+        sums: &[Sum<Term>],
+    ) -> Self {
         let mut predicate = Self::default();
         for leaf in leaves.chain(leaves_of(sums.iter())).chain(limits.iter().map(|limit| limit.leaf())) {
             if predicate.stand_in(leaf).is_none() {

@@ -41,9 +41,17 @@ pub enum Definition {
 pub enum Test {
     NonNegative(Fixed),
     /// `value` modulo 2^`width` is less than `bound`.
-    Below { value: Fixed, width: u8, bound: Fixed },
+    Below {
+        value: Fixed,
+        width: u8,
+        bound: Fixed,
+    },
     /// `value` modulo 2^`width` is at least `bound`, which is not negative.
-    NotBelow { value: Fixed, width: u8, bound: Fixed },
+    NotBelow {
+        value: Fixed,
+        width: u8,
+        bound: Fixed,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq)]

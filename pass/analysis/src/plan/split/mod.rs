@@ -10,6 +10,7 @@
 
 mod crossing;
 mod exits;
+mod rings;
 mod sides;
 mod streams;
 
@@ -19,10 +20,10 @@ use super::range::Range;
 use super::rewrites::Rewrites;
 use super::{Candidate, Predicate};
 use crate::ir::{Block, Value};
-use crate::loops::Pair;
 use crate::loops::affine::Guesser;
 use crate::loops::control::Control;
 use crate::loops::prover::Prover;
+use crate::loops::{Pair, Ring};
 use crate::tuning::{SHORTEST_TO_CUT, SPLIT_EXITS};
 
 #[derive(Clone, Debug, Default)]
@@ -37,6 +38,8 @@ pub struct Split {
     pub dropped: Vec<(Block, Block)>,
     /// Pairs that overlap in the loop, but never in one run of the copy.
     pub crossing: Vec<Pair>,
+    /// Indices that wrap around in the loop, but never in one run of the copy.
+    pub rings: Vec<Ring>,
     /// Whether no run lies on one side of them all. It bears on cost alone.
     pub always_crosses: bool,
 }

@@ -31,7 +31,8 @@ impl<'a> Search<'a> {
         let leaves: Vec<_> = limits.iter().map(|limit| limit.leaf()).chain(shortening).collect();
         limits.extend(clamps.extract_if(.., |clamp| leaves.contains(&clamp.leaf())));
         let ranges = split.obstacles.iter().flatten().chain(&split.continues);
-        let predicate = Predicate::linear(leaves_of(ranges.flat_map(Range::sums)), &Limit::tightest(limits), &clamps, &[]);
+        let predicate =
+            Predicate::linear(leaves_of(ranges.flat_map(Range::sums)), &Limit::tightest(limits), &clamps, &[]);
         Split { predicate, ..split }
     }
 

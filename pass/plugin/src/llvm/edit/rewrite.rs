@@ -147,6 +147,20 @@ impl Value {
         self.erase();
     }
 
+    /// Gives an addition the flag `nsw`.
+    pub fn promise_no_signed_wrap(self) {
+        assert!(self.is_instruction() && self.has_opcode(Opcode::LLVMAdd));
+        // SAFETY: it is an addition.
+        unsafe { LLVMSetNSW(self.raw(), 1) }
+    }
+
+    /// Gives an addition the flag `nuw`.
+    pub fn promise_no_unsigned_wrap(self) {
+        assert!(self.is_instruction() && self.has_opcode(Opcode::LLVMAdd));
+        // SAFETY: it is an addition.
+        unsafe { LLVMSetNUW(self.raw(), 1) }
+    }
+
     /// Gives a load or a store the alignment of another.
     pub fn align_like(self, model: Value) {
         step();

@@ -4,7 +4,7 @@
 //! whatever its name. Checks are worth the decision procedure. Short of `effort=high`, other conditions are only looked
 //! up in the invariants, and only in functions that have a check.
 
-mod conditions;
+pub mod conditions;
 mod explain;
 mod plan;
 mod survey;

@@ -45,7 +45,12 @@ impl Change {
         self.blocks[usize::from(self.start == Start::Branch)..].iter().flat_map(|block| block.instructions()).count()
     }
 
-    fn prepare(&self, cx: &Context, lowered: &Lowered, edges: (Vec<(Value, Block)>, Option<(Value, Block)>)) -> Prepared {
+    fn prepare(
+        &self,
+        cx: &Context,
+        lowered: &Lowered,
+        edges: (Vec<(Value, Block)>, Option<(Value, Block)>),
+    ) -> Prepared {
         let (mut blocks, mut latches) = (self.blocks.clone(), Vec::new());
         let mut last = blocks[blocks.len() - 1];
         match self.start {
@@ -71,7 +76,8 @@ impl Change {
 
     fn apply(&self, lowered: &Lowered, Prepared { region, mut atoms, latches, settled, dead_end }: Prepared) {
         let is_length = |step| self.guard.predicate.length_test == Some(step);
-        let original = version(&region, &mut atoms, lowered, |step| if is_length(step) { LONG_ENOUGH } else { ORDINARY });
+        let original =
+            version(&region, &mut atoms, lowered, |step| if is_length(step) { LONG_ENOUGH } else { ORDINARY });
         latches.into_iter().for_each(|latch| settle(original.block(latch)));
         if let Some((branch, to)) = dead_end {
             let nowhere = to.function().append_block();
@@ -83,7 +89,10 @@ impl Change {
         for phi in self.guard.steady.iter().filter_map(|&phi| lowered.llvm_value(phi)) {
             // Equal pointers may differ in what they may access, so those are left to LLVM.
             if phi.has_opcode(Opcode::LLVMPHI) && phi.ty().int_width().is_some() && region.defines(phi) {
-                let reloaded = phi.incoming().map(|incoming| incoming.1).find(|it| it.is_instruction() && it.may_read() && region.defines(*it));
+                let reloaded = phi
+                    .incoming()
+                    .map(|incoming| incoming.1)
+                    .find(|it| it.is_instruction() && it.may_read() && region.defines(*it));
                 let fixed = reloaded.and_then(|load| atoms.loaded.get(lowered.accesses_of(load).first()?));
                 fixed.inspect(|&&fixed| phi.replace_uses_with(fixed));
             }
@@ -101,10 +110,12 @@ impl Change {
 pub fn apply(cx: &Context, lowered: &Lowered, changes: &[Change]) {
     changes.iter().for_each(|change| remarks::passed(cx.host, lowered, change));
     let edge = |&(from, to): &(ir::Block, ir::Block)| (lowered.llvm_block(from).terminator(), lowered.llvm_block(to));
-    let edges = |Change { guard, .. }: &Change| (guard.settled.iter().map(edge).collect(), guard.dead_end.as_ref().map(edge));
+    let edges =
+        |Change { guard, .. }: &Change| (guard.settled.iter().map(edge).collect(), guard.dead_end.as_ref().map(edge));
     let edges: Vec<_> = changes.iter().map(edges).collect();
     // All leaves are read first, because one region's may come out of another, and copying that puts phis in between.
-    let prepared: Vec<_> = changes.iter().zip(edges).map(|(change, edges)| change.prepare(cx, lowered, edges)).collect();
+    let prepared: Vec<_> =
+        changes.iter().zip(edges).map(|(change, edges)| change.prepare(cx, lowered, edges)).collect();
     cx.host.invalidate(cx.function);
     for (change, prepared) in changes.iter().zip(prepared) {
         change.apply(lowered, prepared);

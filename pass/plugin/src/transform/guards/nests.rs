@@ -46,7 +46,8 @@ impl Client for Nests {
         let vectorised: Vec<Block> = with_checks.map(|it| it.0).filter(is_vectorised).map(Loop::header).collect();
         for (of, survey) in &self.0 {
             let (guard, trips) = survey.plan(cx, facts, &vectorised);
-            let inner = self.0.iter().filter(|inner| inner.0.parent() == Some(*of)).filter_map(|inner| best.remove(&inner.0));
+            let inner =
+                self.0.iter().filter(|inner| inner.0.parent() == Some(*of)).filter_map(|inner| best.remove(&inner.0));
             let (inner, profits): (Vec<_>, Vec<_>) = inner.unzip();
             let inside = (inner.into_iter().flatten().collect(), trips * profits.iter().sum::<f64>());
             let guard = guard.filter(|guard| guard.0.profit > inside.1 && !vectorised.contains(&of.header()));
@@ -66,7 +67,11 @@ impl Client for Nests {
 }
 
 fn may_guard(of: Loop) -> bool {
-    of.latch().is_some() && !of.has_property(SETTLED) && of.size() <= GUARDED_SIZE && has_plain_entries(of) && of.may_copy()
+    of.latch().is_some()
+        && !of.has_property(SETTLED)
+        && of.size() <= GUARDED_SIZE
+        && has_plain_entries(of)
+        && of.may_copy()
 }
 
 fn survey(cx: &Context, of: Loop, checks: &FxHashSet<Edge>, has_goal_inside: bool) -> Option<Survey> {
@@ -111,5 +116,7 @@ fn detour(cx: &Context, of: Loop, survey: &Survey, from: Block) -> Option<Edge> 
             && survey.clobbers().any(|call| call.intrinsic().is_none() && dominators.dominates(to, call.block()))
     };
     let mut ways = from.successors().filter(is_side_path);
-    ways.next().filter(|_| ways.next().is_none() && from.successors().all(|to| of.contains(to))).map(|to| Edge { from, to })
+    ways.next()
+        .filter(|_| ways.next().is_none() && from.successors().all(|to| of.contains(to)))
+        .map(|to| Edge { from, to })
 }

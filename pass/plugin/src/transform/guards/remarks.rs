@@ -21,7 +21,9 @@ pub fn passed(host: Host, lowered: &Lowered, change: &Change) {
     host.remark(Remark::Passed, name, places.find(has_line).unwrap_or(blocks[0].terminator()), || {
         let name = |input: &Definition| match *input {
             Definition::Leaf((value, _)) => lowered.spelling(value),
-            Definition::Loaded(access, _) => lowered.value(lowered.instruction(access)).map_or("load".into(), |it| lowered.spelling(it)),
+            Definition::Loaded(access, _) => {
+                lowered.value(lowered.instruction(access)).map_or("load".into(), |it| lowered.spelling(it))
+            }
             _ => unreachable!("only inputs are named"),
         };
         let tests: Vec<String> = guard.gist.tests().map(|test| guard.gist.display(test, &name)).collect();
@@ -32,9 +34,14 @@ pub fn passed(host: Host, lowered: &Lowered, change: &Change) {
         };
         let gains = [
             (!guard.settled.is_empty()).then(|| format!("skips {}", count(guard.settled.len(), "check"))),
-            Some(guard.predicate.loads().count()).filter(|&loads| loads > 0).map(|loads| format!("makes {} only once", count(loads, "load"))),
+            Some(guard.predicate.loads().count())
+                .filter(|&loads| loads > 0)
+                .map(|loads| format!("makes {} only once", count(loads, "load"))),
             change.sinking.as_ref().map(|_| "stores after all its loads".into()),
         ];
-        format!("{condition}a fast copy of the {what} runs, which {}", gains.into_iter().flatten().collect::<Vec<_>>().join(" and "))
+        format!(
+            "{condition}a fast copy of the {what} runs, which {}",
+            gains.into_iter().flatten().collect::<Vec<_>>().join(" and ")
+        )
     });
 }

@@ -28,7 +28,8 @@ fn is_store(instruction: &Value) -> bool {
 impl Sinking {
     /// Whether a block only computes, loads and stores, and loads after a store. It needs no alias analysis.
     pub fn may_suit(block: Block) -> bool {
-        let from_first_store = || block.instructions().skip_while(|it| !is_store(it)).filter(|&it| it != block.terminator());
+        let from_first_store =
+            || block.instructions().skip_while(|it| !is_store(it)).filter(|&it| it != block.terminator());
         from_first_store().filter(is_store).count() >= FEWEST_SUNK_STORES
             && from_first_store().filter(|it| it.has_opcode(Opcode::LLVMLoad)).count() >= FEWEST_SUNK_STORES
             && block.instructions().all(|it| it.is_simple_access() || it.is_inert() || it == block.terminator())
@@ -37,8 +38,10 @@ impl Sinking {
 
     /// `overlaps` has all pairs that may overlap in one execution of the block.
     pub fn plan(block: Block, overlaps: &Overlaps) -> Option<Self> {
-        let bases: FxHashMap<(Value, Value), Bases> = overlaps.instructions().map(|(a, b, bases)| ((a, b), bases)).collect();
-        let meets = |store: Value, later: Value| bases.get(&(store, later)).is_some_and(|&bases| bases != Bases::Different);
+        let bases: FxHashMap<(Value, Value), Bases> =
+            overlaps.instructions().map(|(a, b, bases)| ((a, b), bases)).collect();
+        let meets =
+            |store: Value, later: Value| bases.get(&(store, later)).is_some_and(|&bases| bases != Bases::Different);
         let mut plan = Self { forwarded: Vec::new(), dead: Vec::new(), stores: Vec::new(), gain: 0 };
         let (mut loaded, mut repeated, mut blocked) = (FxHashSet::default(), 0, 0);
         for access in block.instructions().filter(|it| it.is_simple_access()) {
@@ -68,7 +71,8 @@ impl Sinking {
             let (x, y) = (a.operand(0), b.operand(0));
             object(*a).base == object(*b).base && x.ty() == y.ty() && x.is_instruction() && x.opcode() == y.opcode()
         };
-        let in_lanes: usize = plan.stores.chunk_by(is_alike).map(<[_]>::len).filter(|&lanes| lanes >= FEWEST_SUNK_STORES).sum();
+        let in_lanes: usize =
+            plan.stores.chunk_by(is_alike).map(<[_]>::len).filter(|&lanes| lanes >= FEWEST_SUNK_STORES).sum();
         let is_vectorised = blocked >= FEWEST_SUNK_STORES && 2 * in_lanes > plan.stores.len();
         let by_vectors = if is_vectorised { block.instructions().count() / 3 } else { 0 };
         plan.gain = ((repeated + plan.forwarded.len() + plan.dead.len()) / 2 + by_vectors) as u64;

@@ -13,7 +13,8 @@ use crate::transform::loops::is_vectorised_anyway;
 use crate::transform::versions::{SETTLED, jumps};
 use crate::transform::{Client, Context, Facts};
 use crate::tuning::{
-    FEWEST_MERGED_CHECKS, GUARDED_SIZE, GUARDED_SIZE_PER_FUNCTION, JOINED_STRETCH_PROFIT, STRETCH_CHECKS, STRETCH_PROFIT,
+    FEWEST_MERGED_CHECKS, GUARDED_SIZE, GUARDED_SIZE_PER_FUNCTION, JOINED_STRETCH_PROFIT, STRETCH_CHECKS,
+    STRETCH_PROFIT,
 };
 
 pub struct Stretches {
@@ -36,13 +37,15 @@ impl Client for Stretches {
         let checks: FxHashSet<Edge> = checks::open_edges(cx.function).into_iter().collect();
         let is_open = |block: Block| {
             let around = cx.host.loops(cx.function).innermost(block);
-            let is_left_to_llvm = |of: crate::llvm::Loop| of.is_marked_parallel() || (of.is_innermost() && is_vectorised_anyway(cx, of));
+            let is_left_to_llvm =
+                |of: crate::llvm::Loop| of.is_marked_parallel() || (of.is_innermost() && is_vectorised_anyway(cx, of));
             !around.is_some_and(|of| of.has_property(SETTLED) || is_left_to_llvm(of))
         };
         let mut runs = runs(cx, &checks);
         runs.retain(|run| (0..run.len()).any(|first| with_one_bound(&run[first..]).is_some()) && is_open(run[0]));
 
-        let is_free = |block: &Block| runs.iter().all(|run| !run.contains(block)) && block.may_copy() && jumps_or_returns(*block);
+        let is_free =
+            |block: &Block| runs.iter().all(|run| !run.contains(block)) && block.may_copy() && jumps_or_returns(*block);
         let suitable = cx.function.blocks().filter(|&block| Sinking::may_suit(block)).filter(is_free);
         let survey = |block| {
             let mut survey = Survey::new(Start::Top, vec![block], &checks);
@@ -56,7 +59,8 @@ impl Client for Stretches {
 
     fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Change> {
         let sunk = self.blocks.iter().filter_map(|survey| Some(Change::new(survey, survey.plan(cx, facts, &[]).0?)));
-        let mut changes: Vec<Change> = sunk.filter(|it| it.sinking.is_some() && it.guard.profit >= JOINED_STRETCH_PROFIT).collect();
+        let mut changes: Vec<Change> =
+            sunk.filter(|it| it.sinking.is_some() && it.guard.profit >= JOINED_STRETCH_PROFIT).collect();
         for run in &self.runs {
             let mut rest = &run[..];
             while !rest.is_empty() {
@@ -107,12 +111,16 @@ fn runs(cx: &Context, checks: &FxHashSet<Edge>) -> Vec<Vec<Block>> {
         let mut passing = from.successors().filter(|&to| !checks.contains(&Edge { from, to }));
         passing.next().filter(|_| passing.next().is_none() && from.successors().count() > 1 && jumps(from))
     };
-    let is_plain = |block: Block| block.may_copy() && block.instructions().all(|it| it.always_continues() || it == block.terminator());
+    let is_plain = |block: Block| {
+        block.may_copy() && block.instructions().all(|it| it.always_continues() || it == block.terminator())
+    };
     let follows = |&to: &Block| to.predecessors().count() == 1 && way_on(to).is_some() && is_plain(to);
-    let next: FxHashMap<Block, Block> = cx.function.blocks().filter_map(|from| Some((from, way_on(from).filter(follows)?))).collect();
+    let next: FxHashMap<Block, Block> =
+        cx.function.blocks().filter_map(|from| Some((from, way_on(from).filter(follows)?))).collect();
     let followers: FxHashSet<Block> = next.values().copied().collect();
     let firsts = cx.function.blocks().filter(|block| next.contains_key(block) && !followers.contains(block));
-    let chains = firsts.map(|first| std::iter::successors(Some(first), |block| next.get(block).copied()).collect::<Vec<_>>());
+    let chains =
+        firsts.map(|first| std::iter::successors(Some(first), |block| next.get(block).copied()).collect::<Vec<_>>());
     chains.flat_map(|chain| chain.chunks(STRETCH_CHECKS).map(<[_]>::to_vec).collect::<Vec<_>>()).collect()
 }
 
@@ -120,11 +128,17 @@ fn runs(cx: &Context, checks: &FxHashSet<Edge>) -> Vec<Vec<Block>> {
 fn with_one_bound(run: &[Block]) -> Option<Value> {
     let compared = |block: &Block| {
         let condition = block.terminator().condition();
-        let operands = condition.into_iter().flat_map(|it| if it.has_opcode(Opcode::LLVMICmp) { it.operands().collect() } else { vec![it] });
+        let operands = condition
+            .into_iter()
+            .flat_map(|it| if it.has_opcode(Opcode::LLVMICmp) { it.operands().collect() } else { vec![it] });
         // A bound that is loaded again is known by its address.
-        operands.filter(|it| !it.is_constant()).map(|it| if it.has_opcode(Opcode::LLVMLoad) { it.operand(0) } else { it })
+        operands
+            .filter(|it| !it.is_constant())
+            .map(|it| if it.has_opcode(Opcode::LLVMLoad) { it.operand(0) } else { it })
     };
     let weight = |block: &Block| block.successors().count() - 1;
-    let sharing = |bound: Value| run.iter().filter(|block| compared(block).any(|other| other == bound)).map(weight).sum::<usize>();
+    let sharing = |bound: Value| {
+        run.iter().filter(|block| compared(block).any(|other| other == bound)).map(weight).sum::<usize>()
+    };
     compared(&run[0]).find(|&bound| sharing(bound) >= FEWEST_MERGED_CHECKS)
 }

@@ -39,13 +39,27 @@ impl Survey {
             Start::Branch => *instruction == blocks[0].terminator(),
         };
         let code: Vec<Value> = blocks.iter().flat_map(|block| block.instructions()).filter(is_after_guard).collect();
-        let mut edges: Vec<Edge> = blocks.iter().flat_map(|&from| from.successors().map(move |to| Edge { from, to })).collect();
+        let mut edges: Vec<Edge> =
+            blocks.iter().flat_map(|&from| from.successors().map(move |to| Edge { from, to })).collect();
         let mut seen = FxHashSet::default();
         edges.retain(|edge| start != Start::Top && checks.contains(edge) && seen.insert(*edge));
         let inside = code.iter().copied().collect();
         let loads = FxHashMap::default();
-        let mut survey = Self { start, blocks, code, inside, checks: edges, detours: Vec::new(), loads, overlaps: None, sinking: None };
-        let loads = survey.code.iter().filter_map(|&load| Some((load, survey.sources_of_address(load, &mut { ADDRESS_OPERATIONS })?)));
+        let mut survey = Self {
+            start,
+            blocks,
+            code,
+            inside,
+            checks: edges,
+            detours: Vec::new(),
+            loads,
+            overlaps: None,
+            sinking: None,
+        };
+        let loads = survey
+            .code
+            .iter()
+            .filter_map(|&load| Some((load, survey.sources_of_address(load, &mut { ADDRESS_OPERATIONS })?)));
         survey.loads = loads.collect();
         survey
     }
@@ -62,7 +76,9 @@ impl Survey {
                 *budget = budget.checked_sub(1)?;
                 match value.opcode()? {
                     LLVMLoad => sources.push(self.sources_of_address(value, budget).map(|_| value)?),
-                    LLVMGetElementPtr | LLVMAdd | LLVMSub | LLVMMul | LLVMShl | LLVMZExt | LLVMSExt => open.extend(value.operands()),
+                    LLVMGetElementPtr | LLVMAdd | LLVMSub | LLVMMul | LLVMShl | LLVMZExt | LLVMSExt => {
+                        open.extend(value.operands())
+                    }
                     _ => return None,
                 }
             }
@@ -96,8 +112,10 @@ impl Survey {
         if self.loads.is_empty() && !every_load {
             return;
         }
-        let matters = |reference: &Reference| reference.writes || every_load || self.loads.contains_key(&reference.instruction);
-        let references: Vec<_> = self.code.iter().filter_map(|&it| Reference::all(it)).flatten().filter(matters).collect();
+        let matters =
+            |reference: &Reference| reference.writes || every_load || self.loads.contains_key(&reference.instruction);
+        let references: Vec<_> =
+            self.code.iter().filter_map(|&it| Reference::all(it)).flatten().filter(matters).collect();
         self.overlaps = (references.len() <= GUARDED_ACCESSES).then(|| match of {
             Some(of) => Overlaps::new(cx.host, of, references, TypeTags::OfFixedLoads),
             None => Overlaps::in_stretch(cx.host, references),
@@ -124,19 +142,23 @@ impl Survey {
     pub fn plan(&self, cx: &Context, facts: &Facts, vectorised: &[Block]) -> (Option<(Guard, Leaves)>, f64) {
         let lowered = facts.lowered;
         let dominators = cx.host.dominators(cx.function);
-        let is_ahead = |value: Value| !self.inside.contains(&value) && dominators.dominates(value.block(), self.blocks[0]);
+        let is_ahead =
+            |value: Value| !self.inside.contains(&value) && dominators.dominates(value.block(), self.blocks[0]);
         let inputs = LazyCell::new(|| Inputs::new(&self.code, is_ahead, lowered));
         let point = self.entry_point();
         let input = |value: ir::Value| {
             let source = lowered.llvm_value(value).filter(|&it| !it.is_instruction() || is_ahead(it));
             inputs.get(value).or_else(|| source.filter(|&source| cx.host.is_well_defined(source, point)))
         };
-        let edges = |edges: &[Edge]| edges.iter().map(|it| (lowered.last_block(it.from), lowered.first_block(it.to))).collect();
+        let edges =
+            |edges: &[Edge]| edges.iter().map(|it| (lowered.last_block(it.from), lowered.first_block(it.to))).collect();
         let site = Site {
             region: self.region(facts),
             checks: edges(&self.checks),
             detours: edges(&self.detours),
-            memory: self.memory(cx, lowered).unwrap_or_else(|| Memory { clobbers: vec![lowered.block_of(self.code[0])], ..Memory::default() }),
+            memory: self
+                .memory(cx, lowered)
+                .unwrap_or_else(|| Memory { clobbers: vec![lowered.block_of(self.code[0])], ..Memory::default() }),
             vectorised: vectorised.iter().map(|&header| lowered.first_block(header)).collect(),
             surroundings: &Around { cx, lowered, input: &input, point },
         };
@@ -167,11 +189,13 @@ impl Survey {
         let access = |load: &Value| lowered.accesses_of(*load).first().copied();
         let point = self.entry_point();
         let describe = |load: &Value| {
-            let after = self.loads.get(load)?;
+            let (after, value) = (self.loads.get(load)?, lowered.value(*load)?);
             let is_ahead = !self.inside.contains(&load.operand(0)) && !point.has_opcode(LLVMPHI);
             Some(Load {
                 access: access(load)?,
-                value: lowered.value(*load)?,
+                value,
+                is_ghost: lowered.llvm_value(value).is_none()
+                    && matches!(lowered.ir.values[value].op, ir::Op::Opaque(_) | ir::Op::Phi(_)),
                 after: after.iter().map(access).collect::<Option<_>>()?,
                 is_safe: is_ahead && cx.host.is_safe_to_load(*load, point),
                 steers: self.steers(*load),

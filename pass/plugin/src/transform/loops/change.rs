@@ -7,7 +7,7 @@ use octalias_analysis::loops::Pair;
 use octalias_analysis::plan::{Cell, LengthGuard, Plan, Rewrites, Split};
 
 use super::{annotate, cost, register, remarks, split};
-use crate::llvm::{Block, Loop, time_span};
+use crate::llvm::{Block, Loop, Value, time_span};
 use crate::lower::Lowered;
 use crate::transform::Context;
 use crate::transform::versions::{Atoms, Inputs, Region, settle, version};
@@ -26,8 +26,8 @@ pub enum Action {
     Scopes(Vec<Pair>),
     Keep(Cell),
     Parallel,
-    /// With what is done to the fast copy.
-    Split(Box<Split>, Rewrites),
+    /// With what is done to the fast copy, and the indices of its rings.
+    Split(Box<Split>, Rewrites, Vec<Value>),
 }
 
 /// What a change reads ahead of its loops.
@@ -42,10 +42,14 @@ fn loop_at(cx: &Context, header: Block) -> Loop {
 
 impl Change {
     /// The changes of a plan. Each is right without those after it.
-    pub fn all(header: Block, Plan { apart, rewrites, split, mut guard, .. }: Plan) -> impl Iterator<Item = Self> {
+    pub fn all(
+        header: Block,
+        Plan { apart, rewrites, split, mut guard, .. }: Plan,
+        indices: &[Value],
+    ) -> impl Iterator<Item = Self> + use<> {
         let scopes = (!apart.is_empty()).then_some(Action::Scopes(apart));
         let others: Vec<Action> = match split {
-            Some(split) => vec![Action::Split(Box::new(split), rewrites)],
+            Some(split) => vec![Action::Split(Box::new(split), rewrites, indices.to_vec())],
             None => rewrites
                 .cells
                 .into_iter()
@@ -68,14 +72,15 @@ impl Change {
             let inputs = Inputs::of_loop(cx.host, of, lowered);
             Atoms::freeze(predicate, lowered, &|leaf| inputs.get(leaf), cx.host.make_preheader(ahead_of).terminator())
         };
-        let for_guard = self.guard.as_ref().map(|guard| freeze(&guard.predicate, loop_at(cx, lowered.llvm_block(guard.nest))));
+        let for_guard =
+            self.guard.as_ref().map(|guard| freeze(&guard.predicate, loop_at(cx, lowered.llvm_block(guard.nest))));
         let for_split = match &self.action {
             Action::Scopes(_) => None,
             Action::Keep(_) | Action::Parallel => {
                 cx.host.make_preheader(of);
                 None
             }
-            Action::Split(split, _) => Some(freeze(&split.predicate, of)),
+            Action::Split(split, ..) => Some(freeze(&split.predicate, of)),
         };
         Prepared { for_guard, for_split }
     }
@@ -98,10 +103,9 @@ impl Change {
             }
             Action::Keep(cell) => register::keep(cx.host, &region, cell, |access| lowered.instruction(access)),
             Action::Parallel => annotate::parallel(&region),
-            Action::Split(split, rewrites) => {
-                let dropped: Vec<_> = split.dropped.iter().map(|exit| lowered.llvm_block(exit.0)).collect();
+            Action::Split(split, rewrites, indices) => {
                 cx.host.form_lcssa(loop_at(cx, self.header));
-                let fast = split::split(&region, split, &for_split.expect("the leaves were frozen"), &dropped);
+                let fast = split::split(&region, split, &for_split.expect("the leaves were frozen"), lowered, indices);
                 cx.host.invalidate(cx.function);
                 if split.always_crosses {
                     // All that LLVM could add to them is a test for overlap that fails.

@@ -43,7 +43,8 @@ pub fn against_split(cx: &Context, survey: &Survey, plan: &Plan) -> bool {
 /// Whether LLVM itself runs the iterations that take no exit in a vector loop. A float that is carried round stops it,
 /// and so does a store to one address.
 pub fn is_vectorised_anyway(cx: &Context, of: Loop) -> bool {
-    let mut stores = of.blocks().into_iter().flat_map(Block::instructions).filter(|it| it.has_opcode(Opcode::LLVMStore));
+    let mut stores =
+        of.blocks().into_iter().flat_map(Block::instructions).filter(|it| it.has_opcode(Opcode::LLVMStore));
     of.header().phis().all(|phi| phi.ty().is_pointer() || phi.ty().int_width().is_some())
         && stores.all(|store| of.defines(store.operand(1)))
         && cx.host.is_countable(of)

@@ -4,9 +4,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::transform::versions::Region;
 use crate::llvm::Opcode::*;
 use crate::llvm::{Block, Builder, Value};
+use crate::transform::versions::Region;
 use crate::tuning::RECOMPUTED_DEPTH;
 
 pub struct Last<'a> {

@@ -7,6 +7,7 @@ mod cost;
 mod last;
 mod register;
 mod remarks;
+mod rings;
 mod split;
 mod survey;
 
@@ -54,7 +55,7 @@ impl Client for Loops {
             survey.overlaps.has(Bases::Same)
                 || survey.compares_bases
                 || (survey.overlaps.has(Bases::Different) && callers_could_help(cx, survey))
-                || (!survey.checks.is_empty() && may_split(cx, survey))
+                || ((!survey.checks.is_empty() || !survey.rings.is_empty()) && may_split(cx, survey))
         };
         Some(Self(surveys.filter(is_open).collect())).filter(|loops| !loops.0.is_empty())
     }
@@ -94,6 +95,11 @@ impl Client for Loops {
                 plan = plan_behind_callers(&candidate).unwrap_or(plan);
             }
 
+            if copies && plan.split.is_none() && !survey.rings.is_empty() {
+                let indices: Option<Vec<_>> = survey.rings.iter().map(|&index| lowered.value(index)).collect();
+                plan.split = indices.and_then(|indices| planner.unwrap(&candidate, &indices, &ahead, &mut plan.claims));
+            }
+
             if !plan.apart.is_empty() && without_scopes.contains(&survey.of.header()) {
                 plan.apart.clear();
             }
@@ -107,7 +113,7 @@ impl Client for Loops {
             }
             let copied = plan.guard.as_ref().map(|guard| guard.nest).or(plan.split.as_ref().map(|_| candidate.header));
             budget = budget.saturating_sub(copied.and_then(|header| ahead.loop_at(header)).map_or(0, |of| of.size()));
-            changes.extend(Change::all(survey.of.header(), plan));
+            changes.extend(Change::all(survey.of.header(), plan, &survey.rings));
         }
         changes
     }
@@ -173,11 +179,7 @@ fn may_split(cx: &Context, survey: &Survey) -> bool {
         latch.terminator().has_opcode(Opcode::LLVMBr)
             && latch.successors().filter(|&next| of.contains(next)).count() == 1
     });
-    cx.options.split
-        && cx.may_grow()
-        && size <= COPIED_LOOP_SIZE
-        && has_plain_latch
-        && of.may_copy()
+    cx.options.split && cx.may_grow() && size <= COPIED_LOOP_SIZE && has_plain_latch && of.may_copy()
 }
 
 /// The objects of which the function could learn how they lie to others.

@@ -5,8 +5,8 @@
 use octalias_analysis::ir::Access;
 use octalias_analysis::plan::{Cell, WriteBack};
 
-use crate::transform::versions::Region;
 use crate::llvm::{Builder, Host, Opcode, Value};
+use crate::transform::versions::Region;
 
 /// `instruction` gives the load or store in `region` for each access of the cell. Those are erased.
 pub fn keep(host: Host, region: &Region, cell: &Cell, instruction: impl Fn(Access) -> Value) {

@@ -23,7 +23,11 @@ pub fn passed(host: Host, lowered: &Lowered, of: Loop, action: &Action) {
         }
         Action::Keep(cell) => kept(host, lowered, cell),
         Action::Parallel => say("LoopParallel", &|| "marked the loop parallel: its iterations share no memory".into()),
-        Action::Split(split, rewrites) => {
+        Action::Split(split, ..) if !split.rings.is_empty() => {
+            let names: Vec<_> = split.rings.iter().map(|ring| lowered.spelling(ring.index)).collect();
+            say("LoopUnwrapped", &|| format!("split the loop wherever {} wraps around", names.join(" or ")));
+        }
+        Action::Split(split, rewrites, _) => {
             // In Rust the back edge is inside an iterator, but a check has the line of its index.
             let at = split.dropped.first().map_or(place(of), |exit| lowered.llvm_block(exit.0).terminator());
             host.remark(Remark::Passed, "LoopSplit", at, || describe_split(lowered, split, rewrites.parallel));
@@ -82,4 +86,3 @@ fn describe(lowered: &Lowered, access: Access) -> String {
         None => format!("a {kind}"),
     }
 }
-

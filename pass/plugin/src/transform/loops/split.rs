@@ -9,17 +9,20 @@
 //! ```
 //!
 //! The loop itself is left for LLVM to optimise as it would have.
-//! If no piece can start late, there is no `wait`, and the fast copy runs once. A copy counts its iterations in place
+//! If no piece can start late, there is no `wait`, and the fast copy runs once, or once for each period of an index that
+//! wraps around. A copy counts its iterations in place
 //! of the latch's test, and makes that test once, after the last.
 
 use octalias_analysis::plan::Split;
 
 use super::annotate;
 use super::last::Last;
-use crate::transform::versions::{Atoms, Copy, Region, settle};
+use super::rings::Position;
 use crate::llvm::IntPredicate::{LLVMIntEQ, LLVMIntSGE, LLVMIntSGT, LLVMIntSLT};
 use crate::llvm::Opcode::{LLVMAdd, LLVMOr, LLVMSub};
 use crate::llvm::{Block, Builder, Value};
+use crate::lower::Lowered;
+use crate::transform::versions::{Atoms, Copy, Region, settle};
 
 /// A block where the loop's variables, and then the number of iterations done, arrive from several places.
 struct Junction {
@@ -38,7 +41,9 @@ impl Junction {
 }
 
 /// Splits a loop that has a preheader and whose values leave it only through phis. Returns the fast copy.
-pub fn split(region: &Region, split: &Split, atoms: &Atoms, dropped: &[Block]) -> Copy {
+/// `indices` are those of its rings.
+pub fn split(region: &Region, split: &Split, atoms: &Atoms, lowered: &Lowered, indices: &[Value]) -> Copy {
+    let dropped: Vec<_> = split.dropped.iter().map(|exit| lowered.llvm_block(exit.0)).collect();
     let (preheader, function) = (region.preheader(), region.latch.function());
     let int = function.module().int_type(64);
     let start: Vec<Value> =
@@ -68,15 +73,21 @@ pub fn split(region: &Region, split: &Split, atoms: &Atoms, dropped: &[Block]) -
     dispatch.arrive(bounds, &start);
 
     let at = atoms.at_end(dispatch.block);
-    let end = at.piece_end(&obstacles, now, length);
+    let rings = split.rings.iter().copied().zip(indices.iter().copied());
+    let rings: Vec<_> = rings.map(|ring| Position::new(&at, lowered, region, ring, &dispatch.phis)).collect();
+    let left = |end| at.builder.binary(LLVMSub, end, now);
+    let before_wrap = |end, ring: &Position| at.builder.binary(LLVMAdd, now, at.min(left(end), ring.room));
+    let end = rings.iter().fold(at.piece_end(&obstacles, now, length), before_wrap);
     let stretch = Stretch { region, preheader, state: &dispatch.phis };
-    let (enter_fast, fast) = stretch.run(end, dropped, if split.resumes() { &dispatch } else { &rest });
+    let (enter_fast, fast, counter) =
+        stretch.run(end, &dropped, if split.resumes() || !rings.is_empty() { &dispatch } else { &rest });
+    rings.iter().for_each(|ring| ring.straighten(&fast, counter));
     let last = if split.resumes() {
         let wait = function.append_block();
         at.builder.branch(at.builder.compare(LLVMIntSGT, end, now), enter_fast, wait);
         let at = atoms.at_end(wait);
         let next = at.next_start(&obstacles, now, length);
-        let (enter_plain, plain) = stretch.run(next, &[], &dispatch);
+        let (enter_plain, plain, _) = stretch.run(next, &[], &dispatch);
         annotate::keep_small(&plain.region);
         at.builder.branch(at.builder.compare(LLVMIntSLT, next, length), enter_plain, rest.block);
         wait
@@ -101,9 +112,9 @@ struct Stretch<'a> {
 }
 
 impl Stretch<'_> {
-    /// A copy that runs up to iteration `end` without the exits of the blocks in `dropped`, and the block that enters
-    /// it. It is entered only with an iteration to run, and never runs past one that leaves at the latch.
-    fn run(&self, end: Value, dropped: &[Block], then: &Junction) -> (Block, Copy) {
+    /// A copy that runs up to iteration `end` without the exits of the blocks in `dropped`, with the block that enters
+    /// it and its counter. It is entered only with an iteration to run, and never runs past one that leaves at the latch.
+    fn run(&self, end: Value, dropped: &[Block], then: &Junction) -> (Block, Copy, Value) {
         let Self { region, preheader, state } = *self;
         let function = preheader.function();
         let enter = function.append_block();
@@ -148,6 +159,6 @@ impl Stretch<'_> {
             back_edge.set_metadata("llvm.loop", properties);
         }
         test.erase();
-        (enter, copy)
+        (enter, copy, counter)
     }
 }

@@ -17,6 +17,8 @@ pub struct Survey {
     pub checks: Vec<Block>,
     /// Whether some pairs have different bases, and the function compares the addresses in all of those.
     pub compares_bases: bool,
+    /// The indices that may wrap around, if it could pay to cut the loop there.
+    pub rings: Vec<Value>,
     /// The number of its instructions.
     pub size: usize,
 }
@@ -45,7 +47,8 @@ impl Survey {
         let checks = blocks.into_iter().filter(fails).collect();
         let overlaps = Overlaps::new(host, of, references, TypeTags::OfFixedLoads);
         let compares_bases = overlaps.has(Bases::Different) && overlaps.different_bases().all(is_ordered);
-        (overlaps.count() <= LOOP_PAIRS).then_some(Self { of, overlaps, checks, compares_bases, size })
+        let survey = Self { of, overlaps, checks, compares_bases, rings: Vec::new(), size };
+        (survey.overlaps.count() <= LOOP_PAIRS).then(|| Self { rings: super::rings::find(host, &survey), ..survey })
     }
 
     /// Its loads and stores.

@@ -8,6 +8,7 @@ use std::cell::RefCell;
 use cranelift_entity::SecondaryMap;
 use octalias_analysis::ir::{self, Access, Signedness};
 use octalias_analysis::plan::{Atom, Definition, Fixed, Predicate, Quotient, Range, Test};
+use octalias_analysis::{Sum, Term};
 use rustc_hash::FxHashMap;
 
 use crate::llvm::IntPredicate::{LLVMIntSGE, LLVMIntSGT, LLVMIntSLT, LLVMIntUGE, LLVMIntULE, LLVMIntULT};
@@ -26,13 +27,21 @@ pub struct Atoms {
 
 impl Atoms {
     /// Reads the leaves before an instruction, and clamps them.
-    pub fn freeze(predicate: &Predicate, lowered: &Lowered, input: &dyn Fn(ir::Value) -> Option<Value>, before: Value) -> Self {
+    pub fn freeze(
+        predicate: &Predicate,
+        lowered: &Lowered,
+        input: &dyn Fn(ir::Value) -> Option<Value>,
+        before: Value,
+    ) -> Self {
         let (builder, module) = (Builder::before(before), before.block().function().module());
-        let (int, mut frozen, mut values) = (module.int_type(64), FxHashMap::default(), SecondaryMap::<_, Option<Value>>::new());
+        let (int, mut frozen, mut values) =
+            (module.int_type(64), FxHashMap::default(), SecondaryMap::<_, Option<Value>>::new());
         for (atom, definition) in &predicate.atoms {
             values[atom] = match *definition {
                 Definition::Leaf((leaf, reading)) => {
-                    let value = *frozen.entry(leaf).or_insert_with(|| builder.freeze(input(leaf).expect("a leaf is available")));
+                    let value = *frozen
+                        .entry(leaf)
+                        .or_insert_with(|| builder.freeze(input(leaf).expect("a leaf is available")));
                     let narrow = builder.resize(value, module.int_type(lowered.ir.values[leaf].width.into()), false);
                     Some(builder.resize(narrow, int, reading == Signedness::Signed))
                 }
@@ -69,7 +78,7 @@ impl Expander<'_> {
         self.atoms.int.constant(number)
     }
 
-    fn min(&self, a: Value, b: Value) -> Value {
+    pub fn min(&self, a: Value, b: Value) -> Value {
         self.builder.select(self.builder.compare(LLVMIntSLT, a, b), a, b)
     }
 
@@ -83,7 +92,8 @@ impl Expander<'_> {
         let mut terms: Vec<_> = number.terms().to_vec();
         terms.sort_by_key(|term| term.1 < 0);
         let sum = terms.into_iter().fold(self.number(0), |total, (monomial, coefficient)| {
-            let product = monomial.factors().map(|atom| self.atom(atom)).reduce(times).expect("a monomial has a factor");
+            let product =
+                monomial.factors().map(|atom| self.atom(atom)).reduce(times).expect("a monomial has a factor");
             let product = times(product, self.number(coefficient.abs()));
             self.builder.binary(if coefficient < 0 { LLVMSub } else { LLVMAdd }, total, product)
         });
@@ -114,6 +124,11 @@ impl Expander<'_> {
         self.builder.binary(LLVMUDiv, self.max(self.polynomial(dividend), self.number(0)), divisor)
     }
 
+    /// A sum of the predicate's leaves.
+    pub fn read(&self, sum: &Sum<Term>) -> Value {
+        self.polynomial(&self.atoms.predicate.read(sum))
+    }
+
     fn quotient(&self, quotient: &Quotient) -> Value {
         self.divide(&self.atoms.predicate.read(&quotient.sum), self.number(quotient.divisor as i64))
     }
@@ -121,7 +136,8 @@ impl Expander<'_> {
     /// Whether a predicate that has no loads holds.
     pub fn all_tests(&self) -> Value {
         let bits = self.atoms.predicate.tests().map(|test| self.test(&[test]));
-        bits.reduce(|a, b| self.builder.binary(LLVMAnd, a, b)).unwrap_or_else(|| self.is_non_negative(&Fixed::constant(0)))
+        bits.reduce(|a, b| self.builder.binary(LLVMAnd, a, b))
+            .unwrap_or_else(|| self.is_non_negative(&Fixed::constant(0)))
     }
 
     /// Whether tests pass, of which there are several only if they [share a limit](share_limit).
@@ -135,7 +151,9 @@ impl Expander<'_> {
         let value = || tests.iter().map(modular).reduce(|a, b| self.builder.binary(LLVMOr, a, b)).expect("a test");
         match tests[0] {
             Test::NonNegative(number) => self.is_non_negative(number),
-            Test::Below { bound, .. } => self.builder.compare(LLVMIntULT, value(), self.max(self.polynomial(bound), self.number(0))),
+            Test::Below { bound, .. } => {
+                self.builder.compare(LLVMIntULT, value(), self.max(self.polynomial(bound), self.number(0)))
+            }
             Test::NotBelow { bound, .. } => self.builder.compare(LLVMIntUGE, value(), self.polynomial(bound)),
         }
     }
@@ -150,7 +168,9 @@ impl Expander<'_> {
     pub fn interval(&self, range: &Range, length: Value) -> Interval {
         let start = range.starts.iter().map(|start| self.quotient(start)).reduce(|a, b| self.max(a, b));
         let end = range.ends.iter().fold(length, |end, other| self.min(end, self.quotient(other)));
-        let guarded = |end, guard| self.builder.select(self.is_non_negative(&self.atoms.predicate.read(guard)), end, self.number(0));
+        let guarded = |end, guard| {
+            self.builder.select(self.is_non_negative(&self.atoms.predicate.read(guard)), end, self.number(0))
+        };
         Interval { start: start.unwrap_or(self.number(0)), end: range.guards.iter().fold(end, guarded) }
     }
 

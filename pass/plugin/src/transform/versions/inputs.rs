@@ -16,7 +16,11 @@ impl Inputs {
     pub fn of_loop(host: Host, of: Loop, lowered: &Lowered) -> Self {
         let dominators = host.dominators(of.header().function());
         let code: Vec<Value> = of.blocks().into_iter().flat_map(|block| block.instructions()).collect();
-        Self::new(&code, |value| value.block() != of.header() && dominators.dominates(value.block(), of.header()), lowered)
+        Self::new(
+            &code,
+            |value| value.block() != of.header() && dominators.dominates(value.block(), of.header()),
+            lowered,
+        )
     }
 
     /// `is_ahead` says whether an instruction has run by the time that the code starts.

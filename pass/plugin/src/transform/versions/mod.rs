@@ -12,8 +12,8 @@ mod region;
 use octalias_analysis::plan::{Step, Test};
 use rustc_hash::FxHashMap;
 
-pub use self::expander::Atoms;
 use self::expander::share_limit;
+pub use self::expander::{Atoms, Expander};
 pub use self::inputs::Inputs;
 pub use self::region::{Copy, Region};
 use crate::llvm::{Block, Builder, Loop, Opcode, Value};
@@ -65,7 +65,8 @@ pub fn version(region: &Region, atoms: &mut Atoms, lowered: &Lowered, weights: i
             ahead.insert(load, early);
             atoms.loaded.insert(access, early);
         } else {
-            let tests: Vec<&Test> = group.iter().filter_map(|step| if let Step::Test(it) = step { Some(it) } else { None }).collect();
+            let tests: Vec<&Test> =
+                group.iter().filter_map(|step| if let Step::Test(it) = step { Some(it) } else { None }).collect();
             let (expander, next) = (atoms.at_end(at), function.append_block());
             expander.builder.branch(expander.test(&tests), next, failed).set_branch_weights(weights(number));
             at = next;
@@ -77,8 +78,8 @@ pub fn version(region: &Region, atoms: &mut Atoms, lowered: &Lowered, weights: i
     original
 }
 
-/// An address of the region, made of what is outside it and of the loads in `known`.
-fn compute_ahead(region: &Region, value: Value, builder: &Builder, known: &mut FxHashMap<Value, Value>) -> Value {
+/// A value of the region, computed again from what is outside it and from `known`, which has its loads and phis.
+pub fn compute_ahead(region: &Region, value: Value, builder: &Builder, known: &mut FxHashMap<Value, Value>) -> Value {
     if let Some(ahead) = known.get(&value).copied().or((!region.defines(value)).then_some(value)) {
         return ahead;
     }
