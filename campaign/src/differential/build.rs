@@ -69,12 +69,17 @@ const OPT_PASSES: &[(&str, &str)] = &[
     ("default<O1>", "default<O3>"),
 ];
 
+/// The folder in which rustc records remarks. The other compilers do so beside the source.
+pub const RECORDS: &str = "octalias-remarks";
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Plugin {
     Absent,
     Loaded,
     /// Loaded, and telling of each change on standard error.
     Remarking,
+    /// Loaded, and recording each change in a YAML file. Only there has a remark its name.
+    Recording,
 }
 
 #[derive(Clone)]
@@ -131,7 +136,7 @@ impl Build {
 
     /// Remarks change what a compiler keeps of source lines, so only some builds have them.
     pub fn usual_plugin(&self) -> Plugin {
-        if self.seed.is_multiple_of(3) { Plugin::Remarking } else { Plugin::Loaded }
+        [Plugin::Remarking, Plugin::Recording, Plugin::Loaded][(self.seed % 3) as usize]
     }
 
     /// The commands, which differ between the values of `plugin` in nothing else.
@@ -155,7 +160,8 @@ impl Build {
     fn c_commands(&self, random: &mut Rng, plugin: Plugin) -> Vec<String> {
         let Flags { level, common, cpu } = c_flags(random);
         let (clang, opt) = (llvm("clang"), llvm("opt"));
-        let (in_clang, in_lld) = plugin.flags("-fpass-plugin=./liboctalias.so", "-Rpass=octalias");
+        let record = "-foptimization-record-file=octalias.yaml -foptimization-record-passes=octalias";
+        let (in_clang, in_lld) = plugin.flags("-fpass-plugin=./liboctalias.so", "-Rpass=octalias", record);
         let in_lld = if in_lld { "-Wl,--load-pass-plugin=./liboctalias.so" } else { "" };
         let cc = format!("{clang} {common} -fPIC -fno-semantic-interposition {cpu} {level}");
         let link = "-fuse-ld=lld -shared -o programs.so";
@@ -165,7 +171,9 @@ impl Build {
             Pipeline::Clang | Pipeline::Verify | Pipeline::Rust => vec![format!("{cc} {in_clang} programs.c {link}")],
             Pipeline::Opt => {
                 let (before, after) = one_of(random, OPT_PASSES);
-                let (load, is_loaded) = plugin.flags("-load-pass-plugin=./liboctalias.so", "-pass-remarks=octalias");
+                let record = "-pass-remarks-output=octalias.yaml -pass-remarks-filter=octalias";
+                let (load, is_loaded) =
+                    plugin.flags("-load-pass-plugin=./liboctalias.so", "-pass-remarks=octalias", record);
                 let pass = if is_loaded { "octalias," } else { "" };
                 vec![
                     format!("{cc} -Xclang -disable-llvm-passes -emit-llvm -c programs.c"),
@@ -213,12 +221,14 @@ impl Build {
 }
 
 impl Plugin {
-    /// The flags for one compiler, from those that load the plugin and turn on its remarks, and whether it is loaded.
-    fn flags(self, load: &str, remarks: &str) -> (String, bool) {
+    /// The flags for one compiler, from those that load the plugin, print its remarks and record them, and whether it
+    /// is loaded.
+    fn flags(self, load: &str, remarks: &str, record: &str) -> (String, bool) {
         match self {
             Self::Absent => (String::new(), false),
             Self::Loaded => (load.into(), true),
             Self::Remarking => (format!("{load} {remarks}"), true),
+            Self::Recording => (format!("{load} {record}"), true),
         }
     }
 }
@@ -241,7 +251,8 @@ fn rustc(random: &mut Rng, plugin: Plugin) -> String {
     let units = one_of(random, &[1, 1, 4]);
     let overflow = one_of(random, &["", "", "", "-Coverflow-checks"]);
     let cpu = if random.bool() && host_has(3) { "-Ctarget-cpu=x86-64-v3" } else { "" };
-    let load = plugin.flags("-Zllvm-plugins=./liboctalias.so", "-Cremark=octalias").0;
+    let record = format!("-Cremark=octalias -Zremark-dir={RECORDS}");
+    let load = plugin.flags("-Zllvm-plugins=./liboctalias.so", "-Cremark=octalias", &record).0;
     format!(
         "RUSTC_BOOTSTRAP=1 rustc --edition=2024 --crate-type=cdylib -Zverify-llvm-ir -Copt-level={level} {debug} \
          -Ccodegen-units={units} {overflow} {cpu} {load} programs.rs -o programs.so"

@@ -4,9 +4,12 @@
 //   SYMBOL BYTES IS_FLOAT               for each buffer: its global array or "-", and its type of element
 //   COMPARES_MEMORY                     for each run, followed by:
 //     LENGTH BASE SPREAD SALT           for each buffer: its contents
+//     PATCHES                           how many numbers are written over those contents
+//     ADDRESS BYTES VALUE               for each of them
 //     BUFFER VALUE                      for each argument word: an offset into that buffer, or a number if that is -1
 //
 // A buffer that is not global ends at a page that cannot be touched, so an access that the source does not make faults.
+// That page has a fixed address, so that memory may hold pointers and still be the same in every run.
 #include <dlfcn.h>
 #include <inttypes.h>
 #include <setjmp.h>
@@ -19,6 +22,9 @@
 #include <sys/time.h>
 
 enum { MOST_BUFFERS = 16, MOST_WORDS = 32, ROOM = 1 << 20, FAILED = -1 };
+
+// program/kernel/layout.rs computes the same addresses.
+static unsigned char *const ARENA = (unsigned char *)0x1000000000;
 
 struct buffer { unsigned char *global, *limit, *start; uint64_t element_bytes, is_float, length; };
 
@@ -67,6 +73,11 @@ static void fill(struct buffer *buffer) {
   }
 }
 
+static void patch(void) {
+  uint64_t address = number(), bytes = number(), value = number();
+  memcpy((void *)address, &value, bytes);
+}
+
 static void limit_time(int microseconds) { setitimer(ITIMER_VIRTUAL, &(struct itimerval){.it_value.tv_usec = microseconds}, 0); }
 
 // Calls a program and prints how it ends. Tells whether it hangs.
@@ -109,6 +120,7 @@ static void run_program(void *library, uint64_t seed) {
   for (uint64_t run = 0; run < runs; run++) {
     bool compares_memory = number();
     for (uint64_t at = 0; at < buffer_count; at++) fill(&buffers[at]);
+    for (uint64_t patches = number(); patches > 0; patches--) patch();
     size_t words[MOST_WORDS] = {0};
     for (uint64_t at = 0; at < word_count; at++) {
       uint64_t buffer = number();
@@ -132,8 +144,9 @@ int main(int argc, char **argv) {
   void *library = dlopen(argv[1], RTLD_NOW);
   if (!library) give_up(dlerror());
   for (struct buffer *buffer = buffers; buffer < buffers + MOST_BUFFERS; buffer++) {
-    unsigned char *pages = mmap(NULL, 3 * ROOM, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (pages == MAP_FAILED || mprotect(pages + ROOM, ROOM, PROT_READ | PROT_WRITE)) give_up("no memory");
+    unsigned char *wanted = ARENA + (buffer - buffers) * 3 * ROOM;
+    unsigned char *pages = mmap(wanted, 3 * ROOM, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (pages != wanted || mprotect(pages + ROOM, ROOM, PROT_READ | PROT_WRITE)) give_up("no memory");
     buffer->limit = pages + 2 * ROOM;
   }
   const int signals[] = {SIGILL, SIGTRAP, SIGSEGV, SIGBUS, SIGFPE, SIGABRT, SIGVTALRM};

@@ -4,6 +4,7 @@
 //! built again without the plugin. It is the plugin's failure if that build is right, and is set aside otherwise.
 
 mod build;
+mod case;
 mod report;
 mod trial;
 
@@ -16,8 +17,10 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail};
 
 use self::build::{Build, Pipeline, Plugin};
+use self::case::Case;
 use self::trial::{DRIVER, Findings, Trial};
-use crate::program::{Case, print, reduce::reduce};
+use crate::program::kernel::Guard;
+use crate::program::print;
 use crate::tally::Tally;
 use crate::tools::{Bench, isolate, llvm};
 
@@ -39,6 +42,9 @@ pub struct Settings {
     /// Build only by these pipelines [default: batches take turns]
     #[arg(long, value_delimiter = ',')]
     pipelines: Vec<Pipeline>,
+    /// Generate only kernels, for these kinds of guard or for all [default: two programs in five are kernels]
+    #[arg(long, value_delimiter = ',', num_args = 0.., value_name = "KINDS")]
+    guards: Option<Vec<Guard>>,
     /// Options for the plugin, as in OCTALIAS_OPTIONS
     #[arg(long, default_value = "", value_name = "WORDS", hide_default_value = true)]
     options: String,
@@ -86,9 +92,10 @@ impl Differential {
     ) -> Result<()> {
         let build = &Build::of_batch(batch, &settings.pipelines, &settings.options);
         let trial = Trial { build, bench, driver: &self.driver };
-        let cases: Vec<Case> = seeds.map(|seed| Case::generate(seed, build.language(), &settings.favour)).collect();
+        let generate = |seed| Case::generate(seed, build.language(), settings.guards.as_deref(), &settings.favour);
+        let cases: Vec<Case> = seeds.map(generate).collect();
         if settings.show {
-            print!("{}", print::file(build.language(), cases.iter().map(|case| &case.program)));
+            print!("{}", print::file(build.language(), cases.iter().map(Case::source)));
             return Ok(());
         }
         for mut cases in suspects(trial, cases, tally)? {
@@ -139,7 +146,7 @@ fn suspects(trial: Trial, mut cases: Vec<Case>, tally: &mut Tally) -> Result<Vec
             tally.count("programs not judged, as others broke the build of their batch", cases.len() - culprits.len());
             break;
         }
-        cases.retain(|case| !suspects.iter().flatten().any(|culprit| culprit.program.seed == case.program.seed));
+        cases.retain(|case| !suspects.iter().flatten().any(|culprit| culprit.seed() == case.seed()));
     }
     Ok(suspects)
 }
@@ -147,7 +154,11 @@ fn suspects(trial: Trial, mut cases: Vec<Case>, tally: &mut Tally) -> Result<Vec
 fn count(build: &Build, cases: &[Case], findings: &Findings, tally: &mut Tally) {
     tally.count(format!("programs built by the pipeline `{}`", build.pipeline), cases.len());
     if build.runs() {
-        tally.count("runs of programs", cases.iter().map(|case| case.runs.len()).sum());
+        tally.count("runs of programs", cases.iter().map(|case| case.outcomes().len()).sum());
+        cases.iter().for_each(|case| case.count(tally));
+    }
+    for name in &findings.remark_names {
+        tally.count(format!("remarks named `{name}`"), 1);
     }
     for remark in findings.remarks() {
         let words = remark.split([' ', ':']).filter(|word| !word.starts_with(|first: char| first.is_ascii_digit()));
@@ -166,12 +177,12 @@ fn symptom(trial: Trial, cases: &[Case], plugin: Plugin) -> Option<Symptom> {
 fn shrink(trial: Trial, mut case: Case, plugin: Plugin) -> Case {
     let keep_wrong_runs = |case: &mut Case, most| {
         let Ok(Findings { mismatches, .. }) = trial.run(slice::from_ref(case), plugin) else { return };
-        case.runs = mismatches.iter().take(most).map(|mismatch| case.runs[mismatch.run].clone()).collect();
+        case.keep_runs(&Vec::from_iter(mismatches.iter().take(most).map(|mismatch| mismatch.run)));
     };
     let original = symptom(trial, slice::from_ref(&case), plugin);
     keep_wrong_runs(&mut case, KEPT_RUNS);
     let start = Instant::now();
-    let mut case = reduce(case, REDUCTION_BUDGET, |candidate| {
+    let mut case = case.reduce(REDUCTION_BUDGET, |candidate| {
         let candidate = slice::from_ref(candidate);
         start.elapsed() < REDUCTION_TIME
             && symptom(trial, candidate, plugin) == original

@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::build::Plugin;
+use super::case::Case;
 use super::trial::{DRIVER, Trial};
-use crate::program::Case;
 use crate::tools::llvm;
 
 /// Writes a folder under `parent`. Gives its path, and what goes wrong.
 pub fn save(trial: Trial, cases: &[Case], plugin: Plugin, parent: &Path) -> Result<(PathBuf, String)> {
-    let folder = parent.join(format!("program-{}-{}", cases[0].program.seed, trial.build.pipeline));
+    let folder = parent.join(format!("program-{}-{}", cases[0].seed(), trial.build.pipeline));
     let message = describe(trial, cases, plugin);
     fs::create_dir_all(&folder)?;
     let more =
@@ -37,8 +37,8 @@ fn describe(trial: Trial, cases: &[Case], plugin: Plugin) -> String {
     };
     let Some(mismatch) = findings.mismatches.first() else { return "it went wrong once, and not again".into() };
     let case = &cases[mismatch.case];
-    let mut message = format!("a wrong result of program {} on {}", case.program.seed, case.describe(mismatch.run));
-    message += &format!("\n  expected: {}\n  found:    {}", case.runs[mismatch.run].outcome, mismatch.found);
+    let mut message = format!("a wrong result of program {} on {}", case.seed(), case.describe(mismatch.run));
+    message += &format!("\n  expected: {}\n  found:    {}", case.outcomes()[mismatch.run], mismatch.found);
     if let Some(claim) = findings.messages.lines().find(|line| line.contains("wrong claim")) {
         message += &format!("\n  {claim}");
     }

@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
-use super::build::{Build, Plugin};
-use crate::program::{Case, print};
+use super::build::{Build, Plugin, RECORDS};
+use super::case::Case;
+use crate::program::print;
 use crate::tools::Bench;
 
 pub const DRIVER: &str = include_str!("driver.c");
@@ -36,6 +37,8 @@ pub struct Findings {
     pub mismatches: Vec<Mismatch>,
     /// What the compilers and the programs wrote to standard error.
     pub messages: String,
+    /// The name of each remark, if the build records them.
+    pub remark_names: Vec<String>,
 }
 
 impl Trial<'_> {
@@ -43,10 +46,10 @@ impl Trial<'_> {
     pub fn files(&self, cases: &[Case]) -> [(&'static str, String); 4] {
         let language = self.build.language();
         let (prelude_name, prelude) = print::prelude(language);
-        let outcomes = cases.iter().flat_map(|case| &case.runs).map(|run| format!("{}\n", run.outcome));
+        let outcomes = cases.iter().flat_map(Case::outcomes).map(|outcome| format!("{outcome}\n"));
         [
             (prelude_name, prelude.into()),
-            (self.build.source_name(), print::file(language, cases.iter().map(|case| &case.program))),
+            (self.build.source_name(), print::file(language, cases.iter().map(Case::source))),
             ("inputs", cases.iter().map(Case::driver_input).collect()),
             ("expected", outcomes.collect()),
         ]
@@ -63,6 +66,7 @@ impl Trial<'_> {
             // A reader of bitcode only warns of this, and drops the debug information.
             ensure!(!messages.contains("invalid debug info"), "`{command}`:\n{messages:.2000}");
             findings.messages += &messages;
+            findings.remark_names.extend(self.take_remark_names()?);
         }
         if !self.build.runs() {
             return Ok(findings);
@@ -71,13 +75,30 @@ impl Trial<'_> {
         findings.messages += &output.stderr;
         let expected = fs::read_to_string(self.bench.path("expected"))?;
         ensure!(output.stdout.lines().count() == expected.lines().count(), "the driver stopped early");
-        let runs = cases.iter().enumerate().flat_map(|(case, it)| (0..it.runs.len()).map(move |run| (case, run)));
+        let runs = cases.iter().enumerate().flat_map(|(case, it)| (0..it.outcomes().len()).map(move |run| (case, run)));
         for ((case, run), (found, expected)) in runs.zip(output.stdout.lines().zip(expected.lines())) {
             if found != expected {
                 findings.mismatches.push(Mismatch { case, run, found: found.into() });
             }
         }
         Ok(findings)
+    }
+
+    /// Reads and removes the records of remarks that a command left. Each compiler names its files in its own way.
+    fn take_remark_names(&self) -> Result<Vec<String>> {
+        let mut names = Vec::new();
+        for entry in ["./", RECORDS].iter().filter_map(|folder| fs::read_dir(self.bench.path(folder)).ok()).flatten() {
+            let path = entry?.path();
+            if path.extension().is_some_and(|extension| extension == "yaml") {
+                let text = fs::read_to_string(&path)?;
+                let changes = text.split("--- !").filter(|record| record.starts_with("Passed"));
+                let name =
+                    |record: &str| Some(record.lines().find_map(|line| line.strip_prefix("Name:"))?.trim().into());
+                names.extend(changes.filter_map(name));
+                fs::remove_file(path)?;
+            }
+        }
+        Ok(names)
     }
 }
 

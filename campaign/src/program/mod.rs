@@ -3,6 +3,7 @@
 mod generate;
 mod input;
 mod interpret;
+pub mod kernel;
 mod number;
 pub mod print;
 pub mod reduce;
@@ -13,9 +14,11 @@ use std::fmt::Write;
 use fastrand::Rng;
 
 use self::input::Input;
-use self::interpret::{Interpreter, Outcome};
+use self::interpret::Interpreter;
+pub use self::interpret::Outcome;
 use self::number::Type;
-pub use self::syntax::{Language, Program};
+pub use self::syntax::Language;
+use self::syntax::Program;
 
 /// An input on which a program is defined, and what the program does on it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,6 +73,7 @@ impl Case {
             for (fill, length) in input.fills.iter().zip(&outcome.lengths) {
                 write!(text, "  {length} {} {} {}", fill.base, fill.spread, fill.salt)?;
             }
+            write!(text, "  0")?;
             for scalar in &input.scalars {
                 write!(text, "  -1 {scalar}")?;
             }
@@ -102,7 +106,7 @@ mod tests {
 
     fn source(language: Language) -> String {
         let cases: Vec<Case> = (0..300).map(|seed| Case::generate(seed, language, &[])).collect();
-        print::file(language, cases.iter().map(|case| &case.program))
+        print::file(language, cases.iter().map(|case| print::program(&case.program)))
     }
 
     #[test]

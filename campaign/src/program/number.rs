@@ -6,8 +6,11 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
     Bool,
+    I8,
     U8,
     I16,
+    /// Never multiplied, as C would do that in an `int`, which overflows.
+    U16,
     I32,
     U32,
     /// As wide as a pointer. The interpreter takes that to be 64 bits.
@@ -59,20 +62,22 @@ pub fn finite(value: f32) -> Option<i128> {
 impl Type {
     pub fn bytes(self) -> usize {
         match self {
-            Self::Bool | Self::U8 => 1,
-            Self::I16 => 2,
+            Self::Bool | Self::I8 | Self::U8 => 1,
+            Self::I16 | Self::U16 => 2,
             Self::I32 | Self::U32 | Self::F32 => 4,
             Self::Isize | Self::Usize => 8,
         }
     }
 
     pub fn is_signed(self) -> bool {
-        matches!(self, Self::I16 | Self::I32 | Self::Isize)
+        matches!(self, Self::I8 | Self::I16 | Self::I32 | Self::Isize)
     }
 
     /// The type as C's aliasing rules see it, for which the sign makes no difference.
     pub fn alias_class(self) -> Self {
         match self {
+            Self::I8 => Self::U8,
+            Self::I16 => Self::U16,
             Self::I32 => Self::U32,
             Self::Isize => Self::Usize,
             other => other,
@@ -83,8 +88,10 @@ impl Type {
     pub fn name(self) -> &'static str {
         match self {
             Self::Bool => "bool",
+            Self::I8 => "i8",
             Self::U8 => "u8",
             Self::I16 => "i16",
+            Self::U16 => "u16",
             Self::I32 => "i32",
             Self::U32 => "u32",
             Self::Isize => "isize",
@@ -95,6 +102,10 @@ impl Type {
 
     pub fn highest(self) -> i128 {
         (1 << (8 * self.bytes() - usize::from(self.is_signed()))) - 1
+    }
+
+    pub fn lowest(self) -> i128 {
+        self.wrap(self.highest() + 1)
     }
 
     /// The value of this type that has the same low bits.

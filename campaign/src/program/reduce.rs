@@ -35,7 +35,7 @@ pub fn reduce(mut case: Case, mut budget: usize, mut fails: impl FnMut(&Case) ->
 
 /// An edit to what is no longer printed is not worth a build.
 fn text(program: &Program) -> String {
-    super::print::file(program.language, [program])
+    super::print::program(program)
 }
 
 /// The edits that gain most come first.

@@ -74,7 +74,7 @@ fn mix(hash: u64, value: u64) -> u64 {
     (hash.rotate_left(23) ^ value).wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(1)
 }
 
-fn mix_bytes(hash: u64, bytes: &[u8]) -> u64 {
+pub fn mix_bytes(hash: u64, bytes: &[u8]) -> u64 {
     let word = |chunk: &[u8]| chunk.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
     bytes.chunks(8).map(word).fold(hash, mix)
 }

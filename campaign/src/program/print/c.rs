@@ -183,6 +183,12 @@ impl Printer<'_> {
             format!("(({} *){pointer})[{index}]", place.element.name())
         }
     }
+}
+
+/// Prints expressions as C.
+pub trait Expressions {
+    /// A variable, or an expression that names memory.
+    fn leaf(&mut self, expression: &Expr) -> String;
 
     fn whole(&mut self, expression: &Expr) -> String {
         bare(self.value(expression))
@@ -203,8 +209,6 @@ impl Printer<'_> {
                     _ => format!("({value}{suffix})"),
                 }
             }
-            Expr::Var(_, variable) => self.scalar(*variable),
-            Expr::Load(place) => self.place(place),
             Expr::Cast(ty, operand) => format!("({}){}", ty.name(), self.value(operand)),
             Expr::Binary(operator, overflow, operands) => self.binary(*operator, *overflow, operands),
             Expr::Compare(comparison, operands) => {
@@ -214,10 +218,7 @@ impl Printer<'_> {
                 let [condition, then, otherwise] = operands.each_ref().map(|operand| self.value(operand));
                 format!("({condition} ? {then} : {otherwise})")
             }
-            Expr::Order(comparison, places) => {
-                format!("(&{} {} &{})", self.place(&places[0]), comparison.symbol(), self.place(&places[1]))
-            }
-            Expr::Length(_) => unreachable!("C has no slices"),
+            Expr::Var(..) | Expr::Load(_) | Expr::Order(..) | Expr::Length(_) => self.leaf(expression),
         }
     }
 
@@ -228,11 +229,24 @@ impl Printer<'_> {
         match ty {
             _ if matches!(operator, Operator::Min | Operator::Max) => format!("{symbol}({a}, {b})"),
             // These are promoted to `int`, in which no operation on them overflows.
-            Type::U8 | Type::I16 => format!("({})({a} {symbol} {b})", ty.name()),
+            Type::I8 | Type::U8 | Type::I16 | Type::U16 => format!("({})({a} {symbol} {b})", ty.name()),
             Type::I32 | Type::Isize if wraps => {
                 format!("({})(({}){a} {symbol} {b})", ty.name(), ty.alias_class().name())
             }
             _ => format!("({a} {symbol} {b})"),
+        }
+    }
+}
+
+impl Expressions for Printer<'_> {
+    fn leaf(&mut self, expression: &Expr) -> String {
+        match expression {
+            Expr::Var(_, variable) => self.scalar(*variable),
+            Expr::Load(place) => self.place(place),
+            Expr::Order(comparison, places) => {
+                format!("(&{} {} &{})", self.place(&places[0]), comparison.symbol(), self.place(&places[1]))
+            }
+            _ => unreachable!("C has no slices"),
         }
     }
 }

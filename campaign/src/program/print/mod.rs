@@ -2,23 +2,28 @@
 //!
 //! Only the functions and variables that a program mentions are printed, which keeps a reduced case short.
 
-mod c;
-mod rust;
+pub(super) mod c;
+pub(super) mod rust;
 
 use std::collections::BTreeSet;
 
 use super::syntax::{Language, Program, Ptr, Var};
 
-/// One file that has a function `run_SEED` for each program.
-pub fn file<'p>(language: Language, programs: impl IntoIterator<Item = &'p Program>) -> String {
-    let (prelude, print): (_, fn(&Program) -> String) = match language {
-        Language::C => ("#include \"prelude.h\"\n", c::program),
-        Language::Rust => (
-            "#![allow(warnings, arithmetic_overflow, unconditional_panic)]\ninclude!(\"prelude.rs\");\n",
-            rust::program,
-        ),
+/// One file that has these printed programs.
+pub fn file(language: Language, programs: impl IntoIterator<Item = String>) -> String {
+    let prelude = match language {
+        Language::C => "#include \"prelude.h\"\n",
+        Language::Rust => "#![allow(warnings, arithmetic_overflow, unconditional_panic)]\ninclude!(\"prelude.rs\");\n",
     };
-    programs.into_iter().fold(prelude.into(), |text, program| text + "\n" + &print(program))
+    programs.into_iter().fold(prelude.into(), |text, program| text + "\n" + &program)
+}
+
+/// The functions of a program, the last of which is `run_SEED`.
+pub fn program(program: &Program) -> String {
+    match program.language {
+        Language::C => c::program(program),
+        Language::Rust => rust::program(program),
+    }
 }
 
 /// The name and the text of the file that a printed file includes.
@@ -39,17 +44,17 @@ fn function_name(program: &Program, function: usize) -> String {
 
 /// The body of one function as far as it is printed, and what it mentions.
 #[derive(Default)]
-struct Body {
-    text: String,
+pub(super) struct Body {
+    pub text: String,
     depth: usize,
-    scalars: BTreeSet<Var>,
+    pub scalars: BTreeSet<Var>,
     pointers: BTreeSet<Ptr>,
     callees: BTreeSet<usize>,
 }
 
 impl Body {
     /// Adds a line, indented by the braces that are open.
-    fn line(&mut self, line: &str) {
+    pub fn line(&mut self, line: &str) {
         self.depth -= usize::from(line.starts_with('}'));
         self.text += &format!("{:width$}{line}\n", "", width = 2 + 2 * self.depth);
         self.depth += usize::from(line.ends_with('{'));

@@ -36,3 +36,45 @@ fn attempt(words: &[usize; 32], program: fn(&[usize; 32]) -> usize) -> usize {
     }));
     std::panic::catch_unwind(|| program(words)).unwrap_or(0)
 }
+
+/// How the driver describes a vector.
+#[repr(C)]
+struct Header<T> {
+    data: *mut T,
+    length: usize,
+    capacity: usize,
+}
+
+/// Copies of the driver's vectors. They are copied back at the end of the run, also after a panic.
+struct Lent<T: Copy + 'static> {
+    headers: &'static mut [Header<T>],
+    vectors: Vec<Vec<T>>,
+}
+
+#[inline(never)]
+fn lend<T: Copy>(words: &[usize; 32], at: usize) -> Lent<T> {
+    let headers: &mut [Header<T>] = unique(words, at);
+    let copy = |header: &Header<T>| {
+        let mut vector = Vec::with_capacity(header.capacity);
+        // SAFETY: a header tells the truth of its elements.
+        (0..header.length).for_each(|index| vector.push(unsafe { *header.data.add(index) }));
+        vector
+    };
+    Lent { vectors: headers.iter().map(copy).collect(), headers }
+}
+
+impl<T: Copy> Drop for Lent<T> {
+    #[inline(never)]
+    fn drop(&mut self) {
+        for (header, vector) in self.headers.iter_mut().zip(&self.vectors) {
+            if vector.len() > vector.capacity() {
+                print(vector.len());
+            }
+            for index in 0..header.length.max(vector.len()) {
+                // SAFETY: the driver has room for all that a run pushes, and what was popped is still there.
+                unsafe { *header.data.add(index) = *vector.as_ptr().add(index) };
+            }
+            header.length = vector.len();
+        }
+    }
+}

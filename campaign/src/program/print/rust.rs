@@ -176,6 +176,12 @@ impl Printer<'_> {
     fn tail(&mut self, place: &Place) -> String {
         format!("{}[{}..]", self.pointer(place.pointer), self.index(place))
     }
+}
+
+/// Prints expressions as Rust.
+pub trait Expressions {
+    /// A variable, or an expression that names memory.
+    fn leaf(&mut self, expression: &Expr) -> String;
 
     fn whole(&mut self, expression: &Expr) -> String {
         bare(self.value(expression))
@@ -188,9 +194,6 @@ impl Printer<'_> {
             Expr::Const(Type::F32, bits) => format!("({:?}f32)", float(*bits)),
             Expr::Const(ty, value @ 0..) => format!("{value}{}", ty.name()),
             Expr::Const(ty, value) => format!("({value}{})", ty.name()),
-            Expr::Var(_, variable) => self.scalar(*variable),
-            Expr::Load(place) if self.is_cell(place) => self.element(place) + ".get()",
-            Expr::Load(place) => self.element(place),
             Expr::Cast(ty, operand) => format!("({} as {})", self.value(operand), ty.name()),
             Expr::Binary(operator, overflow, operands) => {
                 let [a, b] = operands.each_ref().map(|operand| self.value(operand));
@@ -210,8 +213,19 @@ impl Printer<'_> {
                 let [condition, then, otherwise] = operands.each_ref().map(|operand| self.whole(operand));
                 format!("(if {condition} {{ {then} }} else {{ {otherwise} }})")
             }
+            Expr::Var(..) | Expr::Load(_) | Expr::Order(..) | Expr::Length(_) => self.leaf(expression),
+        }
+    }
+}
+
+impl Expressions for Printer<'_> {
+    fn leaf(&mut self, expression: &Expr) -> String {
+        match expression {
+            Expr::Var(_, variable) => self.scalar(*variable),
+            Expr::Load(place) if self.is_cell(place) => self.element(place) + ".get()",
+            Expr::Load(place) => self.element(place),
             Expr::Length(slice) => self.pointer(*slice) + ".len()",
-            Expr::Order(..) => unreachable!("only C compares addresses"),
+            _ => unreachable!("only C compares addresses"),
         }
     }
 }
