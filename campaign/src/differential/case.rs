@@ -13,7 +13,9 @@ pub enum Case {
 impl Case {
     /// The case that a seed stands for. With `guards` it is a kernel, for one of those unless there are none.
     pub fn generate(seed: u64, language: Language, guards: Option<&[Guard]>, favoured: &[String]) -> Self {
-        if guards.is_some() || matches!(seed % 5, 1 | 3) {
+        // Rust has few batches, and asks for the most guards.
+        let kernels_in_five = if language == Language::Rust { 3 } else { 2 };
+        if guards.is_some() || seed % 5 < kernels_in_five {
             Self::Kernel(kernel::Case::generate(seed, language, guards.unwrap_or_default()))
         } else {
             Self::General(program::Case::generate(seed, language, favoured))

@@ -42,7 +42,7 @@ pub struct Settings {
     /// Build only by these pipelines [default: batches take turns]
     #[arg(long, value_delimiter = ',')]
     pipelines: Vec<Pipeline>,
-    /// Generate only kernels, for these kinds of guard or for all [default: two programs in five are kernels]
+    /// Generate only kernels, for these kinds of guard or for all [default: both families]
     #[arg(long, value_delimiter = ',', num_args = 0.., value_name = "KINDS")]
     guards: Option<Vec<Guard>>,
     /// Options for the plugin, as in OCTALIAS_OPTIONS

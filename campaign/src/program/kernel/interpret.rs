@@ -219,7 +219,7 @@ impl Interpreter<'_> {
 
     fn check(&self, row: &Row, index: i128, length: i128) -> Step<()> {
         Err(Exit::End(match self.kernel.arrays[row.array.0].check {
-            _ if (0..length).contains(&index) => return Ok(()),
+            _ if Type::Usize.wrap(index) < length => return Ok(()),
             Check::Absent => return Ok(()),
             Check::Fail if self.kernel.language == Language::Rust => Ending::Fails(length as u64, index as u64),
             Check::Fail => Ending::Fails(row.site, index as u64),

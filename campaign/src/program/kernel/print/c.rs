@@ -69,7 +69,7 @@ impl Printer<'_> {
         let (name, element, length) = (&self.name, self.element_type(array), self.length(array, "p->"));
         let counts = match self.header(array) {
             Some(Header::Ends) => "p->end = to + length, p->limit = to + 2 * length + 4",
-            _ => "p->capacity = 2 * length + 4",
+            _ => "p->length = length, p->capacity = 2 * length + 4",
         };
         format!(
             "__attribute__((noinline)) static void {name}_grow{0}({name}_h{0} *p) {{\n  usize length = {length};\n  \
