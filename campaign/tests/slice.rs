@@ -36,6 +36,16 @@ fn whole_programs_keep_their_results_in_every_pipeline() {
 }
 
 #[test]
+fn kernels_keep_their_results_on_both_sides_of_their_guards() {
+    let printed = campaign("--programs 120 --batch 60 --guards --pipelines clang,rust --reduce 1 --jobs 2");
+    assert_eq!(printed.matches("kernels for the guards of").count(), 8, "{printed}");
+    for evidence in ["that pass every check", "that fail a check", "that overwrite a bound", "remarks named"] {
+        assert!(printed.contains(evidence), "{printed}");
+    }
+    assert!(!printed.contains("set-aside"), "{printed}");
+}
+
+#[test]
 fn nests_get_true_verdicts_and_keep_their_results() {
     let printed = campaign("--nests 210 --batch 35");
     for evidence in ["verdicts `safe`", "verdicts `parallel`", "calls of nests that trap", "changes made"] {

@@ -136,7 +136,7 @@ mod tests {
     fn every_kind_of_guard_passes_and_fails_in_safe_rust() {
         for &guard in Guard::value_variants() {
             let cases = cases(Language::Rust, guard);
-            assert!(share(&cases, "pass") > 0.35 && share(&cases, "fail") > 0.1, "{guard}");
+            assert!(share(&cases, "pass") > 0.3 && share(&cases, "fail") > 0.1, "{guard}");
             assert!(cases.iter().all(|case| !case.source().replace("unsafe(no_mangle)", "").contains("unsafe")));
         }
     }

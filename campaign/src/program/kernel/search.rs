@@ -15,8 +15,7 @@ const RUNS: usize = 64;
 const DRAWS: usize = 24;
 const STEPS: usize = 200_000;
 
-/// How many variants of one fitted input are kept, and how many are tried.
-const VARIANTS: usize = 4;
+/// How many variants of one fitted input are tried.
 const ATTEMPTS: usize = 12;
 
 /// The sizes of an array that is not cut yet.
@@ -27,6 +26,8 @@ const AMPLE_COLUMNS: usize = 96;
 /// Runs of the kernel that are defined, unless too few of them get past its checks.
 pub fn runs(kernel: &Kernel, mut random: Rng) -> Option<Vec<Run>> {
     let (mut runs, mut steps, mut complete) = (Vec::<Run>::new(), 0, 0);
+    // Without overlaps nearly every variant fails a check, and about half of all runs should pass.
+    let kept = if kernel.arrays.iter().any(|array| kernel.may_overlap(array)) { 4 } else { 2 };
     for draw in 0..DRAWS {
         if runs.len() >= RUNS || steps > STEPS || draw > 3 * complete + 3 {
             break;
@@ -48,7 +49,7 @@ pub fn runs(kernel: &Kernel, mut random: Rng) -> Option<Vec<Run>> {
         }
         complete += 1;
         let mut variants = Variants { kernel, fitted: &input, trace: &trace, random: random.fork() };
-        runs.extend((0..ATTEMPTS).filter_map(|_| run(&variants.draw()?).0).take(VARIANTS));
+        runs.extend((0..ATTEMPTS).filter_map(|_| run(&variants.draw()?).0).take(kept));
     }
     (complete >= 2).then_some(runs)
 }

@@ -19,14 +19,14 @@ pub const SLACK: usize = 64;
 type Edit = (u32, &'static [Guard], fn(&mut Variants, &mut Input) -> Option<()>);
 
 const EDITS: &[Edit] = &[
-    (8, &[Guard::Nests, Guard::Checks], |it, input| it.shorten(input)),
+    (8, &[Guard::Nests, Guard::Rows, Guard::Checks], |it, input| it.shorten(input)),
     (1, &[], |it, input| it.lengthen(input)),
     (4, &[Guard::Inclusive], |it, input| it.nudge_scalar(input)),
     (2, &[Guard::Nests, Guard::Checks], |it, input| it.extreme_scalar(input)),
-    (3, &[], |it, input| it.drop_rows(input)),
+    (3, &[Guard::Rows], |it, input| it.drop_rows(input)),
     (5, &[Guard::Pushes], |it, input| it.change_capacity(input)),
-    (7, &[Guard::Blocks, Guard::Wraps], |it, input| it.overlap(input)),
-    (6, &[Guard::Fields], |it, input| it.bury_control(input)),
+    (7, &[Guard::Rows, Guard::Blocks, Guard::Wraps], |it, input| it.overlap(input)),
+    (6, &[Guard::Fields, Guard::Rows], |it, input| it.bury_control(input)),
 ];
 
 pub struct Variants<'v> {

@@ -217,7 +217,9 @@ impl Generator {
         let ty = self.kernel.arrays[array.0].element;
         let (element, is_written) = (self.variable(ty, Home::Local), self.chance(40));
         self.kernel.arrays[array.0].is_written = is_written;
-        let body = self.body(self.read(counter), Expr::Length(array).to(self.index), &mut |it| {
+        // The body cannot name the slice while Rust's iterator borrows it.
+        let length = self.local(Expr::Length(array).to(self.index));
+        let body = self.body(self.read(counter), self.read(length), &mut |it| {
             it.scope.values.push(it.read(element));
             body(it);
             if is_written {

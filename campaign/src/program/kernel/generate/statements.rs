@@ -41,7 +41,7 @@ const STATEMENTS: &[Rule<()>] = &[
         it.block.push(Stmt::If(condition, vec![Stmt::Break]));
         Some(())
     }),
-    (0, Some((Guard::Fields, 3)), Generator::change_bound),
+    (0, Some((Guard::Fields, 7)), Generator::change_bound),
     (0, Some((Guard::Checks, 6)), |it| {
         it.checks_in_a_row();
         Some(())
