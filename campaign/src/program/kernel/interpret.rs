@@ -214,7 +214,7 @@ impl Interpreter<'_> {
     }
 
     fn tag(&self, ty: Type) -> Tag {
-        if self.kernel.language == Language::Rust || ty.bytes() == 1 { Tag::Any } else { Tag::Number(ty.alias_class()) }
+        if self.kernel.language == Language::Rust { Tag::Any } else { Tag::Number(ty.alias_class()) }
     }
 
     fn check(&self, row: &Row, index: i128, length: i128) -> Step<()> {
@@ -303,7 +303,12 @@ impl Interpreter<'_> {
         let reach = self.trace.reach[found.array][found.number].get_or_insert(0..0);
         *reach = if reach.end == 0 { index..index + 1 } else { reach.start.min(index)..reach.end.max(index + 1) };
         self.accesses += 1;
-        Ok((address, element, if self.kernel.aliases_freely { Tag::Any } else { self.tag(element) }))
+        // A byte aliases anything as an element, but not as a member of a structure.
+        Ok((
+            address,
+            element,
+            if self.kernel.aliases_freely || element == Type::U8 { Tag::Any } else { self.tag(element) },
+        ))
     }
 
     fn load(&mut self, found: Found, index: i128) -> Step<i128> {
