@@ -230,6 +230,6 @@ pub const ASSUMED_TRIPS: f64 = 16.0;
 /// A loop that data may end is taken to run once, and once more for each so many values in it.
 pub const SIZE_PER_ASSUMED_TRIP: usize = 24;
 /// The most iterations that a guard may need to repay its tests.
-pub const LONGEST_TO_REPAY: f64 = 48.0;
+pub const LONGEST_TO_REPAY: f64 = 8.0;
 /// A region is copied only if that saves this share of its work.
 pub const LEAST_GAIN_SHARE: f64 = 0.04;

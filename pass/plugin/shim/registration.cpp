@@ -1,6 +1,7 @@
 // Puts the passes into pipelines. The only file that includes PassBuilder.h, which is slow to compile.
 #include "shim.h"
 
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/Passes/PassBuilder.h"
 
 // Defined in Rust.
@@ -108,6 +109,19 @@ void registerScopeRemoval(PassBuilder &builder) {
   });
 }
 
+// Loop passes that keep to the loops with a property, and to those directly around them.
+struct OnMarkedLoops : PassInfoMixin<OnMarkedLoops> {
+  LoopPassManager passes;
+
+  PreservedAnalyses run(Loop &loop, LoopAnalysisManager &analyses, LoopStandardAnalysisResults &results,
+                        LPMUpdater &updater) {
+    auto isMarked = [](const Loop *loop) { return findOptionMDForLoop(loop, "octalias.fresh") != nullptr; };
+    if (!isMarked(&loop) && none_of(loop.getSubLoops(), isMarked))
+      return PreservedAnalyses::all();
+    return passes.run(loop, analyses, results, updater);
+  }
+};
+
 } // namespace
 
 extern "C" void octalias_register(PassBuilder &builder) {
@@ -122,7 +136,19 @@ extern "C" void octalias_register(PassBuilder &builder) {
 
 extern "C" bool octalias_run_passes(Host *host, Function *function, Text pipeline) {
   FunctionPassManager passes;
-  if (errorToBool(PassBuilder().parsePassPipeline(passes, pipeline)))
+  PassBuilder builder;
+  // `fresh<a;b>` runs the loop passes a and b on the marked loops.
+  builder.registerPipelineParsingCallback([&](StringRef name, LoopPassManager &outer, auto) {
+    OnMarkedLoops marked;
+    if (!name.consume_front("fresh<") || !name.consume_back(">"))
+      return false;
+    for (StringRef inner : split(name, ';'))
+      if (errorToBool(builder.parsePassPipeline(marked.passes, inner)))
+        return false;
+    outer.addPass(std::move(marked));
+    return true;
+  });
+  if (errorToBool(builder.parsePassPipeline(passes, pipeline)))
     return false;
   passes.run(*function, *host);
   return true;

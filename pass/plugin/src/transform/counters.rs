@@ -12,7 +12,7 @@ use octalias_analysis::ir::Signedness;
 use octalias_analysis::plan::Count;
 
 use super::checks::conditions;
-use super::{Client, Context, Facts};
+use super::{Client, Context, Facts, mark_fresh};
 use crate::llvm::{Block, Builder, Opcode, Remark, Value};
 use crate::lower::Lowered;
 
@@ -54,7 +54,7 @@ impl Counter {
 impl Client for Counters {
     type Change = (Counter, Count);
     const NAME: &str = "octalias: counters";
-    const CLEAN_UP: &str = "instcombine<no-verify-fixpoint>,loop(indvars),simplifycfg";
+    const CLEAN_UP: &str = "instcombine<no-verify-fixpoint>,loop(fresh<indvars>),simplifycfg";
 
     fn survey(cx: &Context) -> Option<Self> {
         let mut counters: Vec<_> =
@@ -88,6 +88,7 @@ impl Client for Counters {
                 Signedness::Unsigned if step > 0 => next.promise_no_unsigned_wrap(),
                 Signedness::Unsigned => {}
             }
+            mark_fresh(latch);
             phi.redirect_incoming(latch, latch, next);
             let parts: Vec<Value> = needed.iter().map(|&index| parts[index]).collect();
             branch.set_operand(0, conditions::join(&builder, &parts, cx.function.module().bit(leaves_on)));

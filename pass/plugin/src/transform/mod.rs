@@ -12,7 +12,7 @@ use std::cell::RefCell;
 use octalias_analysis::{Analysis, Answer, Claim, Fact};
 use octalias_options::Options;
 
-use crate::llvm::{Function, Host, Loop};
+use crate::llvm::{Block, Function, Host, Loop};
 use crate::lower::{Lowered, Tables};
 use crate::tuning::{CLEAN_UP_DEPTH, CLEAN_UP_LOOPS};
 
@@ -65,8 +65,13 @@ pub struct Context<'a> {
 
 /// With its early exits gone, a loop can be rotated and counted and its loads hoisted. No pass between here and the
 /// vectoriser would do that.
-const LOOP_CLEAN_UP: &str = "simplifycfg,loop-mssa(loop-rotate,licm),instcombine<no-verify-fixpoint>,\
-    loop(loop-idiom,indvars,loop-deletion),early-cse<memssa>,instcombine<no-verify-fixpoint>";
+const LOOP_CLEAN_UP: &str = "simplifycfg,loop-mssa(fresh<loop-rotate;licm>),instcombine<no-verify-fixpoint>,\
+    loop(fresh<loop-idiom;indvars;loop-deletion>),early-cse<memssa>,instcombine<no-verify-fixpoint>";
+
+/// Marks the loop with this latch for the passes in `fresh<...>`. Other loops are best left as LLVM has made them.
+fn mark_fresh(latch: Block) {
+    latch.terminator().add_loop_property("octalias.fresh", &[], Some("octalias.fresh"));
+}
 
 impl Context<'_> {
     /// Whether code may be copied for speed.

@@ -3,9 +3,12 @@
 use octalias_domains::{Interval, Lattice};
 
 use crate::invariants::Invariants;
+use crate::invariants::guards::Test;
+use crate::invariants::ranges::transfer::oriented;
+use crate::ir::Signedness::Signed;
 use crate::ir::cfg::Loop;
-use crate::ir::{Block, Op, Term, Value};
-use crate::tuning::{MAX_STRIDE, STRIDE_MERGES};
+use crate::ir::{BinaryOp, Block, Op, Predicate, Term, Value};
+use crate::tuning::{MAX_STRIDE, RANGE_GUARDS, STRIDE_MERGES};
 
 impl Invariants<'_> {
     /// Bounds on what each iteration adds to a phi of the header of `l`, modulo 2^width.
@@ -23,6 +26,40 @@ impl Invariants<'_> {
             self.strides.borrow_mut().insert(phi, found);
             found
         })
+    }
+
+    /// Whether each iteration adds a positive constant to a phi of a header, and knows that all the values that it
+    /// steps over differ from `end`.
+    ///
+    /// ```text
+    /// if (*p < 0x80) p += 1; else { assume(p + 1 != end); p += 2; }
+    /// ```
+    pub(crate) fn cannot_step_past(&self, phi: Value, end: Value, latch: Block) -> bool {
+        let past_phi = |value: Value| match self.function.values[value].op {
+            Op::Offset(_, a, b) | Op::Binary(BinaryOp::Add, _, a, b) if a == phi => {
+                self.function.as_constant(b, Signed)
+            }
+            _ => None,
+        };
+        let differs = |test: Test| {
+            let Test::Bit(bit, holds) = test else { return None };
+            let Op::Compare(predicate, _, a, b) = self.function.values[bit].op else { return None };
+            let (predicate, a, b) = oriented(predicate, a, b, holds);
+            past_phi(if a == end { b } else { a }).filter(|_| predicate == Predicate::Ne && (a == end || b == end))
+        };
+        let mut open = Vec::from_iter(self.input(phi, latch).map(|next| (latch, next)));
+        for _ in 0..STRIDE_MERGES {
+            let Some((at, value)) = open.pop() else { return true };
+            let data = &self.function.values[value];
+            let is_passed =
+                |step| self.guards.at(at).take(RANGE_GUARDS).any(|guard| differs(guard.1.test) == Some(step));
+            match (&data.op, past_phi(value)) {
+                (Op::Phi(inputs), _) if self.cfg.headed_by(data.block).is_none() => open.extend(inputs),
+                (_, Some(step @ 1..)) if (1..step).all(is_passed) => {}
+                _ => return false,
+            }
+        }
+        false
     }
 
     /// Bounds on what a phi gains in one run of its loop, which has a plain counter to limit its iterations.

@@ -112,7 +112,13 @@ impl Projection<'_> {
                 return self.substitute(step, &bound);
             }
         };
-        let (shape, own_reading) = self.shape(value, step.at)?;
+        // Past `cursor < end`, only the place of the cursor itself is likely to be in bounds.
+        let is_at_cursor = step.side == Side::Upper && (step.want == Want::Least || step.rest.constant >= -1);
+        let by_latch = |this: &mut Self| {
+            let [start, last] = is_at_cursor.then(|| this.bound_by_latch(value, reading))??;
+            Some((Shape::Max(start, last), reading))
+        };
+        let (shape, own_reading) = self.attempt(|this| this.shape(value, step.at)).or_else(|| by_latch(self))?;
         let is_natural = self.analysis.swept(value, step.at).range(Signed).leq(&Interval::at_least(0));
         let is_read_alike = own_reading == reading || is_natural;
         match (shape, step.side) {

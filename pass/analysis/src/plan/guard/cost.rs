@@ -1,9 +1,9 @@
 //! What a guard saves, in instructions for each entry into its region.
 
 use super::projection::{Entry, Moving, Projection};
-use super::site::Start;
+use super::site::{Edge, Start};
 use crate::ir::cfg::Loop;
-use crate::ir::{Access, Block};
+use crate::ir::{Access, BinaryOp, Block, Op, Value};
 use crate::plan::predicate::Fixed;
 use crate::tuning::{ASSUMED_TRIPS, CHECK_COST, DETOUR_COST, SIZE_PER_ASSUMED_TRIP, VECTOR_GAIN};
 
@@ -58,21 +58,31 @@ impl Projection<'_> {
     }
 
     pub fn expected_trips(&mut self, l: Loop) -> f64 {
-        let surroundings = self.site.surroundings;
-        if let Some(trips) = surroundings.profiled_trips(self.cfg.header(l)) {
+        let (cfg, surroundings) = (self.cfg, self.site.surroundings);
+        if let Some(trips) = surroundings.profiled_trips(cfg.header(l)) {
             return trips as f64;
         }
         let length = self.log.len();
-        let turns = self.goal(|this| this.turns(l)).and_then(|turns| turns.as_constant());
+        let turns = self.goal(|this| this.turns(l)).map(|turns| self.range(&turns, cfg.header(l)));
         self.log.truncate(length);
-        let counted = turns.map_or(ASSUMED_TRIPS, |turns| turns as f64 + 1.0);
-        let exits: Vec<_> = self.plain_exits(l).filter(|&exit| !surroundings.is_unlikely(exit)).collect();
-        if exits.into_iter().all(|exit| self.is_counted(l, exit)) {
+        let counted = match turns.map(|turns| (turns.as_point(), turns.hi())) {
+            Some((Some(turns), _)) => turns as f64 + 1.0,
+            Some((None, Some(most))) => ASSUMED_TRIPS.min(most as f64 / 2.0 + 1.0),
+            _ => ASSUMED_TRIPS,
+        };
+
+        let is_always_tested = |exit: &Edge| cfg.latches(l).all(|latch| cfg.dominates(exit.0, latch));
+        let exits = self.plain_exits(l).filter(is_always_tested);
+        let mut by_data: Vec<Edge> = exits.filter(|&exit| !surroundings.is_unlikely(exit)).collect();
+        let has_one_end = turns.is_some() && by_data.len() == 1 && self.stays(l).len() == 1;
+        by_data.retain(|&exit| !has_one_end && !self.is_counted(l, exit));
+        if by_data.is_empty() && turns.is_some() {
             return counted;
         }
-        // A search may end at once. The larger the loop, the less it is like one, and the less a test weighs.
-        let size: usize = self.cfg.blocks(l).iter().map(|&block| self.analysis.usage.values(block).len()).sum();
-        counted.min((1 + size / SIZE_PER_ASSUMED_TRIP) as f64)
+        // A search may end at once. A large loop that is left only for good is more like a decoder that meets an error.
+        let size: usize = cfg.blocks(l).iter().map(|&block| self.analysis.usage.values(block).len()).sum();
+        let goes_on_outside = |exit: &Edge| cfg.parent(l).is_some_and(|outer| cfg.contains(outer, exit.1));
+        if by_data.iter().any(goes_on_outside) { 1.0 } else { counted.min((1 + size / SIZE_PER_ASSUMED_TRIP) as f64) }
     }
 
     /// Whether the guard makes a plain counted loop of one that was not, so that it may be vectorised.
@@ -84,11 +94,24 @@ impl Projection<'_> {
         let is_helped = self.log.iter().any(|entry| matches!(entry, Entry::Settled(edge) if is_inside(edge.0)))
             || self.fixed_loads().any(is_reloaded);
         let exits: Vec<_> = cfg.exits(l).filter(|&exit| self.is_live_edge(exit) && !self.is_settled(exit)).collect();
-        let is_plain = cfg.is_innermost(l) && !memory.clobbers.iter().any(|&block| is_inside(block));
+        let is_plain = cfg.is_innermost(l)
+            && self.analysis.phis(cfg.header(l)).all(|phi| self.suits_vectors(phi, l))
+            && !memory.clobbers.iter().any(|&block| is_inside(block));
         is_helped
             && is_plain
             && !self.site.vectorised.contains(&cfg.header(l))
             && matches!(exits[..], [exit] if self.is_counted(l, exit))
+    }
+
+    /// Whether a phi of a header might be a counter or a sum. One that is shifted or scaled stops the vectoriser.
+    fn suits_vectors(&self, phi: Value, l: Loop) -> bool {
+        let next = self.cfg.only_latch(l).and_then(|latch| self.analysis.input(phi, latch));
+        match next.map(|next| &self.function.values[next].op) {
+            Some(Op::Binary(BinaryOp::Shl | BinaryOp::LShr | BinaryOp::AShr | BinaryOp::Mul | BinaryOp::UDiv, ..)) => {
+                false
+            }
+            next => next.is_some(),
+        }
     }
 
     /// About how many iterations of a loop run for each entry, if that takes no load that the guard does not make.

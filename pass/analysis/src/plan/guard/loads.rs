@@ -1,7 +1,7 @@
 //! Fixed loads: those that the guard makes once, and that no store of the region then changes.
 //!
 //! The guard may make a load only if the region would have. So the tests before it must show that the first pass through
-//! the region gets that far. That the stores miss it is tested later, for their bounds may rest on the load itself.
+//! the region gets to a load of that place, whichever way it goes. That the stores miss it is tested later, for their bounds may rest on the load itself.
 
 use super::projection::{Entry, Mode, Projection};
 use super::site::Load;
@@ -18,8 +18,10 @@ impl Projection<'_> {
         let gives = |load: &&Load| load.value == value && (load.is_ghost || is_beside(load));
         let load = self.site.memory.loads.iter().find(gives)?;
         self.fix(load.access)?;
+        let twins = self.twins(load.access);
+        let first = self.fixed_loads().find(|fixed| twins.contains(fixed))?;
         let reading = if data.width == 64 { Signedness::Signed } else { reading };
-        Some(self.draft.input(Definition::Loaded(load.access, reading), reading.range(data.width)))
+        Some(self.draft.input(Definition::Loaded(first, reading), reading.range(data.width)))
     }
 
     pub fn fixed_loads(&self) -> impl Iterator<Item = Access> {
@@ -49,13 +51,15 @@ impl Projection<'_> {
         if is_exposed || !self.is_live(block) || self.banned.contains(&access) || self.open_loads.contains(&access) {
             return None;
         }
+        let twins = self.twins(access);
         self.open_loads.push(access);
         let done = self.in_mode(Mode::First, |this| {
             load.after.iter().try_for_each(|&earlier| this.fix(earlier))?;
             // What is known of a ghost holds only if its load runs.
-            if !load.is_safe || load.is_ghost {
-                this.reach(block)?;
-                this.vouch_for_earlier_loads(access)?;
+            if (!load.is_safe || load.is_ghost) && !this.fixed_loads().any(|fixed| twins.contains(&fixed)) {
+                let targets: Vec<Block> = twins.iter().map(|&twin| this.function.accesses[twin].block).collect();
+                this.lead_on(this.entry(), &targets, &mut Vec::new())?;
+                this.vouch_for_earlier_loads(&twins)?;
             }
             this.log.push(Entry::Step(Step::Load(access)));
             Some(())
@@ -64,55 +68,65 @@ impl Projection<'_> {
         done
     }
 
-    /// Sees to it that the first pass through the region gets to a block.
-    fn reach(&mut self, block: Block) -> Option<()> {
-        let is_known = |entry: &Entry| matches!(*entry, Entry::Reached(known) if known == block);
+    /// The loads of the same place, this one included.
+    fn twins(&self, access: Access) -> Vec<Access> {
+        let place = |access: Access| {
+            let data = &self.function.accesses[access];
+            (data.address, self.function.as_constant(data.size, Signedness::Unsigned), data.alignment)
+        };
+        let bits = |access: Access| {
+            self.site
+                .memory
+                .loads
+                .iter()
+                .find(|load| load.access == access)
+                .map(|load| self.function.values[load.value].width)
+        };
+        let loads = self.site.memory.loads.iter().map(|load| load.access);
+        loads.filter(|&other| place(other) == place(access) && bits(other) == bits(access)).collect()
+    }
+
+    /// Sees to it that the first pass, once it is in `block`, gets to one of `targets`. That is so for those in `done`.
+    fn lead_on(&mut self, block: Block, targets: &[Block], done: &mut Vec<Block>) -> Option<()> {
+        let cfg = self.cfg;
         if self.function.blocks[block].may_stop {
             return None;
         }
-        if block == self.entry() || self.log.iter().any(is_known) {
+        if targets.contains(&block) || done.contains(&block) {
             return Some(());
         }
-        match self.way_into(block) {
-            Some(from) => {
-                // The first pass does not leave a loop.
-                self.loops_around(from).all(|l| self.cfg.contains(l, block)).then_some(())?;
-                self.attempt(|this| this.reach(from))?;
-                for &other in self.cfg.successors(from) {
-                    if other != block && !self.is_settled((from, other)) {
-                        self.avoid((from, other))?;
-                    }
-                }
+        let mut has_way_on = false;
+        for &next in cfg.successors(block) {
+            if self.is_settled((block, next)) {
+                continue;
             }
-            None => {
-                let fork = self.cfg.idom(block).filter(|&fork| self.always_rejoins(fork, block))?;
-                self.attempt(|this| this.reach(fork))?;
+            // The first pass neither goes round a loop nor leaves one.
+            let is_ahead =
+                cfg.position(next) > cfg.position(block) && self.loops_around(block).all(|l| cfg.contains(l, next));
+            let may_lead = is_ahead
+                && self.is_live_edge((block, next))
+                && self.is_live(next)
+                && targets.iter().any(|&target| cfg.position(next) <= cfg.position(target));
+            let known = done.len();
+            if may_lead && self.attempt(|this| this.lead_on(next, targets, done)).is_some() {
+                has_way_on = true;
+            } else {
+                done.truncate(known);
+                self.avoid((block, next))?;
             }
         }
-        self.log.push(Entry::Reached(block));
-        Some(())
-    }
-
-    /// Whether all paths from a block lead straight to a later one.
-    fn always_rejoins(&self, fork: Block, join: Block) -> bool {
-        let (start, end) = (self.cfg.position(fork), self.cfg.position(join));
-        self.cfg.order()[start..end].iter().filter(|&&block| self.cfg.dominates(fork, block)).all(|&block| {
-            let next = self.cfg.successors(block);
-            let goes_on = |&to: &Block| {
-                (self.cfg.position(block) + 1..=end).contains(&self.cfg.position(to)) && self.cfg.dominates(fork, to)
-            };
-            !self.function.blocks[block].may_stop && !next.is_empty() && next.iter().all(goes_on)
-        })
+        done.push(block);
+        has_way_on.then_some(())
     }
 
     /// The way to a load, and its address, rest on what the loads before it find in the first pass. This sees to it that
     /// the stores before those leave them alone.
-    fn vouch_for_earlier_loads(&mut self, access: Access) -> Option<()> {
+    fn vouch_for_earlier_loads(&mut self, twins: &[Access]) -> Option<()> {
         let (function, cfg) = (self.function, self.cfg);
         let place = |access: Access| (cfg.position(function.accesses[access].block), access);
-        let mut done = 0;
+        let (last, mut done) = (twins.iter().map(|&twin| place(twin)).max()?, 0);
         loop {
-            let earlier = self.fixed_loads().filter(|&load| place(load) < place(access));
+            let earlier = self.fixed_loads().filter(|&load| place(load) < last);
             let pairs: Vec<Pair> = earlier
                 .flat_map(|load| self.rivals(load))
                 .filter(|pair| place(pair.second) < place(pair.first))

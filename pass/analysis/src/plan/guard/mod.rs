@@ -167,7 +167,7 @@ impl Projection<'_> {
         }
         let mut predicate = self.draft.finish(&steps, None)?;
         let (cost, gain) = (predicate.cost() as f64, self.gain(reordered));
-        let mut profit = gain.total - cost;
+        let profit = gain.total - cost;
         if let Some((each, iterations)) =
             gain.per_iteration.filter(|it| it.1.as_constant().is_none() && cost > 2.0 * it.0)
         {
@@ -176,7 +176,6 @@ impl Projection<'_> {
                 return None;
             }
             predicate = self.draft.finish(&steps, Some(&iterations.offset(-(shortest as i128))?))?;
-            profit = profit.max(cost);
         }
         if profit <= 0.0 || gain.total < LEAST_GAIN_SHARE * gain.work {
             return None;

@@ -44,8 +44,6 @@ pub(super) enum Entry {
     Turns(Loop, Moving),
     /// A phi of a header keeps its first value.
     Steady(Value),
-    /// The first pass through the region gets to this block.
-    Reached(Block),
 }
 
 /// Which executions of a block a goal is about.

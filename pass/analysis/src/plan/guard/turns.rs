@@ -4,13 +4,14 @@ use super::projection::{Entry, Mode, Moving, Projection, Symbol, as_fixed, lift}
 use super::site::Edge;
 use crate::invariants::guards::Test as Condition;
 use crate::invariants::ranges::transfer::oriented;
+use crate::ir::Signedness::Unsigned;
 use crate::ir::cfg::Loop;
-use crate::ir::{Block, Op, Predicate, Value};
+use crate::ir::{Block, Op, Predicate, Signedness, Value};
 use crate::plan::predicate::{Fixed, Test};
 
 /// A comparison that each iteration must pass to take the back edge.
 #[derive(Clone, Copy)]
-struct Stay {
+pub(super) struct Stay {
     at: Block,
     predicate: Predicate,
     low: Value,
@@ -50,7 +51,12 @@ impl Projection<'_> {
         let mut least: Option<Moving> = None;
         let before = self.log.len();
         for stay in self.stays(l) {
-            let Some(turns) = self.attempt(|this| this.turns_by(l, stay)) else { continue };
+            let turns = self.attempt(|this| this.turns_by(l, stay));
+            let Some(turns) =
+                turns.or_else(|| least.is_none().then(|| self.attempt(|this| this.turns_by_distance(l, stay)))?)
+            else {
+                continue;
+            };
             least = Some(match least {
                 Some(other) => match as_fixed(&other).zip(as_fixed(&turns)) {
                     Some((a, b)) => lift(&self.draft.min(&a, &b)?)?,
@@ -81,7 +87,7 @@ impl Projection<'_> {
     }
 
     /// The latch's first.
-    fn stays(&self, l: Loop) -> Vec<Stay> {
+    pub fn stays(&self, l: Loop) -> Vec<Stay> {
         let Some(latch) = self.cfg.only_latch(l) else { return Vec::new() };
         let exits = self
             .plain_exits(l)
@@ -140,6 +146,37 @@ impl Projection<'_> {
         self.require(&turns, header)?;
         self.log.push(Entry::Turns(l, turns.clone()));
         (self.descent(l, stay)? == (gap, step)).then_some(turns)
+    }
+
+    /// For a cursor whose steps vary, as over the characters of a string: its distance from the end, if it cannot step
+    /// past that.
+    fn turns_by_distance(&mut self, l: Loop, stay: Stay) -> Option<Moving> {
+        let (analysis, header, entry) = (self.analysis, self.cfg.header(l), self.cfg.only_entry(l)?);
+        let is_inside = |value: Value| self.cfg.contains(l, self.function.values[value].block);
+        let (cursor, end) = if is_inside(stay.low) { (stay.low, stay.high) } else { (stay.high, stay.low) };
+        let latch = self.cfg.only_latch(l).filter(|_| stay.predicate == Predicate::Ne && !is_inside(end))?;
+        let phi = analysis.phis(header).find(|&phi| phi == cursor || analysis.input(phi, latch) == Some(cursor))?;
+        if !analysis.cannot_step_past(phi, end, latch) {
+            return None;
+        }
+        let distance =
+            self.form(end, Unsigned, header)?.minus(&self.form(analysis.input(phi, entry)?, Unsigned, header)?)?;
+        let turns = distance.offset(-i128::from(phi != cursor))?;
+        self.require(&turns, header)?;
+        self.log.push(Entry::Turns(l, turns.clone()));
+        Some(turns)
+    }
+
+    /// A bound on a phi of a header that follows from the test of its next value: `phi(start, next)` with `next < end`.
+    pub fn bound_by_latch(&mut self, phi: Value, reading: Signedness) -> Option<[Moving; 2]> {
+        let l = self.cfg.natural_loop_at(self.function.values[phi].block)?;
+        let (entry, latch) = self.cfg.only_entry(l).zip(self.cfg.only_latch(l))?;
+        let next = self.analysis.input(phi, latch)?;
+        let stay =
+            self.stays(l).into_iter().find(|stay| stay.low == next && stay.predicate == Predicate::Lt(reading))?;
+        let last = self.number(stay.high, reading, stay.at)?.offset(-1)?;
+        let start = self.number(self.analysis.input(phi, entry)?, reading, entry)?;
+        self.is_invariant(&last, l).then_some([start, last])
     }
 
     fn exact_quotient(&mut self, dividend: &Moving, divisor: i128) -> Option<Moving> {

@@ -12,7 +12,7 @@ mod survey;
 use octalias_options::Effort;
 use rustc_hash::FxHashSet;
 
-use super::{Client, Context, Facts, LOOP_CLEAN_UP};
+use super::{Client, Context, Facts, LOOP_CLEAN_UP, mark_fresh};
 use crate::llvm::{Block, Builder, Function, Opcode, Remark, Value, time_span};
 use crate::lower::Lowered;
 
@@ -68,8 +68,9 @@ impl Client for Checks {
 
     fn apply(&self, cx: &Context, _: &Lowered, changes: Vec<Change>) {
         // Rotation copies code, which `-Oz` does not want.
-        let cleans_loops =
-            self.frees_a_loop(cx, &changes) && cx.has_few_loops() && !cx.function.has_attribute("minsize");
+        let cleans_loops = cx.has_few_loops() && !cx.function.has_attribute("minsize");
+        let freed = if cleans_loops { self.freed_latches(cx, &changes) } else { Vec::new() };
+        freed.iter().copied().for_each(mark_fresh);
         let bit = |is: bool| cx.function.module().bit(is);
         let wants_remarks = cx.host.wants_remarks(cx.function, Remark::Passed);
         for change in changes {
@@ -85,7 +86,7 @@ impl Client for Checks {
                 Change::Fold { bit: decided, is } => decided.replace_uses_with(bit(is)),
             }
         }
-        if cleans_loops {
+        if !freed.is_empty() {
             time_span("octalias: clean up", || cx.host.run_passes(cx.function, LOOP_CLEAN_UP));
         }
     }
@@ -101,15 +102,16 @@ impl Checks {
         !self.open.is_empty() || is_thorough(cx)
     }
 
-    /// Whether the changes leave an innermost loop that had checks with none.
-    fn frees_a_loop(&self, cx: &Context, changes: &[Change]) -> bool {
+    /// The latches of the innermost loops that had checks, and that the changes leave with none.
+    fn freed_latches(&self, cx: &Context, changes: &[Change]) -> Vec<Block> {
         let cut = |change: &Change| if let Change::Cut { edge, is_check: true } = *change { Some(edge) } else { None };
         let cut: FxHashSet<Edge> = changes.iter().filter_map(cut).collect();
         let loops = cx.host.loops(cx.function);
         let around = |edge: &Edge| loops.innermost(edge.from).filter(|around| around.is_innermost());
         let kept = self.open.iter().chain(&self.hopeless).filter(|edge| !cut.contains(edge));
         let still_checked: FxHashSet<_> = kept.filter_map(around).collect();
-        cut.iter().filter_map(around).any(|freed| !still_checked.contains(&freed))
+        let freed = self.open.iter().filter(|edge| cut.contains(edge)).filter_map(around);
+        freed.filter(|of| !still_checked.contains(of)).filter_map(|of| of.latch()).collect()
     }
 }
 

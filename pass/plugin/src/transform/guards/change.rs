@@ -8,9 +8,9 @@ use super::sinking::Sinking;
 use super::survey::{Leaves, Survey};
 use crate::llvm::{Block, Builder, Opcode, Value};
 use crate::lower::Lowered;
-use crate::transform::Context;
 use crate::transform::checks::Edge;
 use crate::transform::versions::{Atoms, Region, settle, version};
+use crate::transform::{Context, mark_fresh};
 
 /// Of passing and of failing: a test that ordinary inputs pass, and one of a length. A short run feels each jump and each
 /// spill, so it gets the better layout.
@@ -71,6 +71,9 @@ impl Change {
         let region = Region { blocks, latch: last };
         let input = |leaf| self.leaves.get(&leaf).copied();
         let atoms = Atoms::freeze(&self.guard.predicate, lowered, &input, region.preheader().terminator());
+        if self.start == Start::Branch {
+            take_in_operands(&region);
+        }
         Prepared { region, atoms, latches, settled: edges.0, dead_end: edges.1 }
     }
 
@@ -78,7 +81,10 @@ impl Change {
         let is_length = |step| self.guard.predicate.length_test == Some(step);
         let original =
             version(&region, &mut atoms, lowered, |step| if is_length(step) { LONG_ENOUGH } else { ORDINARY });
-        latches.into_iter().for_each(|latch| settle(original.block(latch)));
+        for latch in latches {
+            settle(original.block(latch));
+            mark_fresh(latch);
+        }
         if let Some((branch, to)) = dead_end {
             let nowhere = to.function().append_block();
             Builder::at_end(nowhere).unreachable();
@@ -103,6 +109,22 @@ impl Change {
             load.erase();
         }
         self.sinking.iter().for_each(Sinking::apply);
+    }
+}
+
+/// Moves into a stretch the instructions just ahead of it that only it needs. Its fast version can then merge such loads
+/// with its own.
+fn take_in_operands(region: &Region) {
+    let (ahead, mut first) = (region.preheader(), region.header().terminator());
+    let earlier = std::iter::successors(ahead.terminator().previous(), |instruction| instruction.previous());
+    let is_movable = |it: &Value| {
+        !it.has_opcode(Opcode::LLVMPHI) && !it.has_opcode(Opcode::LLVMAlloca) && !it.may_write() && !it.is_call()
+    };
+    for instruction in earlier.take_while(is_movable).collect::<Vec<_>>() {
+        if instruction.users().all(|user| region.defines(user)) && instruction.users().next().is_some() {
+            instruction.move_before(first);
+            first = instruction;
+        }
     }
 }
 

@@ -27,7 +27,7 @@ pub fn passed(host: Host, lowered: &Lowered, change: &Change) {
             _ => unreachable!("only inputs are named"),
         };
         let tests: Vec<String> = guard.gist.tests().map(|test| guard.gist.display(test, &name)).collect();
-        let condition = if tests.is_empty() { String::new() } else { format!("if {}, ", tests.join(" and ")) };
+        let condition = if tests.is_empty() { String::new() } else { format!("; it runs if {}", tests.join(" and ")) };
         let what = match change.start {
             Start::Loop => "loop",
             _ => "code",
@@ -40,7 +40,7 @@ pub fn passed(host: Host, lowered: &Lowered, change: &Change) {
             change.sinking.as_ref().map(|_| "stores after all its loads".into()),
         ];
         format!(
-            "{condition}a fast copy of the {what} runs, which {}",
+            "made a fast copy of the {what}, which {}{condition}",
             gains.into_iter().flatten().collect::<Vec<_>>().join(" and ")
         )
     });

@@ -41,21 +41,25 @@ pub fn against_split(cx: &Context, survey: &Survey, plan: &Plan) -> bool {
 }
 
 /// Whether LLVM itself runs the iterations that take no exit in a vector loop. A float that is carried round stops it,
-/// and so does a store to one address.
+/// and so does a store to one address or one that needs a mask.
 pub fn is_vectorised_anyway(cx: &Context, of: Loop) -> bool {
     let mut stores =
         of.blocks().into_iter().flat_map(Block::instructions).filter(|it| it.has_opcode(Opcode::LLVMStore));
     of.header().phis().all(|phi| phi.ty().is_pointer() || phi.ty().int_width().is_some())
-        && stores.all(|store| of.defines(store.operand(1)))
+        && stores
+            .all(|store| of.defines(store.operand(1)) && (!is_guarded(cx, of, store) || cx.host.can_mask(of, store)))
         && cx.host.is_countable(of)
         && cx.host.can_vectorise_memory(of)
 }
 
 /// Whether a vector loop would have to branch round a store for each lane.
 fn lacks_masks(cx: &Context, survey: &Survey) -> bool {
-    let (of, dominators) = (survey.of, cx.host.dominators(cx.function));
-    let is_guarded = |store: &Value| of.latch().is_some_and(|latch| !dominators.dominates(store.block(), latch));
-    survey.stores().filter(is_guarded).any(|store| !cx.host.can_mask(of, store))
+    survey.stores().any(|store| is_guarded(cx, survey.of, store) && !cx.host.can_mask(survey.of, store))
+}
+
+/// Whether some iterations that go on do not run an instruction.
+fn is_guarded(cx: &Context, of: Loop, instruction: Value) -> bool {
+    of.latch().is_some_and(|latch| !cx.host.dominators(cx.function).dominates(instruction.block(), latch))
 }
 
 /// How often a length guard is taken to pass and to fail. A short run feels each jump and each spill, so it gets the

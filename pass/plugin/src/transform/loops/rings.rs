@@ -46,7 +46,8 @@ pub fn find(host: Host, survey: &Survey) -> Vec<Value> {
         };
         indices.contains(&phi) || next.is_some_and(|next| indices.contains(&next) || is_step(next))
     };
-    let may_vectorise = || survey.accesses().all(is_regular) && of.header().phis().all(is_counter_or_sum);
+    let may_vectorise =
+        || of.blocks().len() == 1 && survey.accesses().all(is_regular) && of.header().phis().all(is_counter_or_sum);
     if indices.iter().any(divides) || may_vectorise() { indices } else { Vec::new() }
 }
 
