@@ -216,6 +216,8 @@ pub const MAX_INDEX_FACTOR: i128 = 1 << 24;
 pub const MAX_TABLE_INDEX: i128 = 4095;
 /// No limit against wrapping is tighter than two to this power.
 pub const LEAST_LIMIT_BITS: u32 = 16;
+/// Checks of indices that lie within this distance become one.
+pub const MERGED_DISTANCE: u128 = 1 << 12;
 /// Accesses that lie within this many bytes share a footprint.
 pub const FOOTPRINT_GAP: u128 = 128;
 /// How many pairs of footprints one goal may test.

@@ -54,7 +54,7 @@ impl Counter {
 impl Client for Counters {
     type Change = (Counter, Count);
     const NAME: &str = "octalias: counters";
-    const CLEAN_UP: &str = "instcombine<no-verify-fixpoint>,loop(fresh<indvars>),simplifycfg";
+    const CLEAN_UP: &str = "instcombine<no-verify-fixpoint>,loop(fresh<indvars;loop-unroll-full>),simplifycfg";
 
     fn survey(cx: &Context) -> Option<Self> {
         let mut counters: Vec<_> =

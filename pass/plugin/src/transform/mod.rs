@@ -66,7 +66,7 @@ pub struct Context<'a> {
 /// With its early exits gone, a loop can be rotated and counted and its loads hoisted. No pass between here and the
 /// vectoriser would do that.
 const LOOP_CLEAN_UP: &str = "simplifycfg,loop-mssa(fresh<loop-rotate;licm>),instcombine<no-verify-fixpoint>,\
-    loop(fresh<loop-idiom;indvars;loop-deletion>),early-cse<memssa>,instcombine<no-verify-fixpoint>";
+    loop(fresh<loop-idiom;indvars;loop-deletion;loop-unroll-full>),early-cse<memssa>,instcombine<no-verify-fixpoint>";
 
 /// Marks the loop with this latch for the passes in `fresh<...>`. Other loops are best left as LLVM has made them.
 fn mark_fresh(latch: Block) {

@@ -118,7 +118,12 @@ impl Projection<'_> {
             let [start, last] = is_at_cursor.then(|| this.bound_by_latch(value, reading))??;
             Some((Shape::Max(start, last), reading))
         };
-        let (shape, own_reading) = self.attempt(|this| this.shape(value, step.at)).or_else(|| by_latch(self))?;
+        let by_stride = |this: &mut Self| {
+            let [least, most] = this.bounds_by_stride(value, reading)?;
+            Some((Shape::Between(least, most), reading))
+        };
+        let shape = self.attempt(|this| this.shape(value, step.at));
+        let (shape, own_reading) = shape.or_else(|| self.attempt(by_latch)).or_else(|| self.attempt(by_stride))?;
         let is_natural = self.analysis.swept(value, step.at).range(Signed).leq(&Interval::at_least(0));
         let is_read_alike = own_reading == reading || is_natural;
         match (shape, step.side) {

@@ -3,12 +3,12 @@
 use octalias_domains::{Interval, Lattice};
 
 use super::projection::{Entry, Moving, Projection, as_fixed};
-use super::site::Edge;
+use super::site::{Edge, Start};
 use crate::invariants::guards::Test as Condition;
 use crate::invariants::ranges::transfer::oriented;
 use crate::ir::Signedness::{self, Signed, Unsigned};
 use crate::ir::{BinaryOp, Block, Op, Predicate, Terminator, Value};
-use crate::plan::predicate::{Fixed, Test};
+use crate::plan::predicate::{Fixed, Step, Test};
 use crate::tuning::MAX_TABLE_INDEX;
 
 impl Projection<'_> {
@@ -84,10 +84,26 @@ impl Projection<'_> {
             function.as_constant(value, reading).map(Moving::constant).or_else(|| self.form(value, reading, at))
         };
         let (low, high, range) = (form(a)?, form(b)?, reading.range(width));
+        if (reading, slack) == (Unsigned, 1)
+            && let Some(test) = self.index_test(&low, &high, width)
+        {
+            return self.test(test);
+        }
         // Forms that lie in order within the range are the numbers themselves.
         self.require(&low.offset(-range.lo()?)?, at)?;
         self.require(&high.minus(&low)?.offset(-slack)?, at)?;
         self.require(&high.scale(-1)?.offset(range.hi()?)?, at)
+    }
+
+    /// In straight code, a check of an index against a length stays as it is, to be merged with its neighbours.
+    fn index_test(&self, index: &Moving, length: &Moving, width: u8) -> Option<Test> {
+        let first =
+            as_fixed(index).filter(|index| index.as_constant().is_none() && self.site.region.start == Start::Branch)?;
+        let length = as_fixed(length).filter(|length| length.constant == 0)?.sole_symbol()?;
+        // The atom has the bits of the length if it is as wide, or is in the range of the comparison.
+        let is_exact =
+            self.draft.is_input(length) && (width == 64 || self.draft.range_of(length).leq(&Unsigned.range(width)));
+        is_exact.then_some(Test::Indices { first, more: 0, width, length })
     }
 
     /// `subtracted` is the constant that was taken from a value to make the gap, or is negative.
@@ -98,6 +114,9 @@ impl Projection<'_> {
         let Some(symbol) = self.latest(gap) else {
             // LLVM turns `i < len` into `i != len` once it knows that `i <= len`.
             let value = as_fixed(gap)?;
+            if let Some(test) = self.next_index(&value, width) {
+                return self.test(test);
+            }
             let is_tested = |sign: &i128| {
                 value.scale(*sign).is_some_and(|it| self.signs().any(|other| other.terms() == it.terms()))
             };
@@ -110,6 +129,16 @@ impl Projection<'_> {
         // A gap that closes is the likelier kind.
         let sign = if self.range(&gap.factor_out(symbol)?.0, at).leq(&Interval::at_most(0)) { 1 } else { -1 };
         positive(self, sign).or_else(|| positive(self, -sign))
+    }
+
+    /// The test of an index that differs from its length by `gap`, if one at a constant distance is tested already.
+    fn next_index(&self, gap: &Fixed, own_width: u8) -> Option<Test> {
+        self.steps().find_map(|step| {
+            let Step::Test(Test::Indices { first, width, length, .. }) = step else { return None };
+            let mut indices = [1, -1].into_iter().filter_map(|sign| Fixed::symbol(*length).add_scaled(gap, sign));
+            let first = indices.find(|index| index.terms() == first.terms() && *width == own_width)?;
+            Some(Test::Indices { first, more: 0, width: *width, length: *length })
+        })
     }
 
     fn fits(&mut self, op: BinaryOp, reading: Signedness, [a, b]: [Value; 2], at: Block) -> Option<()> {

@@ -76,8 +76,8 @@ impl Projection<'_> {
             return Some(Moving::symbol(Symbol::Value(value, Unsigned)));
         }
         let is_inside = self.defines(value);
-        if let Some(loaded) = self.fixed_load_of(value, reading) {
-            return lift(&loaded);
+        if let Some(loaded) = self.attempt(|this| this.loaded(value, reading)) {
+            return Some(loaded);
         }
         // Ahead of the region, only what lets a base address cancel, or a constant stand out.
         let is_simple = match data.op {
@@ -136,28 +136,25 @@ impl Projection<'_> {
         self.open_phis.push(phi);
         let next = self.form(self.analysis.input(phi, latch)?, reading, latch);
         self.open_phis.pop();
-        let next = next?;
+        let next = self.after_inner_loops(next?, l)?;
         let step = next.minus(&Moving::symbol(Symbol::Value(phi, Unsigned)))?;
         if self.is_invariant(&step, l) {
             return start.plus(&step.times(&Moving::symbol(Symbol::Iteration(l)))?);
         }
-        // GVN leaves `phi(first, reloaded)` for a field that each iteration loads again.
-        let (value, width) = (as_fixed(&next.minus(&start)?)?, self.function.values[phi].width);
-        as_fixed(&next).filter(|_| self.is_reloaded(phi, latch))?;
-        if self.mode == Mode::All {
-            self.test(Test::Below { value, width, bound: Fixed::constant(1) })?;
-            self.log.push(Entry::Steady(phi));
+        // A phi that is one iteration behind. GVN leaves `phi(first, reloaded)` for a field that each iteration loads.
+        let (slope, _) = next.factor_out(Symbol::Iteration(l))?;
+        let (behind, width) = (next.minus(&slope)?, self.function.values[phi].width);
+        let first = behind.factor_out(Symbol::Iteration(l))?.1;
+        (self.is_invariant(&slope, l) && self.is_invariant(&first, l)).then_some(())?;
+        if first != start {
+            let value = as_fixed(&first.minus(&start)?)?;
+            as_fixed(&first)?.sole_symbol().filter(|&atom| self.draft.is_loaded(atom) && first.constant == 0)?;
+            if self.mode == Mode::All {
+                self.test(Test::Below { value, width, bound: Fixed::constant(1) })?;
+                self.log.push(Entry::Reloaded);
+            }
         }
-        Some(next)
-    }
-
-    /// Whether a phi takes from the back edge a load of the region, or such a load extended.
-    fn is_reloaded(&self, phi: Value, latch: Block) -> bool {
-        let next = self.analysis.input(phi, latch).map(|next| match self.function.values[next].op {
-            Op::Cast(_, _, inner) => inner,
-            _ => next,
-        });
-        self.site.memory.loads.iter().any(|load| Some(load.value) == next)
+        Some(behind)
     }
 
     /// An operation that is no polynomial, if its operands are fixed.

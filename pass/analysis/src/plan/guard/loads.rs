@@ -3,33 +3,43 @@
 //! The guard may make a load only if the region would have. So the tests before it must show that the first pass through
 //! the region gets to a load of that place, whichever way it goes. That the stores miss it is tested later, for their bounds may rest on the load itself.
 
-use super::projection::{Entry, Mode, Projection};
+use super::projection::{Entry, Mode, Moving, Projection, lift};
 use super::site::Load;
 use crate::ir::{Access, Block, Signedness, Value};
 use crate::loops::{Bases, Pair};
-use crate::plan::predicate::{Definition, Fixed, Step};
+use crate::plan::predicate::{Definition, Step};
 
 impl Projection<'_> {
-    /// The value as what a fixed load finds, if it is one's.
-    pub fn fixed_load_of(&mut self, value: Value, reading: Signedness) -> Option<Fixed> {
+    /// The form of a value that is what a fixed load or the load of a counter finds.
+    pub fn loaded(&mut self, value: Value, reading: Signedness) -> Option<Moving> {
         let (function, data) = (self.function, &self.function.values[value]);
         // Any other value from another block may have instances that the load never sees.
         let is_beside = |load: &Load| function.accesses[load.access].block == data.block && self.defines(value);
         let gives = |load: &&Load| load.value == value && (load.is_ghost || is_beside(load));
         let load = self.site.memory.loads.iter().find(gives)?;
+        if !load.is_source && !self.own_stores(load.access).is_empty() {
+            return None;
+        }
         self.fix(load.access)?;
         let twins = self.twins(load.access);
         let first = self.fixed_loads().find(|fixed| twins.contains(fixed))?;
         let reading = if data.width == 64 { Signedness::Signed } else { reading };
-        Some(self.draft.input(Definition::Loaded(first, reading), reading.range(data.width)))
+        let first = lift(&self.draft.input(Definition::Loaded(first, reading), reading.range(data.width)))?;
+        self.counter(load.access, first, reading)
     }
 
     pub fn fixed_loads(&self) -> impl Iterator<Item = Access> {
         self.steps().filter_map(|step| if let Step::Load(access) = *step { Some(access) } else { None })
     }
 
-    /// The live stores that may change what a load finds, each as the second of a pair.
+    /// The stores that have to be kept from a load.
     pub fn rivals(&self, load: Access) -> impl Iterator<Item = Pair> {
+        let own = self.own_stores(load);
+        self.overlapping(load).filter(move |pair| !own.contains(&pair.second))
+    }
+
+    /// The live stores that may change what a load finds, each as the second of a pair.
+    pub fn overlapping(&self, load: Access) -> impl Iterator<Item = Pair> {
         let pairs = self.site.memory.pairs.iter().filter(move |pair| pair.first == load || pair.second == load);
         let pairs = pairs.map(move |pair| Pair {
             first: load,
@@ -47,7 +57,9 @@ impl Projection<'_> {
         let load = memory.loads.iter().find(|load| load.access == access)?;
         // A store into the same array meets the load for ordinary inputs.
         let is_exposed = memory.clobbers.iter().any(|&clobber| self.is_live(clobber))
-            || self.rivals(access).any(|pair| pair.bases != Bases::Different);
+            || self.rivals(access).any(|pair| pair.bases != Bases::Different)
+            || self.own_stores(access).iter().any(|&store| !self.runs_once_a_turn(self.function.accesses[store].block))
+            || load.after.iter().any(|&earlier| !self.own_stores(earlier).is_empty());
         if is_exposed || !self.is_live(block) || self.banned.contains(&access) || self.open_loads.contains(&access) {
             return None;
         }
@@ -122,14 +134,12 @@ impl Projection<'_> {
     /// The way to a load, and its address, rest on what the loads before it find in the first pass. This sees to it that
     /// the stores before those leave them alone.
     fn vouch_for_earlier_loads(&mut self, twins: &[Access]) -> Option<()> {
-        let (function, cfg) = (self.function, self.cfg);
-        let place = |access: Access| (cfg.position(function.accesses[access].block), access);
-        let (last, mut done) = (twins.iter().map(|&twin| place(twin)).max()?, 0);
+        let (last, mut done) = (twins.iter().map(|&twin| self.place(twin)).max()?, 0);
         loop {
-            let earlier = self.fixed_loads().filter(|&load| place(load) < last);
+            let earlier = self.fixed_loads().filter(|&load| self.place(load) < last);
             let pairs: Vec<Pair> = earlier
                 .flat_map(|load| self.rivals(load))
-                .filter(|pair| place(pair.second) < place(pair.first))
+                .filter(|pair| self.place(pair.second) < self.place(pair.first))
                 .collect();
             if pairs.len() == done {
                 return Some(());

@@ -6,12 +6,14 @@
 //! analysed as any other code.
 
 mod bounds;
+mod cells;
 mod cost;
 mod edges;
 mod footprints;
 mod forms;
 mod length;
 mod loads;
+mod necessity;
 mod projection;
 mod site;
 mod turns;
@@ -21,9 +23,9 @@ use self::projection::{Entry, Projection};
 use self::site::Edge;
 pub use self::site::{Load, Memory, Region, Reordering, Site, Start, Surroundings};
 use super::Planner;
-use super::predicate::{Definition, Fixed, Predicate, Step, Test};
+use super::predicate::{Predicate, Step};
 use crate::ir::Signedness::Signed;
-use crate::ir::{Access, Block, Constraint, Op, Sum, Value};
+use crate::ir::{Access, Block, Op};
 use crate::loops::Pair;
 use crate::tuning::{GUARD_ATTEMPTS, LEAST_GAIN_SHARE, LONGEST_TO_REPAY};
 
@@ -36,8 +38,10 @@ pub struct Guard {
     pub gist: Predicate,
     /// Edges that are never taken.
     pub settled: Vec<Edge>,
-    /// Phis of headers that keep their first value.
-    pub steady: Vec<Value>,
+    /// Whether some phi of a header starts with what one of its loads finds, and then takes what the region loads there.
+    pub has_reloaded_phis: bool,
+    /// For each load of the predicate whose place the region changes itself, the stores that do.
+    pub counters: Vec<(Access, Vec<Access>)>,
     /// The blocks of the reorderings whose pairs are apart.
     pub reordered: Vec<Block>,
     /// An edge that is never taken if the predicate fails: one of the checks before it fails too.
@@ -93,7 +97,7 @@ impl Projection<'_> {
                 self.goal(|this| this.fix(load.access));
             }
         }
-        self.find_steady_phis();
+        self.find_reloaded_phis();
 
         let mut reordered = Vec::new();
         for reordering in &site.memory.reorderings {
@@ -122,7 +126,7 @@ impl Projection<'_> {
         })
     }
 
-    fn find_steady_phis(&mut self) {
+    fn find_reloaded_phis(&mut self) {
         let (analysis, site) = (self.analysis, self.site);
         for phi in site.region.blocks.iter().flat_map(|&block| analysis.phis(block)) {
             let data = &self.function.values[phi];
@@ -154,14 +158,9 @@ impl Projection<'_> {
 
     fn finish(&mut self, reordered: &[(Block, u64)]) -> Option<Guard> {
         let steps: Vec<Step> = self.steps().cloned().collect();
-        let (mut settled, mut steady) = (Vec::new(), Vec::new());
-        for entry in &self.log {
-            match *entry {
-                Entry::Settled(edge) => settled.push(edge),
-                Entry::Steady(phi) if !steady.contains(&phi) => steady.push(phi),
-                _ => {}
-            }
-        }
+        let settled =
+            self.log.iter().filter_map(|entry| if let Entry::Settled(edge) = *entry { Some(edge) } else { None });
+        let settled: Vec<Edge> = settled.collect();
         if settled.is_empty() && reordered.is_empty() && self.fixed_loads().next().is_none() {
             return None;
         }
@@ -185,35 +184,14 @@ impl Projection<'_> {
             gist: self.draft.unlimited(&steps)?,
             predicate,
             settled,
-            steady,
+            has_reloaded_phis: self.log.iter().any(|entry| matches!(entry, Entry::Reloaded)),
+            counters: self
+                .fixed_loads()
+                .map(|load| (load, self.own_stores(load)))
+                .filter(|it| !it.1.is_empty())
+                .collect(),
             reordered: reordered.iter().map(|reordering| reordering.0).collect(),
             profit,
         })
-    }
-
-    /// The way on from the last settled check of a stretch, if the predicate is sure to hold there. Its leaves are then
-    /// not poison, for the checks have branched on them.
-    fn dead_end(&self, predicate: &Predicate, settled: &[Edge]) -> Option<Edge> {
-        let linear = |number: &Fixed| {
-            number.terms().iter().try_fold(Sum::constant(number.constant), |sum, &(monomial, c)| {
-                let mut factors = monomial.factors().map(|atom| &predicate.atoms[atom]);
-                let (Some(&Definition::Leaf((value, reading))), None) = (factors.next(), factors.next()) else {
-                    return None;
-                };
-                sum.add_scaled(&Sum::of(value, reading), c.into())
-            })
-        };
-        let goals = |test: &Test| match test {
-            Test::NonNegative(number) => Some(vec![linear(number)?]),
-            Test::Below { value, width: 64, bound } => {
-                Some(vec![linear(value)?, linear(&bound.minus(value)?.offset(-1)?)?])
-            }
-            _ => None,
-        };
-        let &(last, _) = settled.last().filter(|_| self.site.region.start == Start::Branch)?;
-        let &after = self.cfg.successors(last).iter().find(|&&to| !settled.contains(&(last, to)))?;
-        let goals = predicate.tests().map(goals).collect::<Option<Vec<_>>>()?;
-        let goals: Vec<_> = goals.into_iter().flatten().map(Constraint::non_negative).collect();
-        (predicate.loads().next().is_none() && self.analysis.proves(after, &goals).is_proved()).then_some((last, after))
     }
 }

@@ -22,6 +22,8 @@ pub(super) enum Symbol {
     Iteration(Loop),
     /// A value of the region that is no polynomial in others.
     Value(Value, Signedness),
+    /// What the place of this store holds when an iteration starts, while its step is being worked out.
+    Cell(Access),
 }
 
 /// A number that may change while the region runs.
@@ -42,8 +44,8 @@ pub(super) enum Entry {
     Settled(Edge),
     /// No run of the loop takes its back edge more often than this, which is not negative.
     Turns(Loop, Moving),
-    /// A phi of a header keeps its first value.
-    Steady(Value),
+    /// A phi of a header starts with what a load of the guard finds, and then takes what the region loads there.
+    Reloaded,
 }
 
 /// Which executions of a block a goal is about.
@@ -71,8 +73,9 @@ pub(super) struct Projection<'a> {
     pub draft: Draft,
     pub log: Vec<Entry>,
     pub mode: Mode,
-    /// The phis whose steps are being worked out. Each stands for itself meanwhile.
+    /// The phis and the counters in memory whose steps are being worked out. Each stands for itself meanwhile.
     pub open_phis: Vec<Value>,
+    pub open_cells: Vec<Access>,
     /// Likewise the loops whose bounds are, and the loads that are being fixed.
     pub open_loops: Vec<Loop>,
     pub open_loads: Vec<Access>,
@@ -104,6 +107,7 @@ impl<'a> Projection<'a> {
             log: Vec::new(),
             mode: Mode::All,
             open_phis: Vec::new(),
+            open_cells: Vec::new(),
             open_loops: Vec::new(),
             open_loads: Vec::new(),
             steps: 0,
@@ -168,8 +172,9 @@ impl<'a> Projection<'a> {
 
     pub fn in_mode<R>(&mut self, mode: Mode, work: impl FnOnce(&mut Self) -> Option<R>) -> Option<R> {
         let (before, open) = (std::mem::replace(&mut self.mode, mode), std::mem::take(&mut self.open_phis));
+        let cells = std::mem::take(&mut self.open_cells);
         let result = self.attempt(work);
-        (self.mode, self.open_phis) = (before, open);
+        (self.mode, self.open_phis, self.open_cells) = (before, open, cells);
         result
     }
 
@@ -189,6 +194,7 @@ impl<'a> Projection<'a> {
     /// Adds a test, unless it is sure to pass. It fails if the predicate could then never pass.
     pub fn test(&mut self, test: Test) -> Option<()> {
         let excess = match &test {
+            Test::Indices { .. } => Interval::TOP,
             Test::NonNegative(number) => {
                 let opposite = number.scale(-1)?;
                 if self.signs().any(|other| other.terms() == opposite.terms() && other.constant < opposite.constant) {
@@ -219,6 +225,7 @@ impl<'a> Projection<'a> {
         number.range(|symbol| match symbol {
             Symbol::Fixed(atom) => self.draft.range_of(atom),
             Symbol::Iteration(_) => Interval::at_least(0),
+            Symbol::Cell(_) => Interval::TOP,
             Symbol::Value(value, _) if self.open_phis.contains(&value) => Interval::TOP,
             Symbol::Value(value, reading) => self.analysis.swept(value, at).range(reading),
         })
@@ -228,6 +235,7 @@ impl<'a> Projection<'a> {
     pub fn home(&self, symbol: Symbol) -> Option<Block> {
         match symbol {
             Symbol::Fixed(_) => None,
+            Symbol::Cell(_) => Some(self.entry()),
             Symbol::Iteration(l) => Some(self.cfg.header(l)),
             Symbol::Value(value, _) => Some(self.function.values[value].block),
         }

@@ -58,6 +58,8 @@ pub struct Memory {
     pub loads: Vec<Load>,
     /// Of the accesses that may overlap, at least the pairs that have one of `loads` or are in a reordering.
     pub pairs: Vec<Pair>,
+    /// What the stores write, where that is modelled.
+    pub stored: Vec<(Access, Value)>,
     /// The blocks with something that may write or synchronise, and is no access.
     pub clobbers: Vec<Block>,
     pub reorderings: Vec<Reordering>,
@@ -72,6 +74,8 @@ pub struct Load {
     pub after: Vec<Access>,
     /// Whether it cannot fault ahead of the region, whether or not it would have run.
     pub is_safe: bool,
+    /// Whether its value is new, and not one that it is known to find.
+    pub is_source: bool,
     /// Whether its value is a ghost, which stands for the contents of its place and for nothing else.
     pub is_ghost: bool,
     /// Whether a branch or an address depends on it.

@@ -6,7 +6,7 @@ use crate::invariants::guards::Test as Condition;
 use crate::invariants::ranges::transfer::oriented;
 use crate::ir::Signedness::Unsigned;
 use crate::ir::cfg::Loop;
-use crate::ir::{Block, Op, Predicate, Signedness, Value};
+use crate::ir::{Block, Op, Predicate, Signedness, Terminator, Value};
 use crate::plan::predicate::{Fixed, Test};
 
 /// A comparison that each iteration must pass to take the back edge.
@@ -74,6 +74,41 @@ impl Projection<'_> {
             }
         }
         Some(least)
+    }
+
+    /// A number at the latch of a loop, with the counts of the loops just inside it replaced by their last values.
+    pub fn after_inner_loops(&mut self, mut number: Moving, outer: Loop) -> Option<Moving> {
+        while let Some(Symbol::Iteration(inner)) = self.latest(&number).filter(|_| self.mode == Mode::All)
+            && self.cfg.parent(inner) == Some(outer)
+        {
+            // With one way on and a step of one, the bound is the count, as long as the counter does not go right round.
+            let goes_on = |exit: &Edge| self.cfg.contains(outer, exit.1);
+            let &[stay] = &self.stays(inner)[..] else { return None };
+            self.cfg.exits(inner).filter(goes_on).all(|exit| exit.0 == stay.at).then_some(())?;
+            let Terminator::Branch(bit, ..) = self.function.blocks[stay.at].terminator else { return None };
+            matches!(self.function.values[bit].op, Op::Compare(..)).then_some(())?;
+            let turns = self.turns(inner)?;
+            let exact =
+                self.in_mode(Mode::All, |this| this.descent(inner, stay))? == (turns.clone(), Moving::constant(1));
+            let room = Unsigned.range(self.function.values[stay.low].width);
+            self.require_within(&turns, room, self.cfg.header(inner)).filter(|()| exact)?;
+            let (cofactor, rest) = number.factor_out(Symbol::Iteration(inner))?;
+            number = cofactor.times(&turns)?.plus(&rest)?;
+        }
+        Some(number)
+    }
+
+    /// Bounds on a phi of a header that takes one more step in some iterations than in others, as the cursor of a filter.
+    pub fn bounds_by_stride(&mut self, phi: Value, reading: Signedness) -> Option<[Moving; 2]> {
+        let l = self.cfg.natural_loop_at(self.function.values[phi].block)?;
+        let (entry, stride) = self.cfg.only_entry(l).zip(self.analysis.stride(phi, l))?;
+        let steps = stride.lo().zip(stride.hi()).filter(|(least, most)| most - least == 1)?;
+        let start = self.number(self.analysis.input(phi, entry)?, reading, entry)?;
+        let [least, most] =
+            [steps.0, steps.1].map(|step| start.add_scaled(&Moving::symbol(Symbol::Iteration(l)), step));
+        let (bounds, range) = ([least?, most?], reading.range(self.function.values[phi].width));
+        bounds.iter().try_for_each(|bound| self.require_within(bound, range, self.cfg.header(l)))?;
+        Some(bounds)
     }
 
     /// Whether an exit of a loop is decided by its counters alone.

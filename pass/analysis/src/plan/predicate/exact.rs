@@ -8,7 +8,7 @@ use octalias_domains::{Interval, Lattice};
 
 use super::{Atom, Definition, Fixed, Predicate, Step, Test};
 use crate::ir::Signedness;
-use crate::tuning::LEAST_LIMIT_BITS;
+use crate::tuning::{LEAST_LIMIT_BITS, MERGED_DISTANCE};
 
 /// The atoms of a predicate in the making, with ranges that hold whatever is tested.
 #[derive(Default)]
@@ -31,6 +31,14 @@ impl Draft {
     pub fn input(&mut self, definition: Definition, range: Interval) -> Fixed {
         let known = self.atoms.keys().find(|&atom| self.atoms[atom].0 == definition);
         Fixed::symbol(known.unwrap_or_else(|| self.atoms.push((definition, range))))
+    }
+
+    pub fn is_loaded(&self, atom: Atom) -> bool {
+        matches!(self.atoms[atom].0, Definition::Loaded(..))
+    }
+
+    pub fn is_input(&self, atom: Atom) -> bool {
+        self.atoms[atom].0.operands().next().is_none()
     }
 
     pub fn range_of(&self, atom: Atom) -> Interval {
@@ -105,19 +113,13 @@ impl Draft {
     pub fn unlimited(&self, steps: &[Step]) -> Option<Predicate> {
         let mut out = Exact::new(self, steps);
         for step in std::mem::take(&mut out.steps).into_iter().flatten() {
-            let test = match step {
-                Step::Test(Test::NonNegative(number)) if number.constant < i32::MAX as i128 / 2 => {
-                    Test::NonNegative(out.copy(&number)?)
-                }
-                Step::Test(Test::Below { value, width, bound }) => {
-                    Test::Below { value: out.copy(&value)?, width, bound: out.copy(&bound)? }
-                }
-                Step::Test(Test::NotBelow { value, width, bound }) => {
-                    Test::NotBelow { value: out.copy(&value)?, width, bound: out.copy(&bound)? }
-                }
-                _ => continue,
-            };
-            out.predicate.steps.push(Step::Test(test));
+            let is_extreme = |test: &Test| matches!(test, Test::NonNegative(number) if number.constant >= 1 << 30);
+            if let Step::Test(test) = step
+                && !is_extreme(&test)
+            {
+                let test = out.copy_test(test)?;
+                out.predicate.steps.push(Step::Test(test));
+            }
         }
         Some(out.predicate)
     }
@@ -144,6 +146,17 @@ fn tightest(steps: &[Step]) -> Vec<Option<Step>> {
         let absorbs = |earlier: &mut Step| match (earlier, step) {
             (Step::Test(Test::NonNegative(a)), Step::Test(Test::NonNegative(b))) if a.terms() == b.terms() => {
                 a.constant = a.constant.min(b.constant);
+                true
+            }
+            (
+                Step::Test(Test::Indices { first, more, width, length }),
+                Step::Test(Test::Indices { first: index, more: 0, width: other_width, length: other }),
+            ) if (first.terms(), *width, *length) == (index.terms(), *other_width, *other)
+                && first.constant.abs_diff(index.constant) <= MERGED_DISTANCE =>
+            {
+                let last = index.constant.max(first.constant + i128::from(*more));
+                first.constant = first.constant.min(index.constant);
+                *more = (last - first.constant) as u32;
                 true
             }
             (earlier, _) => earlier == step,
@@ -197,10 +210,10 @@ impl<'a> Exact<'a> {
     }
 
     fn test(&mut self, test: Test, index: usize) -> Option<()> {
-        let test = match test {
+        match &test {
             Test::NonNegative(number) => {
-                let is_implied = |this: &Self| this.range(&number).leq(&Interval::at_least(0));
-                if is_implied(self) || self.window(&number, index).is_some() {
+                let is_implied = |this: &Self| this.range(number).leq(&Interval::at_least(0));
+                if is_implied(self) || self.window(number, index).is_some() {
                     return Some(());
                 }
                 self.fit(&number.variable_part())?;
@@ -213,25 +226,16 @@ impl<'a> Exact<'a> {
                 if let Some(atom) = number.sole_symbol() {
                     self.ranges[atom] = self.ranges[atom].meet(&Interval::at_least(-number.constant));
                 }
-                Test::NonNegative(self.copy(&number)?)
             }
-            Test::Below { value, width, bound } => {
-                let (value, bound) = self.modular(&value, &bound)?;
-                Test::Below { value, width, bound }
+            Test::Indices { first, .. } => self.fit_operands(first)?,
+            Test::Below { value, bound, .. } | Test::NotBelow { value, bound, .. } => {
+                self.fit_operands(value)?;
+                self.fit(bound)?;
             }
-            Test::NotBelow { value, width, bound } => {
-                let (value, bound) = self.modular(&value, &bound)?;
-                Test::NotBelow { value, width, bound }
-            }
-        };
+        }
+        let test = self.copy_test(test)?;
         self.predicate.steps.push(Step::Test(test));
         Some(())
-    }
-
-    fn modular(&mut self, value: &Fixed, bound: &Fixed) -> Option<(Fixed, Fixed)> {
-        self.fit_operands(value)?;
-        self.fit(bound)?;
-        Some((self.copy(value)?, self.copy(bound)?))
     }
 
     /// Makes one unsigned comparison of `0 <= x + c` and a later `x + c < bound`. Then `x` needs no limit.
@@ -246,12 +250,10 @@ impl<'a> Exact<'a> {
             (suits && lower.constant.unsigned_abs() < 1 << 62 && self.is_loaded(&bound)).then_some(bound)
         };
         let (later, bound) = (index + 1..self.steps.len()).find_map(|at| Some((at, bound_by(&self.steps[at])?)))?;
-        self.fit_operands(lower)?;
         let within = Interval::between(Some(0), self.range(&bound).hi()) - Interval::point(lower.constant);
-        let (value, bound) = self.modular(lower, &bound)?;
+        self.test(Test::Below { value: lower.clone(), width: 64, bound }, index)?;
         self.ranges[x] = self.ranges[x].meet(&within);
         self.steps[later] = None;
-        self.predicate.steps.push(Step::Test(Test::Below { value, width: 64, bound }));
         Some(())
     }
 
@@ -316,6 +318,24 @@ impl<'a> Exact<'a> {
             tests.into_iter().map(|(bound, value)| Test::Below { value, width: 64, bound: Fixed::constant(bound) });
         self.predicate.steps.splice(self.stage..self.stage, tests.map(Step::Test));
         self.ranges.values().all(|range| !range.is_bottom()).then_some(())
+    }
+
+    fn copy_test(&mut self, test: Test) -> Option<Test> {
+        Some(match test {
+            Test::NonNegative(number) => Test::NonNegative(self.copy(&number)?),
+            Test::Indices { first, more, width, length } => Test::Indices {
+                first: self.copy(&first)?,
+                more,
+                width,
+                length: self.copy(&Fixed::symbol(length))?.sole_symbol()?,
+            },
+            Test::Below { value, width, bound } => {
+                Test::Below { value: self.copy(&value)?, width, bound: self.copy(&bound)? }
+            }
+            Test::NotBelow { value, width, bound } => {
+                Test::NotBelow { value: self.copy(&value)?, width, bound: self.copy(&bound)? }
+            }
+        })
     }
 
     /// A polynomial over the atoms of the predicate.

@@ -46,6 +46,13 @@ pub enum Test {
         width: u8,
         bound: Fixed,
     },
+    /// `first` modulo 2^`width`, plus `more`, is less than `length`, which is read as unsigned. Nothing in it has a limit.
+    Indices {
+        first: Fixed,
+        more: u32,
+        width: u8,
+        length: Atom,
+    },
     /// `value` modulo 2^`width` is at least `bound`, which is not negative.
     NotBelow {
         value: Fixed,
@@ -119,6 +126,7 @@ impl Predicate {
         };
         let test = |test: &Test| match test {
             Test::NonNegative(number) => 2 + of(number),
+            Test::Indices { first, more, .. } => 2 + of(first) + u64::from(*more > 0),
             Test::Below { value, bound, .. } | Test::NotBelow { value, bound, .. } => 2 + of(value) + of(bound),
         };
         self.atoms.values().map(atom).chain(self.tests().map(test)).sum()
@@ -129,6 +137,10 @@ impl Predicate {
         let name = &mut |monomial| self.spell(monomial, name);
         match test {
             Test::NonNegative(number) => number.display_as(RelationKind::NonNegative, name),
+            Test::Indices { first, more, length, .. } => {
+                let last = first.offset((*more).into()).unwrap_or_else(|| first.clone());
+                format!("{} < {}", last.display(name), Fixed::symbol(*length).display(name))
+            }
             Test::Below { value, bound, .. } | Test::NotBelow { value, bound, .. } => {
                 let is_below = matches!(test, Test::Below { .. });
                 match (bound.as_constant(), is_below) {

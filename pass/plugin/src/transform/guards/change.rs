@@ -92,24 +92,27 @@ impl Change {
         }
 
         settled.into_iter().for_each(|(branch, to)| Edge { from: branch.block(), to }.cut());
-        for phi in self.guard.steady.iter().filter_map(|&phi| lowered.llvm_value(phi)) {
-            // Equal pointers may differ in what they may access, so those are left to LLVM.
-            if phi.has_opcode(Opcode::LLVMPHI) && phi.ty().int_width().is_some() && region.defines(phi) {
-                let reloaded = phi
-                    .incoming()
-                    .map(|incoming| incoming.1)
-                    .find(|it| it.is_instruction() && it.may_read() && region.defines(*it));
-                let fixed = reloaded.and_then(|load| atoms.loaded.get(lowered.accesses_of(load).first()?));
-                fixed.inspect(|&&fixed| phi.replace_uses_with(fixed));
-            }
-        }
         for access in self.guard.predicate.loads() {
-            let load = lowered.instruction(access);
-            load.replace_uses_with(atoms.loaded[&access]);
+            let (load, first) = (lowered.instruction(access), atoms.loaded[&access]);
+            let stores = self.guard.counters.iter().find(|counter| counter.0 == access);
+            load.replace_uses_with(
+                stores
+                    .map_or(first, |(_, stores)| follow(first, load, stores.iter().map(|&it| lowered.instruction(it)))),
+            );
             load.erase();
         }
         self.sinking.iter().for_each(Sinking::apply);
     }
+}
+
+/// What a load finds in a place that holds `first` ahead of the region, and that only `stores` change. It goes through a
+/// new local variable, of which SROA makes phis.
+fn follow(first: Value, load: Value, stores: impl Iterator<Item = Value>) -> Value {
+    let entry = load.block().function().entry().instructions().next().expect("a finished block");
+    let local = Builder::before(entry).alloca(load.ty());
+    Builder::before(first.next().expect("a finished block")).store(first, local);
+    stores.for_each(|store| _ = Builder::before(store).store(store.operand(0), local));
+    Builder::before(load).load(load.ty(), local)
 }
 
 /// Moves into a stretch the instructions just ahead of it that only it needs. Its fast version can then merge such loads
@@ -143,4 +146,11 @@ pub fn apply(cx: &Context, lowered: &Lowered, changes: &[Change]) {
         change.apply(lowered, prepared);
     }
     assert!(cx.function.is_valid(), "a guarded region is not valid IR");
+    if changes.iter().any(|change| !change.guard.counters.is_empty()) {
+        cx.host.run_passes(cx.function, "sroa");
+    }
+    // It made the phis that start with an earlier load, so it can see that the guard loads the same.
+    if changes.iter().any(|change| change.guard.has_reloaded_phis) {
+        cx.host.run_passes(cx.function, "gvn");
+    }
 }

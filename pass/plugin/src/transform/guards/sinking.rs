@@ -25,6 +25,12 @@ fn is_store(instruction: &Value) -> bool {
     instruction.has_opcode(Opcode::LLVMStore)
 }
 
+/// Unrolling may leave each access its own copy of one address.
+fn is_same_base(a: Value, b: Value) -> bool {
+    let is_address = |base: Value| base.has_opcode(Opcode::LLVMGetElementPtr);
+    a == b || (is_address(a) && is_address(b) && a.operands().eq(b.operands()))
+}
+
 impl Sinking {
     /// Whether a block only computes, loads and stores, and loads after a store. It needs no alias analysis.
     pub fn may_suit(block: Block) -> bool {
@@ -69,7 +75,10 @@ impl Sinking {
 
         let is_alike = |a: &Value, b: &Value| {
             let (x, y) = (a.operand(0), b.operand(0));
-            object(*a).base == object(*b).base && x.ty() == y.ty() && x.is_instruction() && x.opcode() == y.opcode()
+            is_same_base(object(*a).base, object(*b).base)
+                && x.ty() == y.ty()
+                && x.is_instruction()
+                && x.opcode() == y.opcode()
         };
         let in_lanes: usize =
             plan.stores.chunk_by(is_alike).map(<[_]>::len).filter(|&lanes| lanes >= FEWEST_SUNK_STORES).sum();

@@ -194,6 +194,8 @@ impl Survey {
             Some(Load {
                 access: access(load)?,
                 value,
+                is_source: lowered.llvm_value(value) == Some(*load)
+                    && matches!(lowered.ir.values[value].op, ir::Op::Opaque(_)),
                 is_ghost: lowered.llvm_value(value).is_none()
                     && matches!(lowered.ir.values[value].op, ir::Op::Opaque(_) | ir::Op::Phi(_)),
                 after: after.iter().map(access).collect::<Option<_>>()?,
@@ -208,7 +210,9 @@ impl Survey {
             gain: sinking.gain,
         };
         let reorderings = self.sinking.iter().map(reordering).collect();
-        Some(Memory { loads: self.code.iter().filter_map(describe).collect(), pairs, clobbers, reorderings })
+        let stores = self.code.iter().filter(|it| it.has_opcode(LLVMStore));
+        let stored = stores.filter_map(|store| access(store).zip(lowered.value(store.operand(0)))).collect();
+        Some(Memory { loads: self.code.iter().filter_map(describe).collect(), pairs, stored, clobbers, reorderings })
     }
 }
 

@@ -41,13 +41,14 @@ pub fn against_split(cx: &Context, survey: &Survey, plan: &Plan) -> bool {
 }
 
 /// Whether LLVM itself runs the iterations that take no exit in a vector loop. A float that is carried round stops it,
-/// and so does a store to one address or one that needs a mask.
+/// and so does a store to one address or one that needs a mask. A stride may make it think better of it.
 pub fn is_vectorised_anyway(cx: &Context, of: Loop) -> bool {
     let mut stores =
         of.blocks().into_iter().flat_map(Block::instructions).filter(|it| it.has_opcode(Opcode::LLVMStore));
     of.header().phis().all(|phi| phi.ty().is_pointer() || phi.ty().int_width().is_some())
         && stores
             .all(|store| of.defines(store.operand(1)) && (!is_guarded(cx, of, store) || cx.host.can_mask(of, store)))
+        && of.blocks().into_iter().flat_map(Block::instructions).all(|it| is_consecutive(cx, of, it))
         && cx.host.is_countable(of)
         && cx.host.can_vectorise_memory(of)
 }
@@ -55,6 +56,14 @@ pub fn is_vectorised_anyway(cx: &Context, of: Loop) -> bool {
 /// Whether a vector loop would have to branch round a store for each lane.
 fn lacks_masks(cx: &Context, survey: &Survey) -> bool {
     survey.stores().any(|store| is_guarded(cx, survey.of, store) && !cx.host.can_mask(survey.of, store))
+}
+
+/// Whether an instruction is no access, or one that stays in place or moves on to the next element.
+fn is_consecutive(cx: &Context, of: Loop, instruction: Value) -> bool {
+    instruction.accessed().is_none_or(|(pointer, ty)| {
+        let size = cx.function.module().layout().store_size(ty);
+        cx.host.stride(of, pointer).is_some_and(|stride| Some(stride.unsigned_abs()) <= size)
+    })
 }
 
 /// Whether some iterations that go on do not run an instruction.

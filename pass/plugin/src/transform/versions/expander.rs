@@ -144,13 +144,20 @@ impl Expander<'_> {
     pub fn test(&self, tests: &[&Test]) -> Value {
         let modular = |test: &&Test| match test {
             Test::NonNegative(_) => unreachable!("it shares no limit"),
-            Test::Below { value, width, .. } | Test::NotBelow { value, width, .. } => {
+            Test::Indices { first: value, width, .. }
+            | Test::Below { value, width, .. }
+            | Test::NotBelow { value, width, .. } => {
                 self.builder.binary(LLVMAnd, self.polynomial(value), self.number((u64::MAX >> (64 - width)) as i64))
             }
         };
         let value = || tests.iter().map(modular).reduce(|a, b| self.builder.binary(LLVMOr, a, b)).expect("a test");
         match tests[0] {
             Test::NonNegative(number) => self.is_non_negative(number),
+            &Test::Indices { more, length, .. } => {
+                let (length, more) = (self.atom(length), self.number(more.into()));
+                let at_least = self.builder.select(self.builder.compare(LLVMIntULT, length, more), more, length);
+                self.builder.compare(LLVMIntULT, value(), self.builder.binary(LLVMSub, at_least, more))
+            }
             Test::Below { bound, .. } => {
                 self.builder.compare(LLVMIntULT, value(), self.max(self.polynomial(bound), self.number(0)))
             }
