@@ -235,3 +235,15 @@ pub const SIZE_PER_ASSUMED_TRIP: usize = 24;
 pub const LONGEST_TO_REPAY: f64 = 8.0;
 /// A region is copied only if that saves this share of its work.
 pub const LEAST_GAIN_SHARE: f64 = 0.04;
+
+// Nests
+
+/// The most vectors that one strip has. With more, a remainder would too often be most of the loop.
+pub const VECTORS_IN_STRIP: u64 = 4;
+/// How many iterations are jammed: of a loop whose rows share the vectors that they load, of one whose inner loop waits
+/// for a chain of operations, and of one that passes over the same array each time.
+pub const JAMMED_ROWS: u32 = 4;
+pub const JAMMED_CHAINS: u32 = 8;
+pub const JAMMED_PASSES: u32 = 4;
+/// A loop with more instructions has enough to do while it waits for its chain.
+pub const JAMMED_CHAIN_SIZE: usize = 40;

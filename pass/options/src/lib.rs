@@ -16,6 +16,7 @@ pub struct Options {
     pub disabled: Vec<Family>,
     pub split: bool,
     pub guards: bool,
+    pub jam: bool,
     pub verify: bool,
     pub verify_report: bool,
     /// How many changes may be made in one module.
@@ -55,6 +56,7 @@ enum Setting {
     Disable(Family),
     NoSplit,
     NoGuards,
+    NoJam,
     Verify,
     VerifyReport,
     Limit,
@@ -62,7 +64,7 @@ enum Setting {
 }
 
 /// Each word, the value that it takes, what it does and its line of help.
-const WORDS: [(&str, &str, Setting, &str); 15] = [
+const WORDS: [(&str, &str, Setting, &str); 16] = [
     ("effort", "=low|normal|high", Setting::Effort, "trade compile time for proofs (default: normal)"),
     ("no-octagons", "", Setting::Disable(Family::Octagons), "do without octagons"),
     ("no-disequalities", "", Setting::Disable(Family::Disequalities), "do without disequalities"),
@@ -74,6 +76,7 @@ const WORDS: [(&str, &str, Setting, &str); 15] = [
     ("no-floats", "", Setting::Disable(Family::Floats), "do without ranges of floating-point values"),
     ("no-split", "", Setting::NoSplit, "do not split loops"),
     ("no-guards", "", Setting::NoGuards, "do not make fast copies of nests and of straight code behind a test"),
+    ("no-jam", "", Setting::NoJam, "do not vectorise outer loops, nor unroll and jam them"),
     ("verify", "", Setting::Verify, "check each proved fact at run time instead of using it"),
     ("verify-report", "", Setting::VerifyReport, "check the verdicts of `octalias check` at run time instead"),
     ("limit", "=N", Setting::Limit, "make only the first N changes in each module, to bisect"),
@@ -90,6 +93,7 @@ impl Default for Options {
             disabled: Vec::new(),
             split: true,
             guards: true,
+            jam: true,
             verify: false,
             verify_report: false,
             limit: None,
@@ -124,6 +128,7 @@ impl Options {
             (Setting::Disable(family), None) => self.disabled.push(family),
             (Setting::NoSplit, None) => self.split = false,
             (Setting::NoGuards, None) => self.guards = false,
+            (Setting::NoJam, None) => self.jam = false,
             (Setting::Verify, None) => self.verify = true,
             (Setting::VerifyReport, None) => self.verify_report = true,
             (Setting::Stats, None) => self.stats = true,
@@ -160,6 +165,7 @@ impl fmt::Display for Options {
             Setting::Disable(family) => (!self.uses(family)).then(|| name.into()),
             Setting::NoSplit => (!self.split).then(|| name.into()),
             Setting::NoGuards => (!self.guards).then(|| name.into()),
+            Setting::NoJam => (!self.jam).then(|| name.into()),
             Setting::Verify => self.verify.then(|| name.into()),
             Setting::VerifyReport => self.verify_report.then(|| name.into()),
             Setting::Stats => self.stats.then(|| name.into()),

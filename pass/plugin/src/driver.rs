@@ -18,6 +18,7 @@ use crate::transform::counters::Counters;
 use crate::transform::forward::Forwarding;
 use crate::transform::guards::{Nests, Stretches};
 use crate::transform::loops::Loops;
+use crate::transform::nests::Schedules;
 use crate::transform::{Client, Context, Facts, Placement, Stage};
 use crate::verify::{self, Invariants};
 
@@ -27,6 +28,7 @@ const CLIENTS: &[Survey] = &[
     survey::<Counters>,
     survey::<Checks>,
     survey::<Nests>,
+    survey::<Schedules>,
     survey::<Forwarding>,
     survey::<Loops>,
     survey::<Stretches>,

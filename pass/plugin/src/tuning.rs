@@ -93,6 +93,12 @@ pub const FEWEST_SUNK_STORES: usize = 4;
 /// LLVM unrolls a loop of up to this many iterations, and does not test it for overlap.
 pub const UNROLLED_TRIPS: u64 = 8;
 
+// Nests
+
+/// The most instructions that a nest may have to be jammed, and that all those of one function may have.
+pub const JAMMED_SIZE: usize = 160;
+pub const JAMMED_SIZE_PER_FUNCTION: usize = 480;
+
 // The report
 
 /// How many operations deep an expression is spelled out.

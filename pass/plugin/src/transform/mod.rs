@@ -5,6 +5,7 @@ pub mod counters;
 pub mod forward;
 pub mod guards;
 pub mod loops;
+pub mod nests;
 mod versions;
 
 use std::cell::RefCell;

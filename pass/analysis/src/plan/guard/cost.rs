@@ -7,7 +7,7 @@ use crate::ir::{Access, BinaryOp, Block, Op, Value};
 use crate::plan::predicate::Fixed;
 use crate::tuning::{ASSUMED_TRIPS, CHECK_COST, DETOUR_COST, SIZE_PER_ASSUMED_TRIP, VECTOR_GAIN};
 
-pub(super) struct Gain {
+pub(crate) struct Gain {
     pub total: f64,
     /// The share of it that each iteration of the busiest loop brings, and a bound on the number of those.
     pub per_iteration: Option<(f64, Fixed)>,

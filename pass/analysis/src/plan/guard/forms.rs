@@ -14,7 +14,7 @@ use crate::plan::predicate::{Definition, Fixed, Test};
 use crate::tuning::MAX_INDEX_FACTOR;
 
 /// What an operation that is no polynomial says of its result.
-pub(super) enum Shape {
+pub(crate) enum Shape {
     Min(Moving, Moving),
     Max(Moving, Moving),
     /// Of a number that is not negative, by one that is positive.

@@ -19,7 +19,8 @@ mod site;
 mod turns;
 
 pub use self::length::{Hoisting, LengthGuard};
-use self::projection::{Entry, Projection};
+use self::projection::Entry;
+pub(super) use self::projection::{Mode, Moving, Projection, Symbol, as_fixed};
 use self::site::Edge;
 pub use self::site::{Load, Memory, Region, Reordering, Site, Start, Surroundings};
 use super::Planner;
@@ -164,7 +165,7 @@ impl Projection<'_> {
         if settled.is_empty() && reordered.is_empty() && self.fixed_loads().next().is_none() {
             return None;
         }
-        let mut predicate = self.draft.finish(&steps, None)?;
+        let mut predicate = self.draft.finish(&steps, None, &mut [])?;
         let (cost, gain) = (predicate.cost() as f64, self.gain(reordered));
         let profit = gain.total - cost;
         if let Some((each, iterations)) =
@@ -174,7 +175,7 @@ impl Projection<'_> {
             if shortest > LONGEST_TO_REPAY {
                 return None;
             }
-            predicate = self.draft.finish(&steps, Some(&iterations.offset(-(shortest as i128))?))?;
+            predicate = self.draft.finish(&steps, Some(&iterations.offset(-(shortest as i128))?), &mut [])?;
         }
         if profit <= 0.0 || gain.total < LEAST_GAIN_SHARE * gain.work {
             return None;

@@ -16,7 +16,7 @@ use crate::query::Analysis;
 use crate::tuning::{PROJECTION_DEPTH, PROJECTION_STEPS};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Symbol {
+pub(crate) enum Symbol {
     Fixed(Atom),
     /// How many times the current run of a loop has taken its back edge.
     Iteration(Loop),
@@ -27,19 +27,19 @@ pub(super) enum Symbol {
 }
 
 /// A number that may change while the region runs.
-pub(super) type Moving = Polynomial<Symbol>;
+pub(crate) type Moving = Polynomial<Symbol>;
 
-pub(super) fn lift(number: &Fixed) -> Option<Moving> {
+pub(crate) fn lift(number: &Fixed) -> Option<Moving> {
     number.map(|atom| Some(Symbol::Fixed(atom)))
 }
 
-pub(super) fn as_fixed(number: &Moving) -> Option<Fixed> {
+pub(crate) fn as_fixed(number: &Moving) -> Option<Fixed> {
     number.map(|symbol| if let Symbol::Fixed(atom) = symbol { Some(atom) } else { None })
 }
 
 /// Something that holds if the steps in the log pass.
 #[derive(Clone)]
-pub(super) enum Entry {
+pub(crate) enum Entry {
     Step(Step),
     Settled(Edge),
     /// No run of the loop takes its back edge more often than this, which is not negative.
@@ -50,7 +50,7 @@ pub(super) enum Entry {
 
 /// Which executions of a block a goal is about.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Mode {
+pub(crate) enum Mode {
     All,
     /// The one in the first iteration of each loop.
     First,
@@ -58,7 +58,7 @@ pub(super) enum Mode {
     Guess,
 }
 
-pub(super) struct Projection<'a> {
+pub(crate) struct Projection<'a> {
     pub analysis: &'a Analysis<'a>,
     pub function: &'a Function,
     pub cfg: &'a Cfg,

@@ -3,7 +3,7 @@
 use crate::ir::{Access, Block, Value};
 use crate::loops::Pair;
 
-pub(super) type Edge = (Block, Block);
+pub(crate) type Edge = (Block, Block);
 
 /// Blocks that are entered at one point.
 #[derive(Clone, Debug)]

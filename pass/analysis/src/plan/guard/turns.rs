@@ -11,7 +11,7 @@ use crate::plan::predicate::{Fixed, Test};
 
 /// A comparison that each iteration must pass to take the back edge.
 #[derive(Clone, Copy)]
-pub(super) struct Stay {
+pub(crate) struct Stay {
     at: Block,
     predicate: Predicate,
     low: Value,
@@ -76,22 +76,28 @@ impl Projection<'_> {
         Some(least)
     }
 
+    /// How often each run of a loop takes its back edge, unless it leaves the loop around as well.
+    pub fn exact_turns(&mut self, l: Loop) -> Option<Moving> {
+        let goes_on = |exit: &Edge| self.cfg.parent(l).is_none_or(|outer| self.cfg.contains(outer, exit.1));
+        let &[stay] = &self.stays(l)[..] else { return None };
+        let Terminator::Branch(bit, ..) = self.function.blocks[stay.at].terminator else { return None };
+        let is_alone = self.cfg.exits(l).filter(goes_on).all(|exit| exit.0 == stay.at);
+        (is_alone && matches!(self.function.values[bit].op, Op::Compare(..))).then_some(())?;
+        let turns = self.turns(l)?;
+        let (gap, step) = self.in_mode(Mode::All, |this| this.descent(l, stay))?;
+        // The bound of a gap that moves is its greatest. A counter that goes right round meets its end early.
+        let is_exact = step.times(&turns)? == gap || as_fixed(&gap).is_some();
+        let room = Unsigned.range(self.function.values[stay.low].width);
+        self.require(&gap.scale(-1)?.offset(room.hi()?)?, self.cfg.header(l)).filter(|()| is_exact)?;
+        Some(turns)
+    }
+
     /// A number at the latch of a loop, with the counts of the loops just inside it replaced by their last values.
     pub fn after_inner_loops(&mut self, mut number: Moving, outer: Loop) -> Option<Moving> {
         while let Some(Symbol::Iteration(inner)) = self.latest(&number).filter(|_| self.mode == Mode::All)
             && self.cfg.parent(inner) == Some(outer)
         {
-            // With one way on and a step of one, the bound is the count, as long as the counter does not go right round.
-            let goes_on = |exit: &Edge| self.cfg.contains(outer, exit.1);
-            let &[stay] = &self.stays(inner)[..] else { return None };
-            self.cfg.exits(inner).filter(goes_on).all(|exit| exit.0 == stay.at).then_some(())?;
-            let Terminator::Branch(bit, ..) = self.function.blocks[stay.at].terminator else { return None };
-            matches!(self.function.values[bit].op, Op::Compare(..)).then_some(())?;
-            let turns = self.turns(inner)?;
-            let exact =
-                self.in_mode(Mode::All, |this| this.descent(inner, stay))? == (turns.clone(), Moving::constant(1));
-            let room = Unsigned.range(self.function.values[stay.low].width);
-            self.require_within(&turns, room, self.cfg.header(inner)).filter(|()| exact)?;
+            let turns = self.exact_turns(inner)?;
             let (cofactor, rest) = number.factor_out(Symbol::Iteration(inner))?;
             number = cofactor.times(&turns)?.plus(&rest)?;
         }

@@ -85,8 +85,8 @@ impl Draft {
     }
 
     /// The predicate that passes only if all of `steps` do. `excess` is by how much a run is longer than it has to be.
-    /// Its sign is tested as early as can be, and it may wrap.
-    pub fn finish(&self, steps: &[Step], mut excess: Option<&Fixed>) -> Option<Predicate> {
+    /// Its sign is tested as early as can be, and it may wrap. `results` become exact polynomials over its atoms.
+    pub fn finish(&self, steps: &[Step], mut excess: Option<&Fixed>, results: &mut [Fixed]) -> Option<Predicate> {
         let mut out = Exact::new(self, steps);
         for index in 0..=out.steps.len() {
             if let Some(number) = excess.take_if(|number| out.is_loaded(number)) {
@@ -104,6 +104,10 @@ impl Draft {
                 }
                 None => {}
             }
+        }
+        for result in results {
+            out.fit(result)?;
+            *result = out.copy(result)?;
         }
         out.end_stage()?;
         Some(out.predicate)

@@ -9,7 +9,7 @@ mod polynomial;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
-pub(super) use self::exact::Draft;
+pub(crate) use self::exact::Draft;
 pub(super) use self::limits::{Limit, MAGNITUDE, leaves_of};
 pub use self::polynomial::{Monomial, Polynomial};
 use crate::ir::{Access, RelationKind, Signedness, Value};

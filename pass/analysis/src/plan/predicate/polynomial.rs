@@ -71,6 +71,22 @@ impl<X: Copy + Ord> Polynomial<X> {
         Some((cofactor, rest))
     }
 
+    /// Whether it is a whole multiple of another, as far as their terms show.
+    pub(crate) fn is_multiple_of(&self, unit: &Self) -> bool {
+        let by_term = |&(monomial, c): &(Monomial<X>, i64)| {
+            let divided = monomial.factors().try_fold(self.clone(), |left, x| {
+                left.factor_out(x).filter(|(_, rest)| rest.as_constant() == Some(0)).map(|(cofactor, _)| cofactor)
+            });
+            divided.is_some_and(|quotient| quotient.is_multiple_of(&Self::constant(c.into())))
+        };
+        match (unit.terms(), unit.constant) {
+            ([], 0) => false,
+            ([], unit) => i128::from(self.content()) % unit == 0 && self.constant % unit == 0,
+            ([term], 0) => by_term(term),
+            ([(first, c), ..], _) => unit.scale((self.coefficient(*first) / c).into()).as_ref() == Some(self),
+        }
+    }
+
     /// The same polynomial over other variables, if each has one. No two may get the same.
     pub(crate) fn map<Y: Copy + Ord>(&self, mut to: impl FnMut(X) -> Option<Y>) -> Option<Polynomial<Y>> {
         self.terms().iter().try_fold(Sum::constant(self.constant), |sum, &(monomial, c)| {

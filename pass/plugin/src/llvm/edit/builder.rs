@@ -10,10 +10,10 @@ use llvm_sys::prelude::*;
 
 use crate::llvm::{Block, Function, IntPredicate, Opcode, Type, Value, step};
 
-const UNNAMED: &CStr = c"";
+pub(super) const UNNAMED: &CStr = c"";
 
 /// Each new instruction is a step of the transaction.
-fn made(instruction: LLVMValueRef) -> Value {
+pub(super) fn made(instruction: LLVMValueRef) -> Value {
     step();
     Value::from_raw(instruction)
 }
@@ -48,7 +48,7 @@ impl Builder {
         Self(builder)
     }
 
-    fn raw(&self) -> LLVMBuilderRef {
+    pub(super) fn raw(&self) -> LLVMBuilderRef {
         self.0.as_mut_ptr()
     }
 

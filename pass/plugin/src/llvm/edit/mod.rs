@@ -6,3 +6,4 @@ pub(super) mod metadata;
 pub(super) mod rewrite;
 pub(super) mod runtime;
 pub(super) mod transaction;
+pub(super) mod vector;

@@ -1,7 +1,7 @@
 //! Carries out guards.
 
 use octalias_analysis::ir;
-use octalias_analysis::plan::{Guard, Start};
+use octalias_analysis::plan::{Guard, Predicate, Start};
 
 use super::remarks;
 use super::sinking::Sinking;
@@ -12,10 +12,10 @@ use crate::transform::checks::Edge;
 use crate::transform::versions::{Atoms, Region, settle, version};
 use crate::transform::{Context, mark_fresh};
 
-/// Of passing and of failing: a test that ordinary inputs pass, and one of a length. A short run feels each jump and each
-/// spill, so it gets the better layout.
-const ORDINARY: [i64; 2] = [127, 1];
-const LONG_ENOUGH: [i64; 2] = [1, 1];
+/// Those of passing and of failing each step of a predicate. Ordinary inputs pass all but a test of their length.
+pub fn weights(predicate: &Predicate) -> impl Fn(usize) -> [i64; 2] {
+    |step| if predicate.length_test == Some(step) { [1, 1] } else { [127, 1] }
+}
 
 pub struct Change {
     pub start: Start,
@@ -78,9 +78,7 @@ impl Change {
     }
 
     fn apply(&self, lowered: &Lowered, Prepared { region, mut atoms, latches, settled, dead_end }: Prepared) {
-        let is_length = |step| self.guard.predicate.length_test == Some(step);
-        let original =
-            version(&region, &mut atoms, lowered, |step| if is_length(step) { LONG_ENOUGH } else { ORDINARY });
+        let original = version(&region, &mut atoms, lowered, weights(&self.guard.predicate));
         for latch in latches {
             settle(original.block(latch));
             mark_fresh(latch);

@@ -8,5 +8,8 @@ mod sinking;
 mod stretches;
 mod survey;
 
+pub use self::change::weights;
 pub use self::nests::Nests;
+pub use self::remarks::condition;
 pub use self::stretches::Stretches;
+pub use self::survey::{Leaves, Survey};

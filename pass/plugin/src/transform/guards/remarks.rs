@@ -1,6 +1,6 @@
 //! What `-Rpass=octalias` says about guards.
 
-use octalias_analysis::plan::{Definition, Start};
+use octalias_analysis::plan::{Definition, Predicate, Start};
 
 use super::change::Change;
 use crate::llvm::{Host, Remark, Value};
@@ -19,15 +19,7 @@ pub fn passed(host: Host, lowered: &Lowered, change: &Change) {
     let mut places = checks.chain(blocks.iter().rev().map(|block| block.terminator()));
     let has_line = |place: &Value| place.location().is_some_and(|at| at.line != 0);
     host.remark(Remark::Passed, name, places.find(has_line).unwrap_or(blocks[0].terminator()), || {
-        let name = |input: &Definition| match *input {
-            Definition::Leaf((value, _)) => lowered.spelling(value),
-            Definition::Loaded(access, _) => {
-                lowered.value(lowered.instruction(access)).map_or("load".into(), |it| lowered.spelling(it))
-            }
-            _ => unreachable!("only inputs are named"),
-        };
-        let tests: Vec<String> = guard.gist.tests().map(|test| guard.gist.display(test, &name)).collect();
-        let condition = if tests.is_empty() { String::new() } else { format!("; it runs if {}", tests.join(" and ")) };
+        let condition = condition(lowered, &guard.gist);
         let what = match change.start {
             Start::Loop => "loop",
             _ => "code",
@@ -44,4 +36,17 @@ pub fn passed(host: Host, lowered: &Lowered, change: &Change) {
             gains.into_iter().flatten().collect::<Vec<_>>().join(" and ")
         )
     });
+}
+
+/// The end of a remark, which gives the tests in the terms of the source.
+pub fn condition(lowered: &Lowered, predicate: &Predicate) -> String {
+    let name = |input: &Definition| match *input {
+        Definition::Leaf((value, _)) => lowered.spelling(value),
+        Definition::Loaded(access, _) => {
+            lowered.value(lowered.instruction(access)).map_or("load".into(), |it| lowered.spelling(it))
+        }
+        _ => unreachable!("only inputs are named"),
+    };
+    let tests: Vec<String> = predicate.tests().map(|test| predicate.display(test, &name)).collect();
+    if tests.is_empty() { String::new() } else { format!("; it runs if {}", tests.join(" and ")) }
 }

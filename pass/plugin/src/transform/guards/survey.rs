@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use octalias_analysis::ir;
 use octalias_analysis::loops::Bases;
-use octalias_analysis::plan::{Guard, Load, Memory, Planner, Region, Reordering, Site, Start, Surroundings};
+use octalias_analysis::plan::{Guard, Load, Memory, Planner, Predicate, Region, Reordering, Site, Start, Surroundings};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sinking::Sinking;
@@ -140,6 +140,24 @@ impl Survey {
 
     /// The guard for the region with the values of its leaves, if one pays, and how often its first block runs.
     pub fn plan(&self, cx: &Context, facts: &Facts, vectorised: &[Block]) -> (Option<(Guard, Leaves)>, f64) {
+        self.with_site(cx, facts, vectorised, |planner, site, leaves| {
+            let guard = planner
+                .guard(site)
+                .map(|guard| (leaves(&guard.predicate), guard))
+                .map(|(leaves, guard)| (guard, leaves));
+            let is_outer = self.start == Start::Loop && self.blocks.len() > 1;
+            (guard, if is_outer { planner.expected_trips(site) } else { 1.0 })
+        })
+    }
+
+    /// Describes the region to the planner. `ask` also gets what finds the values of a predicate's leaves.
+    pub fn with_site<R>(
+        &self,
+        cx: &Context,
+        facts: &Facts,
+        vectorised: &[Block],
+        ask: impl FnOnce(Planner, &Site, &dyn Fn(&Predicate) -> Leaves) -> R,
+    ) -> R {
         let lowered = facts.lowered;
         let dominators = cx.host.dominators(cx.function);
         let is_ahead =
@@ -163,12 +181,9 @@ impl Survey {
             surroundings: &Around { cx, lowered, input: &input, point },
         };
         let planner = Planner { analysis: facts.analysis, entry: ir::Function::ENTRY };
-        let with_leaves = |guard: Guard| {
-            let leaves = guard.predicate.leaves().filter_map(|(leaf, _)| Some((leaf, input(leaf)?))).collect();
-            (guard, leaves)
-        };
-        let is_outer = self.start == Start::Loop && self.blocks.len() > 1;
-        (planner.guard(&site).map(with_leaves), if is_outer { planner.expected_trips(&site) } else { 1.0 })
+        ask(planner, &site, &|predicate| {
+            predicate.leaves().filter_map(|(leaf, _)| Some((leaf, input(leaf)?))).collect()
+        })
     }
 
     fn region(&self, facts: &Facts) -> Region {

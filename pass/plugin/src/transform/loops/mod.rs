@@ -21,6 +21,8 @@ use rustc_hash::FxHashSet;
 
 use self::change::Change;
 pub use self::cost::is_vectorised_anyway;
+pub use self::register::keep as keep_in_register;
+pub use self::remarks::{describe as describe_access, place as place_of};
 use self::survey::Survey;
 use super::versions::{Inputs, SETTLED, has_plain_entries};
 use super::{Client, Context, Facts, Placement};

@@ -11,7 +11,7 @@ use crate::lower::Lowered;
 use crate::transform::count;
 
 /// The back edge has the line of the `for` or `while`.
-fn place(of: Loop) -> Value {
+pub fn place(of: Loop) -> Value {
     of.latch().unwrap_or(of.header()).terminator()
 }
 
@@ -79,7 +79,7 @@ fn describe_split(lowered: &Lowered, split: &Split, parallel: bool) -> String {
 }
 
 /// Such as "the store at 12:7".
-fn describe(lowered: &Lowered, access: Access) -> String {
+pub fn describe(lowered: &Lowered, access: Access) -> String {
     let kind = if lowered.ir.accesses[access].writes { "store" } else { "load" };
     match lowered.instruction(access).location().filter(|at| at.line != 0) {
         Some(at) => format!("the {kind} at {}:{}", at.line, at.column),

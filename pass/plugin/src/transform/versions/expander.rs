@@ -59,6 +59,10 @@ impl Atoms {
     pub fn at_end(&self, block: Block) -> Expander<'_> {
         Expander { atoms: self, builder: Builder::at_end(block) }
     }
+
+    pub fn before(&self, instruction: Value) -> Expander<'_> {
+        Expander { atoms: self, builder: Builder::before(instruction) }
+    }
 }
 
 /// The iterations from `start` up to, and without, `end`.
@@ -87,7 +91,7 @@ impl Expander<'_> {
     }
 
     /// Modulo 2^64.
-    fn polynomial(&self, number: &Fixed) -> Value {
+    pub fn polynomial(&self, number: &Fixed) -> Value {
         let times = |a, b| self.builder.binary(LLVMMul, a, b);
         let mut terms: Vec<_> = number.terms().to_vec();
         terms.sort_by_key(|term| term.1 < 0);

@@ -1,0 +1,288 @@
+//! Dependences between iterations of an outer loop that lie within one strip.
+//!
+//! Addresses are polynomials in the iteration counts, as for guards. Two accesses with one stride `s` across the loop
+//! are `s * d + e` apart in iterations that are `d` apart, where `e` depends on the inner loops. What is not known of
+//! `s` and `e` is tested at run time. Other pairs go to the decision procedure.
+
+use octalias_domains::Interval;
+use rustc_hash::FxHashSet;
+
+use super::{Dependence, Level, Refusal};
+use crate::ir::Signedness::Unsigned;
+use crate::ir::cfg::Loop;
+use crate::ir::{Access, Block};
+use crate::loops::{Bases, Pair};
+use crate::plan::guard::{Mode, Moving, Projection, Symbol, as_fixed};
+use crate::plan::predicate::Fixed;
+use crate::plan::{Cell, WriteBack};
+use crate::query::When;
+
+/// How an address moves from one iteration to the next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stride {
+    Zero,
+    /// On by the size of the access.
+    Next,
+    Other,
+}
+
+pub(super) struct Tester<'a, 'b> {
+    projection: &'a mut Projection<'b>,
+    /// Whether the region is the one loop that is asked about, so that a footprint is that of one run of it.
+    is_one_level: bool,
+    /// The pairs that share no byte anywhere in the region.
+    apart: FxHashSet<(Access, Access)>,
+}
+
+/// An address as `stride * iteration + rest`, for the iterations of one loop.
+#[derive(Clone)]
+struct Walk {
+    stride: Moving,
+    rest: Moving,
+    size: i128,
+    block: Block,
+}
+
+impl<'a, 'b> Tester<'a, 'b> {
+    pub fn new(projection: &'a mut Projection<'b>, is_one_level: bool) -> Self {
+        Self { projection, is_one_level, apart: FxHashSet::default() }
+    }
+
+    fn loop_at(&self, header: Block) -> Loop {
+        self.projection.cfg.headed_by(header).expect("a level is a loop")
+    }
+
+    pub fn writes(&self, access: Access) -> bool {
+        self.projection.function.accesses[access].writes
+    }
+
+    pub fn share_address(&self, a: Access, b: Access) -> bool {
+        self.projection.function.accesses[a].address == self.projection.function.accesses[b].address
+    }
+
+    pub fn is_in(&self, access: Access, header: Block) -> bool {
+        self.projection.cfg.contains(self.loop_at(header), self.projection.function.accesses[access].block)
+    }
+
+    pub fn count(&mut self, level: &Level) -> Option<Fixed> {
+        let l = self.loop_at(level.header);
+        as_fixed(&self.projection.goal(|projection| projection.exact_turns(l))?)?.offset(1)
+    }
+
+    /// The stride, where values of the loop for which `is_steady` holds count as the same in two iterations.
+    fn stride(&mut self, access: Access, l: Loop, mode: Mode, is_steady: &dyn Fn(Symbol) -> bool) -> Stride {
+        let find = |projection: &mut Projection| {
+            let Walk { stride, rest, size, .. } = projection.in_mode(mode, |projection| projection.walk(access, l))?;
+            match stride.as_constant().filter(|_| rest.symbols().all(is_steady))? {
+                0 => Some(Stride::Zero),
+                bytes => (bytes == size).then_some(Stride::Next),
+            }
+        };
+        self.projection.goal(find).unwrap_or(Stride::Other)
+    }
+
+    fn stride_in_mode(&mut self, access: Access, level: &Level, mode: Mode) -> Stride {
+        let is_steady = |symbol| !matches!(symbol, Symbol::Value(value, _) if (level.varies)(value));
+        self.stride(access, self.loop_at(level.header), mode, &is_steady)
+    }
+
+    /// A guess.
+    pub fn stride_across(&mut self, access: Access, level: &Level) -> Stride {
+        self.stride_in_mode(access, level, Mode::Guess)
+    }
+
+    /// A guess, for the innermost loop around the access.
+    pub fn stride_along(&mut self, access: Access) -> Stride {
+        let (function, cfg) = (self.projection.function, self.projection.cfg);
+        let Some(l) = cfg.innermost(function.accesses[access].block) else { return Stride::Other };
+        let is_steady =
+            |symbol| !matches!(symbol, Symbol::Value(value, _) if cfg.contains(l, function.values[value].block));
+        self.stride(access, l, Mode::Guess, &is_steady)
+    }
+
+    /// Sees to it that an access moves on by its size, if it seems to.
+    pub fn is_consecutive(&mut self, access: Access, level: &Level) -> bool {
+        self.stride_across(access, level) == Stride::Next
+            && self.stride_in_mode(access, level, Mode::All) == Stride::Next
+    }
+
+    /// Keeps apart the accesses that go through different pointers.
+    pub fn part_objects(&mut self) -> Result<(), Refusal> {
+        let pairs = self.projection.site.memory.pairs.iter().copied();
+        let pairs: Vec<Pair> = pairs.filter(|pair| pair.bases == Bases::Different).collect();
+        if self.projection.goal(|projection| projection.keep_apart(&pairs)).is_none() {
+            let mut is_known =
+                |pair: &&Pair| [pair.first, pair.second].iter().all(|&it| self.projection.footprint_is_known(it));
+            return Err(Refusal::Dependence(*pairs.iter().find(|pair| !is_known(pair)).unwrap_or(&pairs[0])));
+        }
+        self.apart.extend(pairs.iter().map(|pair| (pair.first, pair.second)));
+        Ok(())
+    }
+
+    /// Those of a level that are left once the tests pass, within `width` iterations. It stops at the first that no
+    /// schedule keeps.
+    pub fn dependences(&mut self, level: &Level, width: u32) -> Vec<Dependence> {
+        let (l, mut found) = (self.loop_at(level.header), Vec::new());
+        for &pair in &self.projection.site.memory.pairs {
+            let is_inside = self.is_in(pair.first, level.header) && self.is_in(pair.second, level.header);
+            if is_inside && !self.apart.contains(&(pair.first, pair.second)) {
+                found.extend(self.dependence(pair, l, width));
+                if found.last().is_some_and(|last: &Dependence| !last.is_level) {
+                    break;
+                }
+            }
+        }
+        found
+    }
+
+    fn dependence(&mut self, pair: Pair, l: Loop, width: u32) -> Option<Dependence> {
+        let projection = &mut *self.projection;
+        let walks =
+            |projection: &mut Projection| Some([projection.walk(pair.first, l)?, projection.walk(pair.second, l)?]);
+        if projection.goal(|it| walks(it).filter(|[a, b]| it.is_level(a, b, l))).is_some() {
+            return Some(Dependence { pair, is_level: true });
+        }
+        let in_lanes = |projection: &mut Projection| {
+            let [a, b] = walks(projection).filter(|[a, b]| a.stride == b.stride)?;
+            projection.attempt(|it| it.in_own_columns(&a, &b, l, width)).or_else(|| projection.in_own_rows(&a, &b, l))
+        };
+        if projection.goal(in_lanes).is_some()
+            || projection.analysis.disjoint(pair.first, pair.second, When::Carried(l)).is_proved()
+        {
+            return None;
+        }
+        // Accesses that start side by side, as those of a stencil do, are not going to be apart.
+        let starts_apart = |projection: &mut Projection| {
+            let [a, b] = projection.in_mode(Mode::First, walks)?;
+            let is_alike = projection.in_mode(Mode::Guess, walks).is_some_and(|[a, b]| {
+                a.rest.minus(&b.rest).is_some_and(|gap| projection.is_invariant(&gap, l)) && a.stride == b.stride
+            });
+            (a.rest != b.rest && !is_alike).then(|| projection.keep_apart(&[pair]))?
+        };
+        if self.is_one_level && projection.goal(starts_apart).is_some() {
+            self.apart.insert((pair.first, pair.second));
+            return None;
+        }
+        Some(Dependence { pair, is_level: false })
+    }
+
+    /// The cells of the inner loops that nothing else in them touches.
+    pub fn cells(&mut self, level: &Level) -> Vec<(Block, Cell)> {
+        let mut cells = Vec::new();
+        for (inner, accesses) in level.inner.iter().flat_map(|inner| inner.cells.iter().map(move |cell| (inner, cell)))
+        {
+            let (own, projection) = (self.loop_at(inner.header), &*self.projection);
+            let is_rival = |pair: &&Pair| {
+                accesses.contains(&pair.first) != accesses.contains(&pair.second)
+                    && [pair.first, pair.second].iter().all(|&access| self.is_in(access, inner.header))
+            };
+            let is_apart = |pair: &Pair| {
+                self.apart.contains(&(pair.first, pair.second))
+                    || projection.analysis.disjoint(pair.first, pair.second, When::Run(own)).is_proved()
+            };
+            if projection.site.memory.pairs.iter().filter(is_rival).all(is_apart) {
+                let is_read = !accesses.iter().all(|&access| self.writes(access));
+                let write_back = if accesses.iter().any(|&access| self.writes(access)) {
+                    WriteBack::Always
+                } else {
+                    WriteBack::Never
+                };
+                cells.push((inner.header, Cell { accesses: accesses.clone(), is_read, write_back }));
+            }
+        }
+        cells
+    }
+}
+
+impl Projection<'_> {
+    fn walk(&mut self, access: Access, l: Loop) -> Option<Walk> {
+        let data = &self.function.accesses[access];
+        let (stride, rest) = self.form(data.address, Unsigned, data.block)?.factor_out(Symbol::Iteration(l))?;
+        let size = self.function.as_constant(data.size, Unsigned)?;
+        self.is_invariant(&stride, l).then_some(Walk { stride, rest, size, block: data.block })
+    }
+
+    /// A number as `slope * iteration + rest` for the last computed of its symbols in a loop, if that is a count.
+    fn innermost_term(&self, number: &Moving, l: Loop) -> Option<(Loop, Moving, Moving)> {
+        let symbol = self.latest(number)?;
+        let Symbol::Iteration(inner) = symbol else { return None };
+        let (slope, rest) = number.factor_out(symbol)?;
+        (inner != l && self.is_invariant(&slope, l)).then_some((inner, slope, rest))
+    }
+
+    /// Whether both go over the same addresses in each iteration, each once, in one loop just inside.
+    fn is_level(&mut self, a: &Walk, b: &Walk, l: Loop) -> bool {
+        let stands = |walk: &Walk| walk.stride.as_constant() == Some(0);
+        let Some((inner, slope, start)) = self.innermost_term(&a.rest, l) else { return false };
+        // Such a walk could come back to an address only by going right round memory.
+        let moves_on = slope.as_constant().is_some_and(|slope| slope.abs() >= a.size);
+        stands(a)
+            && stands(b)
+            && (&a.rest, a.size) == (&b.rest, b.size)
+            && moves_on
+            && self.is_invariant(&start, l)
+            && self.cfg.parent(inner) == Some(l)
+            && self.cfg.innermost(a.block) == Some(inner)
+            && self.extent(a, b, l).is_some()
+    }
+
+    /// The least and the greatest that a number is in one iteration of a loop, if those are the same in all.
+    fn span(&mut self, number: &Moving, l: Loop) -> Option<[Moving; 2]> {
+        if self.is_invariant(number, l) {
+            return Some([number.clone(), number.clone()]);
+        }
+        let (inner, slope, rest) = self.innermost_term(number, l)?;
+        let falls = slope.terms().first().map_or(slope.constant < 0, |term| term.1 < 0);
+        self.require(&slope.scale(if falls { -1 } else { 1 })?, self.cfg.header(inner))?;
+        let last = slope.times(&self.turns(inner)?)?.plus(&rest)?;
+        let (low, high) = if falls { (last, rest) } else { (rest, last) };
+        let ([low, _], [_, high]) =
+            (self.attempt(|this| this.span(&low, l))?, self.attempt(|this| this.span(&high, l))?);
+        Some([low, high])
+    }
+
+    /// The least and the greatest of `a.rest - b.rest`, which are far from wrapping.
+    fn extent(&mut self, a: &Walk, b: &Walk, l: Loop) -> Option<[Moving; 2]> {
+        let ([a_low, a_high], [b_low, b_high]) = (self.span(&a.rest, l)?, self.span(&b.rest, l)?);
+        let extent = [a_low.minus(&b_high)?, a_high.minus(&b_low)?];
+        extent.iter().try_for_each(|end| self.require_within(end, self.far_from_wrapping(2), self.cfg.header(l)))?;
+        Some(extent)
+    }
+
+    /// The numbers of bytes that leave this many bits of an address to spare.
+    fn far_from_wrapping(&self, bits: u8) -> Interval {
+        let width =
+            self.function.accesses.values().next().map_or(64, |access| self.function.values[access.address].width);
+        Interval::new(-(1 << (width - bits)), 1 << (width - bits))
+    }
+
+    /// Sees to it that one stride takes each access past all that the other touches in an iteration.
+    fn in_own_rows(&mut self, a: &Walk, b: &Walk, l: Loop) -> Option<()> {
+        let ([least, greatest], header) = (self.extent(a, b, l)?, self.cfg.header(l));
+        let falls = a.stride.terms().first().map_or(a.stride.constant < 0, |term| term.1 < 0);
+        let stride = a.stride.scale(if falls { -1 } else { 1 })?;
+        self.require_within(&stride, self.far_from_wrapping(9), header)?;
+        self.require(&stride.plus(&least)?.offset(-b.size)?, header)?;
+        self.require(&stride.minus(&greatest)?.offset(-a.size)?, header)
+    }
+
+    /// Sees to it that the inner loops move both accesses by whole rows, each at least as wide as a strip.
+    fn in_own_columns(&mut self, a: &Walk, b: &Walk, l: Loop, width: u32) -> Option<()> {
+        let stride = a.stride.as_constant()?.abs();
+        let (mut steps, mut rests) = (Vec::new(), [a.rest.clone(), b.rest.clone()]);
+        for rest in &mut rests {
+            while !self.is_invariant(rest, l) {
+                let (_, slope, outer) = self.innermost_term(rest, l)?;
+                steps.push(slope);
+                *rest = outer;
+            }
+        }
+        let row = steps.first()?;
+        let row = row.scale(if row.terms().first().map_or(row.constant < 0, |term| term.1 < 0) { -1 } else { 1 })?;
+        steps.push(rests[0].minus(&rests[1])?);
+        (stride >= a.size.max(b.size) && steps.iter().all(|step| step.is_multiple_of(&row))).then_some(())?;
+        self.extent(a, b, l)?;
+        self.require_within(&a.stride, self.far_from_wrapping(9), self.cfg.header(l))?;
+        self.require(&row.offset(-stride * i128::from(width))?, self.cfg.header(l))
+    }
+}

@@ -1,0 +1,36 @@
+//! What `-Rpass=octalias` and `-Rpass-missed=octalias` say about nests.
+
+use octalias_analysis::loops::Pair;
+use octalias_analysis::plan::{Schedule, Strip};
+
+use crate::llvm::{Host, Loop, Remark};
+use crate::lower::Lowered;
+use crate::transform::guards::condition;
+use crate::transform::loops::{describe_access, place_of};
+
+pub fn passed(host: Host, lowered: &Lowered, of: Loop, schedule: &Schedule) {
+    let strip = schedule.jams[0].strips[0];
+    let name = if strip.lanes > 1 { "OuterLoopVectorised" } else { "LoopJammed" };
+    host.remark(Remark::Passed, name, place_of(of), || {
+        let what = match strip {
+            Strip { lanes: 1, copies } => format!("unrolled this outer loop {copies} times and jammed its inner loops"),
+            _ => format!("vectorised this outer loop, {} iterations at a time", strip.iterations()),
+        };
+        let rows = schedule
+            .jams
+            .get(1)
+            .map(|rows| format!(", for {} iterations of the loop around it", rows.strips[0].copies));
+        what + &rows.unwrap_or_default() + &condition(lowered, &schedule.gist)
+    });
+}
+
+pub fn missed(host: Host, lowered: &Lowered, of: Loop, pair: Pair) {
+    host.remark(Remark::Missed, "LoopNotJammed", place_of(of), || {
+        let [first, second] = [pair.first, pair.second].map(|access| describe_access(lowered, access));
+        let why = match pair.first == pair.second {
+            true => format!("{first} may go to one place in two of them"),
+            false => format!("{first} and {second} may overlap in two of them"),
+        };
+        format!("the iterations of this outer loop do not run side by side: {why}")
+    });
+}

@@ -1,0 +1,177 @@
+//! What LLVM alone can tell of an outer loop: whether its iterations can run side by side, and whether that could pay.
+
+use octalias_analysis::ir;
+use octalias_analysis::plan::{Inner, Level};
+
+use super::lockstep::Lockstep;
+use crate::llvm::Opcode::*;
+use crate::llvm::{Block, Loop, Value};
+use crate::lower::Lowered;
+use crate::transform::Context;
+use crate::transform::versions::{SETTLED, has_plain_entries};
+use crate::tuning::JAMMED_SIZE;
+
+/// The pragmas by which a programmer has said how a loop is to run.
+const PRAGMAS: [&str; 5] = [
+    "llvm.loop.unroll.disable",
+    "llvm.loop.unroll.count",
+    "llvm.loop.unroll_and_jam.disable",
+    "llvm.loop.unroll_and_jam.count",
+    "llvm.loop.distribute.enable",
+];
+
+pub struct Survey {
+    pub of: Loop,
+    pub lockstep: Lockstep,
+    innermost: Vec<Loop>,
+}
+
+/// The loop and those inside it.
+pub fn loops_in(cx: &Context, of: Loop) -> Vec<Loop> {
+    let loops = cx.host.loops(cx.function);
+    of.blocks().into_iter().filter_map(|block| loops.headed_by(block)).collect()
+}
+
+/// The loads that a store to the same address, the same in each iteration of the loop, follows in their block.
+pub fn reloads(of: &Lockstep) -> Vec<Value> {
+    let stores = of.instructions().filter(|it| it.has_opcode(LLVMStore) && !of.varies(it.operand(1)));
+    let loads =
+        stores.flat_map(|store| store.block().instructions().filter(move |it| it.accessed() == store.accessed()));
+    loads.filter(|it| it.has_opcode(LLVMLoad)).collect()
+}
+
+/// The loop with its reloads taken as varying.
+pub fn lockstep(of: Loop) -> Option<Lockstep> {
+    let plain = Lockstep::new(of, &[])?;
+    // A store to one address is a step of each iteration, whatever it stores.
+    let stores = plain.instructions().filter(|it| it.has_opcode(LLVMStore));
+    let seeds: Vec<Value> = stores.chain(reloads(&plain)).collect();
+    Lockstep::new(of, &seeds)
+}
+
+impl Survey {
+    pub fn new(cx: &Context, of: Loop) -> Option<Self> {
+        if of.is_innermost() || of.size() > JAMMED_SIZE {
+            return None;
+        }
+        let is_plain = |it: Value| {
+            let is_declaration = matches!(it.intrinsic(), Some("experimental.noalias.scope.decl" | "pseudoprobe"));
+            it.is_simple_access() || (it.is_inert() && !is_declaration)
+        };
+        of.blocks().into_iter().flat_map(Block::instructions).all(is_plain).then_some(())?;
+        let lockstep = lockstep(of)?;
+        let loops = loops_in(cx, of);
+        let is_free = |&of: &Loop| {
+            let has_pragma = of.is_forced_to_vectorise() || PRAGMAS.iter().any(|name| of.has_property(name));
+            !has_pragma && !of.has_property(SETTLED) && of.latch().is_some() && has_plain_entries(of) && of.may_copy()
+        };
+        loops.iter().all(is_free).then(|| Self {
+            of,
+            lockstep,
+            innermost: loops.iter().copied().filter(|it| it.is_innermost()).collect(),
+        })
+    }
+
+    /// Whether an inner loop waits for a chain, strides through memory, or stores where it did the time before.
+    pub fn could_gain(&self, cx: &Context) -> bool {
+        let layout = cx.function.module().layout();
+        self.innermost.iter().any(|&inner| {
+            let is_slow = |access: Value| {
+                let Some((pointer, ty)) = access.accessed() else { return false };
+                let is_next = cx
+                    .host
+                    .stride(inner, pointer)
+                    .is_some_and(|stride| Some(stride.unsigned_abs()) <= layout.store_size(ty));
+                !is_next || (access.has_opcode(LLVMStore) && !(inner.defines(pointer) && self.lockstep.varies(pointer)))
+            };
+            chains(inner) > 0 || inner.blocks().into_iter().flat_map(Block::instructions).any(is_slow)
+        })
+    }
+
+    /// Whether a value of the small IR may differ between iterations.
+    pub fn varies(&self, lowered: &Lowered, value: ir::Value) -> bool {
+        let is_inside = self.of.contains(lowered.llvm_block(lowered.ir.values[value].block));
+        is_inside && lowered.llvm_value(value).is_none_or(|source| self.lockstep.varies(source))
+    }
+
+    pub fn level<'a>(
+        &self,
+        cx: &Context,
+        lowered: &Lowered,
+        varies: &'a dyn Fn(ir::Value) -> bool,
+    ) -> Option<Level<'a>> {
+        let access = |instruction: Value| lowered.accesses_of(instruction).first().copied();
+        let inner = |&inner: &Loop| {
+            let mut cells: Vec<(_, Vec<_>)> = Vec::new();
+            for instruction in inner.header().instructions().filter(|_| inner.blocks().len() == 1) {
+                let Some(place) = instruction.accessed().filter(|place| !inner.defines(place.0)) else { continue };
+                match cells.iter_mut().find(|cell| cell.0 == place) {
+                    Some(cell) => cell.1.push(access(instruction)?),
+                    None => cells.push((place, vec![access(instruction)?])),
+                }
+            }
+            let cells = cells.into_iter().map(|cell| cell.1).collect();
+            Some(Inner {
+                header: lowered.first_block(inner.header()),
+                chains: chains(inner),
+                size: inner.size(),
+                cells,
+            })
+        };
+        let layout = cx.function.module().layout();
+        let is_data = |it: &Value| {
+            self.lockstep.varies(*it)
+                && it.ty().is_lane()
+                && (it.may_read() || it.ty().int_width().is_none() || is_sum(*it))
+        };
+        let stored = self.lockstep.instructions().filter(|it| it.has_opcode(LLVMStore)).map(|store| store.operand(0));
+        let data = self.lockstep.instructions().filter(is_data).chain(stored);
+        Some(Level {
+            header: lowered.first_block(self.of.header()),
+            accesses: self
+                .lockstep
+                .instructions()
+                .filter(|it| it.is_simple_access())
+                .map(access)
+                .collect::<Option<_>>()?,
+            varies,
+            is_scalar: !self.lockstep.carried.is_empty(),
+            inner: self.innermost.iter().map(inner).collect::<Option<_>>()?,
+            widest: data.filter_map(|value| layout.store_size(value.ty())).max()?,
+        })
+    }
+}
+
+/// Whether it is a phi that adds something to itself that is computed in its block.
+fn is_sum(phi: Value) -> bool {
+    let adds = |next: Value| {
+        next.has_opcode(LLVMAdd) && next.operands().all(|it| it.is_instruction() && it.block() == phi.block())
+    };
+    phi.has_opcode(LLVMPHI) && phi.incoming().any(|incoming| adds(incoming.1))
+}
+
+/// The number of phis of a loop that depend on themselves in a way that the vectoriser may not reorder.
+fn chains(of: Loop) -> usize {
+    let is_chain = |&phi: &Value| {
+        let Some(next) = phi.incoming().map(|incoming| incoming.1).find(|&next| of.defines(next)) else { return false };
+        let is_integer_step =
+            matches!(next.opcode(), Some(LLVMAdd | LLVMSub | LLVMXor | LLVMOr | LLVMAnd | LLVMGetElementPtr))
+                || matches!(next.intrinsic(), Some("smin" | "smax" | "umin" | "umax"));
+        let is_step = (is_integer_step || next.may_reassociate()) && next.operands().any(|it| it == phi);
+        !is_step && depends_on(of, next, phi)
+    };
+    of.header().phis().filter(is_chain).count()
+}
+
+/// Whether a value is computed from a phi within one iteration of its loop.
+fn depends_on(of: Loop, value: Value, phi: Value) -> bool {
+    let (mut reached, mut next) = (vec![value], 0);
+    while let Some(&value) = reached.get(next) {
+        next += 1;
+        if !(value.may_read() || value.has_opcode(LLVMPHI) && value.block() == of.header()) {
+            let new: Vec<Value> = value.operands().filter(|it| of.defines(*it) && !reached.contains(it)).collect();
+            reached.extend(new);
+        }
+    }
+    reached.contains(&phi)
+}
