@@ -17,6 +17,7 @@ pub struct Options {
     pub split: bool,
     pub guards: bool,
     pub jam: bool,
+    pub collapse: bool,
     pub verify: bool,
     pub verify_report: bool,
     /// How many changes may be made in one module.
@@ -57,6 +58,7 @@ enum Setting {
     NoSplit,
     NoGuards,
     NoJam,
+    NoCollapse,
     Verify,
     VerifyReport,
     Limit,
@@ -64,7 +66,7 @@ enum Setting {
 }
 
 /// Each word, the value that it takes, what it does and its line of help.
-const WORDS: [(&str, &str, Setting, &str); 16] = [
+const WORDS: [(&str, &str, Setting, &str); 17] = [
     ("effort", "=low|normal|high", Setting::Effort, "trade compile time for proofs (default: normal)"),
     ("no-octagons", "", Setting::Disable(Family::Octagons), "do without octagons"),
     ("no-disequalities", "", Setting::Disable(Family::Disequalities), "do without disequalities"),
@@ -77,6 +79,7 @@ const WORDS: [(&str, &str, Setting, &str); 16] = [
     ("no-split", "", Setting::NoSplit, "do not split loops"),
     ("no-guards", "", Setting::NoGuards, "do not make fast copies of nests and of straight code behind a test"),
     ("no-jam", "", Setting::NoJam, "do not vectorise outer loops, nor unroll and jam them"),
+    ("no-collapse", "", Setting::NoCollapse, "do not make one loop of a nest over a contiguous range"),
     ("verify", "", Setting::Verify, "check each proved fact at run time instead of using it"),
     ("verify-report", "", Setting::VerifyReport, "check the verdicts of `octalias check` at run time instead"),
     ("limit", "=N", Setting::Limit, "make only the first N changes in each module, to bisect"),
@@ -94,6 +97,7 @@ impl Default for Options {
             split: true,
             guards: true,
             jam: true,
+            collapse: true,
             verify: false,
             verify_report: false,
             limit: None,
@@ -129,6 +133,7 @@ impl Options {
             (Setting::NoSplit, None) => self.split = false,
             (Setting::NoGuards, None) => self.guards = false,
             (Setting::NoJam, None) => self.jam = false,
+            (Setting::NoCollapse, None) => self.collapse = false,
             (Setting::Verify, None) => self.verify = true,
             (Setting::VerifyReport, None) => self.verify_report = true,
             (Setting::Stats, None) => self.stats = true,
@@ -166,6 +171,7 @@ impl fmt::Display for Options {
             Setting::NoSplit => (!self.split).then(|| name.into()),
             Setting::NoGuards => (!self.guards).then(|| name.into()),
             Setting::NoJam => (!self.jam).then(|| name.into()),
+            Setting::NoCollapse => (!self.collapse).then(|| name.into()),
             Setting::Verify => self.verify.then(|| name.into()),
             Setting::VerifyReport => self.verify_report.then(|| name.into()),
             Setting::Stats => self.stats.then(|| name.into()),

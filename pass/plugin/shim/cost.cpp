@@ -16,11 +16,16 @@ extern "C" {
 
 bool octalias_is_forced_to_vectorise(Loop *loop) { return hasVectorizeTransformation(loop) & TM_Enable; }
 
-bool octalias_can_mask(Host *host, Loop *loop, StoreInst *store) {
-  Type *element = store->getValueOperand()->getType();
-  return VectorType::isValidElementType(element) &&
-         result<TargetIRAnalysis>(host, loop)
-             .isLegalMaskedStore(FixedVectorType::get(element, 4), store->getAlign(), store->getPointerAddressSpace());
+bool octalias_can_mask(Host *host, Loop *loop, Instruction *access) {
+  Type *element = getLoadStoreType(access);
+  if (!VectorType::isValidElementType(element))
+    return false;
+  TargetTransformInfo &target = result<TargetIRAnalysis>(host, loop);
+  Type *vector = FixedVectorType::get(element, 4);
+  Align alignment = getLoadStoreAlignment(access);
+  unsigned space = getLoadStoreAddressSpace(access);
+  return isa<LoadInst>(access) ? target.isLegalMaskedLoad(vector, alignment, space)
+                               : target.isLegalMaskedStore(vector, alignment, space);
 }
 
 bool octalias_stride(Host *host, Loop *loop, Value *pointer, int64_t *bytes) {

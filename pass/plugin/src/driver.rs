@@ -14,11 +14,12 @@ use crate::containment::print;
 use crate::llvm::{Function, Host, Remark, Transaction, step, time_span};
 use crate::lower::{Purpose, Tables, lower};
 use crate::transform::checks::Checks;
+use crate::transform::choices::Choices;
 use crate::transform::counters::Counters;
 use crate::transform::forward::Forwarding;
 use crate::transform::guards::{Nests, Stretches};
 use crate::transform::loops::Loops;
-use crate::transform::nests::Schedules;
+use crate::transform::nests::{Collapses, Schedules};
 use crate::transform::{Client, Context, Facts, Placement, Stage};
 use crate::verify::{self, Invariants};
 
@@ -28,10 +29,12 @@ const CLIENTS: &[Survey] = &[
     survey::<Counters>,
     survey::<Checks>,
     survey::<Nests>,
+    survey::<Collapses>,
     survey::<Schedules>,
     survey::<Forwarding>,
     survey::<Loops>,
     survey::<Stretches>,
+    survey::<Choices>,
 ];
 
 /// A client that has questions, whatever its type.

@@ -1,6 +1,7 @@
 //! The clients of the analysis that change IR. Each decides everything first, and none reasons about numbers.
 
 pub mod checks;
+pub mod choices;
 pub mod counters;
 pub mod forward;
 pub mod guards;

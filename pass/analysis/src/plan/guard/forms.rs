@@ -75,6 +75,9 @@ impl Projection<'_> {
         if self.open_phis.contains(&value) {
             return Some(Moving::symbol(Symbol::Value(value, Unsigned)));
         }
+        if let Some((_, row)) = self.scanned.as_ref().filter(|scanned| scanned.0 == value) {
+            return lift(row);
+        }
         let is_inside = self.defines(value);
         if let Some(loaded) = self.attempt(|this| this.loaded(value, reading)) {
             return Some(loaded);

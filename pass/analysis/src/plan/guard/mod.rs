@@ -19,8 +19,7 @@ mod site;
 mod turns;
 
 pub use self::length::{Hoisting, LengthGuard};
-use self::projection::Entry;
-pub(super) use self::projection::{Mode, Moving, Projection, Symbol, as_fixed};
+pub(super) use self::projection::{Entry, Mode, Moving, Projection, Symbol, as_fixed};
 use self::site::Edge;
 pub use self::site::{Load, Memory, Region, Reordering, Site, Start, Surroundings};
 use super::Planner;

@@ -79,6 +79,8 @@ pub(crate) struct Projection<'a> {
     /// Likewise the loops whose bounds are, and the loads that are being fixed.
     pub open_loops: Vec<Loop>,
     pub open_loads: Vec<Access>,
+    /// The row pointer that the guard is going through the values of, and the atom for it.
+    pub scanned: Option<(Value, Fixed)>,
     steps: u32,
     depth: u32,
 }
@@ -110,6 +112,7 @@ impl<'a> Projection<'a> {
             open_cells: Vec::new(),
             open_loops: Vec::new(),
             open_loads: Vec::new(),
+            scanned: None,
             steps: 0,
             depth: 0,
         }

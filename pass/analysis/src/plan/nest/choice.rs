@@ -76,7 +76,8 @@ pub(super) fn choose(tester: &mut Tester, levels: &[&Level], target: Target) -> 
         !level.is_scalar && lanes > 1 && repeated.is_empty() && count(Stride::Next) > 2 * count(Stride::Other);
     if suits_vectors && !inner.iter().all(Profile::vectorises) {
         let in_vectors = |copies: u64| {
-            let strips = [copies.clamp(1, VECTORS_IN_STRIP) as u32, 1].map(|copies| Strip { lanes, copies });
+            let strips = [copies.clamp(1, if chains == 0 { 2 * VECTORS_IN_STRIP } else { VECTORS_IN_STRIP }) as u32, 1]
+                .map(|copies| Strip { lanes, copies });
             strips[usize::from(strips[0] == strips[1])..].to_vec()
         };
         // Half of the registers are for what is carried round.

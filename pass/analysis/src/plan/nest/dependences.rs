@@ -107,15 +107,34 @@ impl<'a, 'b> Tester<'a, 'b> {
     }
 
     /// Keeps apart the accesses that go through different pointers.
-    pub fn part_objects(&mut self) -> Result<(), Refusal> {
-        let pairs = self.projection.site.memory.pairs.iter().copied();
-        let pairs: Vec<Pair> = pairs.filter(|pair| pair.bases == Bases::Different).collect();
-        if self.projection.goal(|projection| projection.keep_apart(&pairs)).is_none() {
-            let mut is_known =
-                |pair: &&Pair| [pair.first, pair.second].iter().all(|&it| self.projection.footprint_is_known(it));
-            return Err(Refusal::Dependence(*pairs.iter().find(|pair| !is_known(pair)).unwrap_or(&pairs[0])));
+    pub fn part_objects(&mut self, level: &Level) -> Result<(), Refusal> {
+        let projection = &mut *self.projection;
+        // The pairs by the row that one of their accesses goes into.
+        let mut groups: Vec<(_, Vec<Pair>)> = Vec::new();
+        for &pair in projection.site.memory.pairs.iter().filter(|pair| pair.bases == Bases::Different) {
+            let mut row_of = |access| level.pointers.first().and_then(|_| projection.row_of(access, level));
+            let row = match [pair.first, pair.second].map(&mut row_of) {
+                [Some(_), Some(_)] => return Err(Refusal::Dependence(pair)),
+                [first, second] => first.or(second),
+            };
+            match groups.iter_mut().find(|group| group.0 == row) {
+                Some(group) => group.1.push(pair),
+                None => groups.push((row, vec![pair])),
+            }
         }
-        self.apart.extend(pairs.iter().map(|pair| (pair.first, pair.second)));
+        groups.sort_by_key(|group| group.0);
+        for (row, pairs) in groups {
+            let part = |projection: &mut Projection| match row {
+                Some(row) => projection.keep_rows_apart(row, &pairs),
+                None => projection.keep_apart(&pairs),
+            };
+            if projection.goal(part).is_none() {
+                let mut is_known =
+                    |pair: &&Pair| [pair.first, pair.second].iter().all(|&it| projection.footprint_is_known(it));
+                return Err(Refusal::Dependence(*pairs.iter().find(|pair| !is_known(pair)).unwrap_or(&pairs[0])));
+            }
+            self.apart.extend(pairs.iter().map(|pair| (pair.first, pair.second)));
+        }
         Ok(())
     }
 
@@ -261,7 +280,7 @@ impl Projection<'_> {
         let ([least, greatest], header) = (self.extent(a, b, l)?, self.cfg.header(l));
         let falls = a.stride.terms().first().map_or(a.stride.constant < 0, |term| term.1 < 0);
         let stride = a.stride.scale(if falls { -1 } else { 1 })?;
-        self.require_within(&stride, self.far_from_wrapping(9), header)?;
+        self.require_within(&stride, self.far_from_wrapping(11), header)?;
         self.require(&stride.plus(&least)?.offset(-b.size)?, header)?;
         self.require(&stride.minus(&greatest)?.offset(-a.size)?, header)
     }
@@ -282,7 +301,7 @@ impl Projection<'_> {
         steps.push(rests[0].minus(&rests[1])?);
         (stride >= a.size.max(b.size) && steps.iter().all(|step| step.is_multiple_of(&row))).then_some(())?;
         self.extent(a, b, l)?;
-        self.require_within(&a.stride, self.far_from_wrapping(9), self.cfg.header(l))?;
+        self.require_within(&a.stride, self.far_from_wrapping(11), self.cfg.header(l))?;
         self.require(&row.offset(-stride * i128::from(width))?, self.cfg.header(l))
     }
 }

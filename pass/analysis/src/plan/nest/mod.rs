@@ -10,9 +10,12 @@
 
 mod checker;
 mod choice;
+mod collapse;
 mod dependences;
+mod rows;
 
 pub use self::checker::runs_forwards;
+pub use self::collapse::Collapse;
 use self::dependences::Tester;
 use super::guard::{Projection, Site};
 use super::predicate::{Fixed, Predicate, Step};
@@ -25,6 +28,8 @@ use crate::tuning::SHORTEST_RUN;
 pub struct Level<'a> {
     pub header: Block,
     pub accesses: Vec<Access>,
+    /// Its loads of pointers, each with the value that it is the source of.
+    pub pointers: Vec<(Access, Value)>,
     /// Whether a value may differ between its iterations, at the same point of their way.
     pub varies: &'a dyn Fn(Value) -> bool,
     /// Whether it has phis that are no counters, or anything else that keeps its lanes scalar.
@@ -115,7 +120,7 @@ impl Planner<'_> {
         let mut projection = Projection::new(self.analysis, site, &[], &[]);
         let mut tester = Tester::new(&mut projection, levels.len() == 1);
         let (mut jams, rank) = choice::choose(&mut tester, levels, target).ok_or(Refusal::Unprofitable)?;
-        tester.part_objects()?;
+        tester.part_objects(levels[levels.len() - 1])?;
         for (jam, level) in jams.iter_mut().zip(levels) {
             let dependences = tester.dependences(level, jam.strips[0].iterations());
             runs_forwards(self.analysis.function(), jam, &dependences).map_err(Refusal::Dependence)?;

@@ -97,9 +97,13 @@ impl Draft {
             }
             match out.steps.get(index).cloned().flatten() {
                 Some(Step::Test(test)) => out.test(test, index)?,
-                Some(load) => {
+                Some(mut step) => {
+                    if let Step::Scan { count, .. } = &mut step {
+                        out.fit(count)?;
+                        *count = out.copy(count)?;
+                    }
                     out.end_stage()?;
-                    out.predicate.steps.push(load);
+                    out.predicate.steps.push(step);
                     out.stage = out.predicate.steps.len();
                 }
                 None => {}

@@ -27,7 +27,7 @@ pub type Fixed = Polynomial<Atom>;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Definition {
     Leaf(Leaf),
-    /// What a [`Step::Load`] has found, under a reading.
+    /// What a [`Step::Load`] or a [`Step::Scan`] has found, under a reading.
     Loaded(Access, Signedness),
     /// The lesser of an atom, read as unsigned, and a constant.
     Clamp(Atom, u64),
@@ -66,6 +66,14 @@ pub enum Step {
     Test(Test),
     /// Makes one of the code's loads. Once the tests before it have passed, that cannot fault.
     Load(Access),
+    /// Repeats the steps up to [`Step::Next`] for `count` values of one of the code's loads: its first, and those that
+    /// lie `stride` bytes on from each other. There is at least one.
+    Scan {
+        load: Access,
+        stride: i64,
+        count: Fixed,
+    },
+    Next(Access),
 }
 
 /// It holds if its steps, taken in order, all pass.

@@ -1,11 +1,11 @@
 //! What pragmas, the target, the profile and LLVM's own loop analyses say of the cost of a loop. None of it is
 //! evidence.
 
-use crate::llvm::{Block, Function, Host, Loop, Opcode, Value};
+use crate::llvm::{Block, Function, Host, Loop, Value};
 
 unsafe extern "C" {
     fn octalias_is_forced_to_vectorise(of: Loop) -> bool;
-    fn octalias_can_mask(host: Host, of: Loop, store: Value) -> bool;
+    fn octalias_can_mask(host: Host, of: Loop, access: Value) -> bool;
     fn octalias_stride(host: Host, of: Loop, pointer: Value, bytes: &mut i64) -> bool;
     fn octalias_exact_trips(host: Host, of: Loop) -> u32;
     fn octalias_most_trips(host: Host, of: Loop) -> u32;
@@ -23,11 +23,11 @@ fn known(trips: u32) -> Option<u64> {
 }
 
 impl Host {
-    /// Whether the target can store a vector of these values under a mask.
-    pub fn can_mask(self, of: Loop, store: Value) -> bool {
-        assert!(store.has_opcode(Opcode::LLVMStore));
-        // SAFETY: it is a store.
-        unsafe { octalias_can_mask(self, of, store) }
+    /// Whether the target can do a load or a store for a vector under a mask.
+    pub fn can_mask(self, of: Loop, access: Value) -> bool {
+        assert!(access.accessed().is_some());
+        // SAFETY: it is a load or a store.
+        unsafe { octalias_can_mask(self, of, access) }
     }
 
     /// The bytes by which a pointer moves in each iteration, if that is a constant.

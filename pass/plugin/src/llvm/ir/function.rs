@@ -132,6 +132,11 @@ impl Block {
         successors(Value::new(unsafe { LLVMGetFirstInstruction(self.0) }), |instruction| instruction.next())
     }
 
+    /// The name shows only where the host keeps names.
+    pub fn set_name(self, name: &str) {
+        self.view().set_name(name);
+    }
+
     pub fn terminator(self) -> Value {
         // SAFETY: the block is live.
         Value::new(unsafe { LLVMGetBasicBlockTerminator(self.0) }).expect("a finished block")

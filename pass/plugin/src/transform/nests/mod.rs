@@ -1,6 +1,7 @@
 //! The client that runs the iterations of an outer loop side by side. The decisions are those of
 //! [`Planner::schedule`](octalias_analysis::plan::Planner::schedule).
 
+mod collapse;
 mod jam;
 mod lockstep;
 mod remarks;
@@ -11,8 +12,9 @@ use octalias_analysis::ir::Access;
 use octalias_analysis::plan::{Jam, Refusal, Schedule, Start, Target};
 use rustc_hash::FxHashSet;
 
+pub use self::collapse::Collapses;
 use self::strip::Streams;
-use self::survey::{Survey, lockstep, loops_in};
+use self::survey::{Survey, lockstep, loop_at, loops_in};
 use super::guards::{self, Leaves};
 use super::loops::keep_in_register;
 use super::versions::{Atoms, Region, settle, version};
@@ -38,13 +40,7 @@ impl Client for Schedules {
         "instcombine<no-verify-fixpoint>,simplifycfg,early-cse,loop-mssa(fresh<loop-rotate;licm>),adce";
 
     fn survey(cx: &Context) -> Option<Self> {
-        if !cx.options.jam || !cx.may_grow() || !cx.has_few_loops() {
-            return None;
-        }
-        let loops = cx.host.loops(cx.function);
-        let all = cx.function.blocks().filter_map(|block| loops.headed_by(block));
-        let mut surveys: Vec<Survey> =
-            all.filter_map(|of| Survey::new(cx, of)).filter(|it| it.could_gain(cx)).collect();
+        let mut surveys: Vec<Survey> = Survey::all(cx, cx.options.jam).filter(|it| it.could_gain(cx)).collect();
         surveys.sort_by_key(|survey| survey.of.size());
         (!surveys.is_empty()).then_some(Self(surveys))
     }
@@ -126,10 +122,6 @@ impl Client for Schedules {
         }
         assert!(cx.function.is_valid(), "a jammed nest is not valid IR");
     }
-}
-
-fn loop_at(cx: &Context, header: Block) -> Loop {
-    cx.host.loops(cx.function).headed_by(header).expect("no change takes a loop away")
 }
 
 /// The schedule for a loop, or for a loop and the one around it.

@@ -53,6 +53,9 @@ impl<'a> Body<'a> {
         let (wide, in_every_lane, scalars, vectors) = Default::default();
         let mut body = Self { original, streams, strip, wide, in_every_lane, blocks, scalars, vectors };
         body.classify();
+        original.blocks.iter().for_each(|block| {
+            body.blocks[block].set_name(if strip.lanes > 1 { "outer.vector.body" } else { "jam.body" })
+        });
         body.scalars.extend(original.header().phis().zip(state).map(|(phi, &value)| ((phi, 0), value)));
 
         let builder = Builder::at_end(body.blocks[&original.header()]);

@@ -8,7 +8,7 @@ use crate::llvm::Opcode::*;
 use crate::llvm::{Block, Loop, Value};
 use crate::lower::Lowered;
 use crate::transform::Context;
-use crate::transform::versions::{SETTLED, has_plain_entries};
+use crate::transform::versions::{SETTLED, follows_from_counters, has_plain_entries};
 use crate::tuning::JAMMED_SIZE;
 
 /// The pragmas by which a programmer has said how a loop is to run.
@@ -49,8 +49,20 @@ pub fn lockstep(of: Loop) -> Option<Lockstep> {
     Lockstep::new(of, &seeds)
 }
 
+pub fn loop_at(cx: &Context, header: Block) -> Loop {
+    cx.host.loops(cx.function).headed_by(header).expect("no change takes a loop away")
+}
+
 impl Survey {
-    pub fn new(cx: &Context, of: Loop) -> Option<Self> {
+    /// Those of a function, or none if the change that they are for is switched off.
+    pub fn all(cx: &Context, is_wanted: bool) -> impl Iterator<Item = Self> {
+        let loops = (is_wanted && cx.may_grow() && cx.has_few_loops()).then(|| cx.host.loops(cx.function));
+        let all =
+            loops.into_iter().flat_map(|loops| cx.function.blocks().filter_map(move |block| loops.headed_by(block)));
+        all.filter_map(|of| Self::new(cx, of))
+    }
+
+    fn new(cx: &Context, of: Loop) -> Option<Self> {
         if of.is_innermost() || of.size() > JAMMED_SIZE {
             return None;
         }
@@ -126,6 +138,13 @@ impl Survey {
         };
         let stored = self.lockstep.instructions().filter(|it| it.has_opcode(LLVMStore)).map(|store| store.operand(0));
         let data = self.lockstep.instructions().filter(is_data).chain(stored);
+        let pointer = |load: Value| {
+            let value = lowered
+                .value(load)
+                .filter(|&value| load.ty().is_pointer() && lowered.llvm_value(value) == Some(load))?;
+            let load = Some(load).filter(|load| load.may_read() && follows_from_counters(self.of, load.operand(0)))?;
+            Some((access(load)?, value)).filter(|_| matches!(lowered.ir.values[value].op, ir::Op::Opaque(_)))
+        };
         Some(Level {
             header: lowered.first_block(self.of.header()),
             accesses: self
@@ -134,6 +153,7 @@ impl Survey {
                 .filter(|it| it.is_simple_access())
                 .map(access)
                 .collect::<Option<_>>()?,
+            pointers: self.lockstep.instructions().filter_map(pointer).collect(),
             varies,
             is_scalar: !self.lockstep.carried.is_empty(),
             inner: self.innermost.iter().map(inner).collect::<Option<_>>()?,

@@ -16,8 +16,9 @@ use self::expander::share_limit;
 pub use self::expander::{Atoms, Expander};
 pub use self::inputs::Inputs;
 pub use self::region::{Copy, Region};
-use crate::llvm::{Block, Builder, Loop, Opcode, Value};
+use crate::llvm::{Block, Builder, IntPredicate, Loop, Opcode, Value};
 use crate::lower::Lowered;
+use crate::tuning::ADDRESS_OPERATIONS;
 
 /// Marks a loop that has been copied, and so its copies, so that a second run of the pass leaves them as they are.
 pub const SETTLED: &str = "octalias.piece";
@@ -55,21 +56,32 @@ pub fn version(region: &Region, atoms: &mut Atoms, lowered: &Lowered, weights: i
 
     let steps = atoms.predicate.steps.clone();
     let groups = steps.chunk_by(|a, b| matches!((a, b), (Step::Test(a), Step::Test(b)) if share_limit(a, b)));
-    let (mut at, mut ahead, mut number) = (preheader, FxHashMap::default(), 0);
+    let (mut at, mut ahead, mut number, mut scan) = (preheader, FxHashMap::default(), 0, None);
     for group in groups {
-        if let [Step::Load(access)] = *group {
-            let (load, builder) = (lowered.instruction(access), Builder::at_end(at));
-            let address = compute_ahead(region, load.operand(0), &builder, &mut ahead);
-            let early = builder.load(load.ty(), address);
-            early.align_like(load);
-            ahead.insert(load, early);
-            atoms.loaded.insert(access, early);
-        } else {
-            let tests: Vec<&Test> =
-                group.iter().filter_map(|step| if let Step::Test(it) = step { Some(it) } else { None }).collect();
-            let (expander, next) = (atoms.at_end(at), function.append_block());
-            expander.builder.branch(expander.test(&tests), next, failed).set_branch_weights(weights(number));
-            at = next;
+        let builder = Builder::at_end(at);
+        match group[0] {
+            Step::Load(access) => {
+                let load = lowered.instruction(access);
+                let early = load_like(&builder, load, compute_ahead(region, load.operand(0), &builder, &mut ahead));
+                ahead.insert(load, early);
+                atoms.loaded.insert(access, early);
+            }
+            Step::Scan { load: access, stride, ref count } => {
+                let (load, count) = (lowered.instruction(access), atoms.at_end(at).polynomial(count));
+                let first = compute_ahead(region, load.operand(0), &builder, &mut ahead);
+                let counter = scan.insert(Counter::open(&mut at, count)).phi;
+                let builder = Builder::at_end(at);
+                let bytes = builder.binary(Opcode::LLVMMul, counter, counter.ty().constant(stride));
+                let address = builder.offset(function.module().int_type(8), first, bytes);
+                atoms.loaded.insert(access, load_like(&builder, load, address));
+            }
+            Step::Next(_) => scan.take().expect("a scan is open").close(&mut at),
+            Step::Test(_) => {
+                let tests = group.iter().filter_map(|step| if let Step::Test(it) = step { Some(it) } else { None });
+                let (passes, next) = (atoms.at_end(at).test(&tests.collect::<Vec<&Test>>()), function.append_block());
+                builder.branch(passes, next, failed).set_branch_weights(weights(number));
+                at = next;
+            }
         }
         number += group.len();
     }
@@ -78,12 +90,75 @@ pub fn version(region: &Region, atoms: &mut Atoms, lowered: &Lowered, weights: i
     original
 }
 
-/// A value of the region, computed again from what is outside it and from `known`, which has its loads and phis.
+fn load_like(builder: &Builder, model: Value, address: Value) -> Value {
+    let load = builder.load(model.ty(), address);
+    load.align_like(model);
+    load
+}
+
+/// A loop in a predicate, which runs `count` times and at least once.
+struct Counter {
+    phi: Value,
+    count: Value,
+}
+
+impl Counter {
+    /// `at` is the block to go on in, before and afterwards.
+    fn open(at: &mut Block, count: Value) -> Self {
+        let header = at.function().append_block();
+        Builder::at_end(*at).jump(header);
+        let phi = Builder::at_end(header).phi(count.ty());
+        phi.add_incoming(std::mem::replace(at, header), count.ty().constant(0));
+        Self { phi, count }
+    }
+
+    fn close(self, at: &mut Block) {
+        let (builder, after) = (Builder::at_end(*at), at.function().append_block());
+        let next = builder.binary(Opcode::LLVMAdd, self.phi, self.count.ty().constant(1));
+        builder.branch(builder.compare(IntPredicate::LLVMIntSLT, next, self.count), self.phi.block(), after);
+        self.phi.add_incoming(std::mem::replace(at, after), next);
+    }
+}
+
+/// What a phi starts with, if it is a counter.
+fn start_of(phi: Value) -> Option<Value> {
+    let is_next =
+        |it: Value| matches!(it.opcode(), Some(Opcode::LLVMAdd | Opcode::LLVMGetElementPtr)) && it.operand(0) == phi;
+    match phi.incoming().map(|incoming| incoming.1).collect::<Vec<_>>()[..] {
+        [start, next] | [next, start] if is_next(next) && !is_next(start) => Some(start),
+        _ => None,
+    }
+}
+
+/// Whether a few sums and products of a loop's counters make a value, so that [`compute_ahead`] can find its first.
+pub fn follows_from_counters(of: Loop, value: Value) -> bool {
+    use Opcode::*;
+    let mut open = vec![value];
+    for _ in 0..4 * ADDRESS_OPERATIONS {
+        let Some(value) = open.pop() else { return true };
+        match value.opcode().filter(|_| of.defines(value)) {
+            None => {}
+            Some(LLVMPHI) if let Some(start) = start_of(value) => open.push(start),
+            Some(
+                LLVMGetElementPtr | LLVMAdd | LLVMSub | LLVMMul | LLVMShl | LLVMOr | LLVMXor | LLVMZExt | LLVMSExt
+                | LLVMTrunc,
+            ) => open.extend(value.operands()),
+            _ => return false,
+        }
+    }
+    false
+}
+
+/// A value of the region, computed again from what is outside it and from `known`. That has its loads, and those of its
+/// phis that are not to be read as counters in their first iteration.
 pub fn compute_ahead(region: &Region, value: Value, builder: &Builder, known: &mut FxHashMap<Value, Value>) -> Value {
     if let Some(ahead) = known.get(&value).copied().or((!region.defines(value)).then_some(value)) {
         return ahead;
     }
-    assert!(!value.may_read() && !value.has_opcode(Opcode::LLVMPHI));
+    if value.has_opcode(Opcode::LLVMPHI) {
+        return compute_ahead(region, start_of(value).expect("a counter"), builder, known);
+    }
+    assert!(!value.may_read());
     let operands: Vec<Value> = value.operands().map(|operand| compute_ahead(region, operand, builder, known)).collect();
     *known.entry(value).or_insert(builder.repeat(value, &operands))
 }
