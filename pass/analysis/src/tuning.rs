@@ -247,3 +247,7 @@ pub const JAMMED_CHAINS: u32 = 8;
 pub const JAMMED_PASSES: u32 = 4;
 /// A loop with more instructions has enough to do while it waits for its chain.
 pub const JAMMED_CHAIN_SIZE: usize = 40;
+/// The fewest iterations that repay several loops in place of one.
+pub const SHORTEST_TO_DISTRIBUTE: i128 = 32;
+/// The fewest instructions that are worth taking out of a loop that stays serial.
+pub const VECTOR_PART_SIZE: usize = 16;

@@ -17,6 +17,7 @@ pub struct Options {
     pub split: bool,
     pub guards: bool,
     pub jam: bool,
+    pub distribute: bool,
     pub collapse: bool,
     pub verify: bool,
     pub verify_report: bool,
@@ -58,6 +59,7 @@ enum Setting {
     NoSplit,
     NoGuards,
     NoJam,
+    NoDistribute,
     NoCollapse,
     Verify,
     VerifyReport,
@@ -66,7 +68,7 @@ enum Setting {
 }
 
 /// Each word, the value that it takes, what it does and its line of help.
-const WORDS: [(&str, &str, Setting, &str); 17] = [
+const WORDS: [(&str, &str, Setting, &str); 18] = [
     ("effort", "=low|normal|high", Setting::Effort, "trade compile time for proofs (default: normal)"),
     ("no-octagons", "", Setting::Disable(Family::Octagons), "do without octagons"),
     ("no-disequalities", "", Setting::Disable(Family::Disequalities), "do without disequalities"),
@@ -80,6 +82,7 @@ const WORDS: [(&str, &str, Setting, &str); 17] = [
     ("no-guards", "", Setting::NoGuards, "do not make fast copies of nests and of straight code behind a test"),
     ("no-jam", "", Setting::NoJam, "do not vectorise outer loops, nor unroll and jam them"),
     ("no-collapse", "", Setting::NoCollapse, "do not make one loop of a nest over a contiguous range"),
+    ("no-distribute", "", Setting::NoDistribute, "do not make several loops of the statements of one"),
     ("verify", "", Setting::Verify, "check each proved fact at run time instead of using it"),
     ("verify-report", "", Setting::VerifyReport, "check the verdicts of `octalias check` at run time instead"),
     ("limit", "=N", Setting::Limit, "make only the first N changes in each module, to bisect"),
@@ -97,6 +100,7 @@ impl Default for Options {
             split: true,
             guards: true,
             jam: true,
+            distribute: true,
             collapse: true,
             verify: false,
             verify_report: false,
@@ -133,6 +137,7 @@ impl Options {
             (Setting::NoSplit, None) => self.split = false,
             (Setting::NoGuards, None) => self.guards = false,
             (Setting::NoJam, None) => self.jam = false,
+            (Setting::NoDistribute, None) => self.distribute = false,
             (Setting::NoCollapse, None) => self.collapse = false,
             (Setting::Verify, None) => self.verify = true,
             (Setting::VerifyReport, None) => self.verify_report = true,
@@ -171,6 +176,7 @@ impl fmt::Display for Options {
             Setting::NoSplit => (!self.split).then(|| name.into()),
             Setting::NoGuards => (!self.guards).then(|| name.into()),
             Setting::NoJam => (!self.jam).then(|| name.into()),
+            Setting::NoDistribute => (!self.distribute).then(|| name.into()),
             Setting::NoCollapse => (!self.collapse).then(|| name.into()),
             Setting::Verify => self.verify.then(|| name.into()),
             Setting::VerifyReport => self.verify_report.then(|| name.into()),

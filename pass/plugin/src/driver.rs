@@ -19,7 +19,7 @@ use crate::transform::counters::Counters;
 use crate::transform::forward::Forwarding;
 use crate::transform::guards::{Nests, Stretches};
 use crate::transform::loops::Loops;
-use crate::transform::nests::{Collapses, Schedules};
+use crate::transform::nests::{Collapses, Distributions, Schedules};
 use crate::transform::{Client, Context, Facts, Placement, Stage};
 use crate::verify::{self, Invariants};
 
@@ -31,6 +31,7 @@ const CLIENTS: &[Survey] = &[
     survey::<Nests>,
     survey::<Collapses>,
     survey::<Schedules>,
+    survey::<Distributions>,
     survey::<Forwarding>,
     survey::<Loops>,
     survey::<Stretches>,

@@ -98,6 +98,10 @@ pub const UNROLLED_TRIPS: u64 = 8;
 /// The most instructions that a nest may have to be jammed, and that all those of one function may have.
 pub const JAMMED_SIZE: usize = 160;
 pub const JAMMED_SIZE_PER_FUNCTION: usize = 480;
+/// The most stores that a loop may have to be distributed.
+pub const DISTRIBUTED_STORES: usize = 6;
+/// The parts of a distributed loop take turns after this many iterations, so that their data stays in the first cache.
+pub const DISTRIBUTED_TILE: i64 = 512;
 
 // The report
 

@@ -19,7 +19,7 @@ mod site;
 mod turns;
 
 pub use self::length::{Hoisting, LengthGuard};
-pub(super) use self::projection::{Entry, Mode, Moving, Projection, Symbol, as_fixed};
+pub(super) use self::projection::{Entry, Mode, Moving, Projection, Symbol, as_fixed, lift};
 use self::site::Edge;
 pub use self::site::{Load, Memory, Region, Reordering, Site, Start, Surroundings};
 use super::Planner;

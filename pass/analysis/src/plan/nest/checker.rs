@@ -4,6 +4,7 @@
 //! at once. Strips keep their order. So only a dependence within a strip can be reversed, and it is kept just if both
 //! ends are in one execution of one block, in different copies.
 
+use super::distribution::{Ordering, Statement};
 use super::{Dependence, Jam};
 use crate::ir::Function;
 use crate::loops::{Bases, Pair};
@@ -33,6 +34,20 @@ pub fn runs_forwards(function: &Function, jam: &Jam, dependences: &[Dependence])
     Ok(())
 }
 
+/// The parts run one after the other, each over many iterations and with its accesses in their old order. The error is
+/// an ordering whose sink would then come before its source.
+pub(super) fn parts_run_forwards(parts: &[Vec<Statement>], orderings: &[Ordering]) -> Result<(), Ordering> {
+    let mut made = Vec::new();
+    for part in parts {
+        let own: Vec<_> = part.iter().flat_map(|statement| statement.loads.iter().chain([&statement.store])).collect();
+        if let Some(&reversed) = orderings.iter().find(|it| own.contains(&&it.source) && made.contains(&&it.sink)) {
+            return Err(reversed);
+        }
+        made.extend(own);
+    }
+    Ok(())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -55,6 +70,16 @@ mod tests {
             })
         });
         (function, accesses)
+    }
+
+    #[test]
+    fn refuses_parts_in_the_wrong_order() {
+        let (_, [load, store, other_load, other_store]) = function();
+        let part = |store, load| vec![Statement { store, loads: vec![load], size: 2, is_serial: false }];
+        let (writer, reader) = (part(store, load), part(other_store, other_load));
+        let flow = [Ordering { source: store, sink: other_load, distance: 1 }];
+        assert!(parts_run_forwards(&[writer.clone(), reader.clone()], &flow).is_ok());
+        assert!(parts_run_forwards(&[reader, writer], &flow).is_err());
     }
 
     #[test]

@@ -7,12 +7,13 @@
 use octalias_domains::Interval;
 use rustc_hash::FxHashSet;
 
-use super::{Dependence, Level, Refusal};
+use super::distribution::Ordering;
+use super::{Dependence, Jam, Level, Refusal};
 use crate::ir::Signedness::Unsigned;
 use crate::ir::cfg::Loop;
-use crate::ir::{Access, Block};
+use crate::ir::{Access, Block, Value};
 use crate::loops::{Bases, Pair};
-use crate::plan::guard::{Mode, Moving, Projection, Symbol, as_fixed};
+use crate::plan::guard::{Mode, Moving, Projection, Symbol, as_fixed, lift};
 use crate::plan::predicate::Fixed;
 use crate::plan::{Cell, WriteBack};
 use crate::query::When;
@@ -107,12 +108,12 @@ impl<'a, 'b> Tester<'a, 'b> {
     }
 
     /// Keeps apart the accesses that go through different pointers.
-    pub fn part_objects(&mut self, level: &Level) -> Result<(), Refusal> {
+    pub fn part_objects(&mut self, pointers: &[(Access, Value)]) -> Result<(), Refusal> {
         let projection = &mut *self.projection;
         // The pairs by the row that one of their accesses goes into.
         let mut groups: Vec<(_, Vec<Pair>)> = Vec::new();
         for &pair in projection.site.memory.pairs.iter().filter(|pair| pair.bases == Bases::Different) {
-            let mut row_of = |access| level.pointers.first().and_then(|_| projection.row_of(access, level));
+            let mut row_of = |access| pointers.first().and_then(|_| projection.row_of(access, pointers));
             let row = match [pair.first, pair.second].map(&mut row_of) {
                 [Some(_), Some(_)] => return Err(Refusal::Dependence(pair)),
                 [first, second] => first.or(second),
@@ -138,9 +139,11 @@ impl<'a, 'b> Tester<'a, 'b> {
         Ok(())
     }
 
-    /// Those of a level that are left once the tests pass, within `width` iterations. It stops at the first that no
+    /// Those of a level that are left once the tests pass, within a strip. It stops at the first that no
     /// schedule keeps.
-    pub fn dependences(&mut self, level: &Level, width: u32) -> Vec<Dependence> {
+    pub fn dependences(&mut self, level: &Level, jam: &Jam) -> Vec<Dependence> {
+        let widest = Fixed::constant(jam.strips[0].iterations().into());
+        let width = &self.projection.draft.min(&widest, &jam.count).unwrap_or(widest);
         let (l, mut found) = (self.loop_at(level.header), Vec::new());
         for &pair in &self.projection.site.memory.pairs {
             let is_inside = self.is_in(pair.first, level.header) && self.is_in(pair.second, level.header);
@@ -154,7 +157,7 @@ impl<'a, 'b> Tester<'a, 'b> {
         found
     }
 
-    fn dependence(&mut self, pair: Pair, l: Loop, width: u32) -> Option<Dependence> {
+    fn dependence(&mut self, pair: Pair, l: Loop, width: &Fixed) -> Option<Dependence> {
         let projection = &mut *self.projection;
         let walks =
             |projection: &mut Projection| Some([projection.walk(pair.first, l)?, projection.walk(pair.second, l)?]);
@@ -219,6 +222,26 @@ impl Projection<'_> {
         let (stride, rest) = self.form(data.address, Unsigned, data.block)?.factor_out(Symbol::Iteration(l))?;
         let size = self.function.as_constant(data.size, Unsigned)?;
         self.is_invariant(&stride, l).then_some(Walk { stride, rest, size, block: data.block })
+    }
+
+    /// For accesses of an innermost loop that keep a constant distance, which comes first to the bytes that they share.
+    /// The inner `None` says that they share none.
+    pub(super) fn ordering(&mut self, pair: Pair, l: Loop) -> Option<Option<Ordering>> {
+        let (a, b) = (self.walk(pair.first, l)?, self.walk(pair.second, l)?);
+        let stride = a
+            .stride
+            .as_constant()
+            .filter(|stride| a.stride == b.stride && a.size == b.size && stride.abs() >= a.size)?;
+        let gap = a.rest.minus(&b.rest)?.as_constant().filter(|_| self.is_invariant(&a.rest, l))?;
+        // Neither goes right round memory.
+        let reach = self.turns(l)?.scale(stride.abs())?.offset(gap.abs())?;
+        self.require_within(&reach, self.far_from_wrapping(2), self.cfg.header(l))?;
+        if gap % stride != 0 {
+            return (a.size..=stride.abs() - a.size).contains(&gap.rem_euclid(stride.abs())).then_some(None);
+        }
+        let is_first = if gap == 0 { self.place(pair.first) <= self.place(pair.second) } else { gap / stride > 0 };
+        let (source, sink) = if is_first { (pair.first, pair.second) } else { (pair.second, pair.first) };
+        Some(Some(Ordering { source, sink, distance: (gap / stride).unsigned_abs() }))
     }
 
     /// A number as `slope * iteration + rest` for the last computed of its symbols in a loop, if that is a count.
@@ -286,7 +309,7 @@ impl Projection<'_> {
     }
 
     /// Sees to it that the inner loops move both accesses by whole rows, each at least as wide as a strip.
-    fn in_own_columns(&mut self, a: &Walk, b: &Walk, l: Loop, width: u32) -> Option<()> {
+    fn in_own_columns(&mut self, a: &Walk, b: &Walk, l: Loop, width: &Fixed) -> Option<()> {
         let stride = a.stride.as_constant()?.abs();
         let (mut steps, mut rests) = (Vec::new(), [a.rest.clone(), b.rest.clone()]);
         for rest in &mut rests {
@@ -302,6 +325,6 @@ impl Projection<'_> {
         (stride >= a.size.max(b.size) && steps.iter().all(|step| step.is_multiple_of(&row))).then_some(())?;
         self.extent(a, b, l)?;
         self.require_within(&a.stride, self.far_from_wrapping(11), self.cfg.header(l))?;
-        self.require(&row.offset(-stride * i128::from(width))?, self.cfg.header(l))
+        self.require(&row.add_scaled(&lift(width)?, -stride)?, self.cfg.header(l))
     }
 }

@@ -12,11 +12,13 @@ mod checker;
 mod choice;
 mod collapse;
 mod dependences;
+mod distribution;
 mod rows;
 
 pub use self::checker::runs_forwards;
 pub use self::collapse::Collapse;
 use self::dependences::Tester;
+pub use self::distribution::{Distribution, Statement};
 use super::guard::{Projection, Site};
 use super::predicate::{Fixed, Predicate, Step};
 use super::{Cell, Planner};
@@ -120,9 +122,9 @@ impl Planner<'_> {
         let mut projection = Projection::new(self.analysis, site, &[], &[]);
         let mut tester = Tester::new(&mut projection, levels.len() == 1);
         let (mut jams, rank) = choice::choose(&mut tester, levels, target).ok_or(Refusal::Unprofitable)?;
-        tester.part_objects(levels[levels.len() - 1])?;
+        tester.part_objects(&levels[levels.len() - 1].pointers)?;
         for (jam, level) in jams.iter_mut().zip(levels) {
-            let dependences = tester.dependences(level, jam.strips[0].iterations());
+            let dependences = tester.dependences(level, jam);
             runs_forwards(self.analysis.function(), jam, &dependences).map_err(Refusal::Dependence)?;
         }
         let cells = tester.cells(levels[0]);

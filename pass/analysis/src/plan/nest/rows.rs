@@ -1,6 +1,5 @@
 //! Tables of row pointers. The guard goes through the entries that the nest will load, and tests each row.
 
-use super::Level;
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::{Access, Block, Value};
 use crate::loops::Pair;
@@ -9,16 +8,12 @@ use crate::plan::predicate::{Definition, Step};
 
 impl Projection<'_> {
     /// The load of the row that an access goes into, with its value, if that changes in the region.
-    pub(super) fn row_of(&mut self, access: Access, level: &Level) -> Option<(Access, Value)> {
+    pub(super) fn row_of(&mut self, access: Access, pointers: &[(Access, Value)]) -> Option<(Access, Value)> {
         let (data, length) = (&self.function.accesses[access], self.log.len());
         let address = self.goal(|this| this.form(data.address, Unsigned, data.block));
         self.log.truncate(length);
         let address = address?;
-        level
-            .pointers
-            .iter()
-            .copied()
-            .find(|row| address.symbols().any(|symbol| symbol == Symbol::Value(row.1, Unsigned)))
+        pointers.iter().copied().find(|row| address.symbols().any(|symbol| symbol == Symbol::Value(row.1, Unsigned)))
     }
 
     /// Keeps pairs apart, of which one side goes into a row that the load gives.

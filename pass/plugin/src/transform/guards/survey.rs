@@ -64,6 +64,14 @@ impl Survey {
         survey
     }
 
+    /// A loop in which no load is to be fixed, if every pair of its accesses that may overlap can be listed.
+    pub fn with_all_pairs(cx: &Context, lowered: &Lowered, of: Loop) -> Option<Self> {
+        let mut survey = Self::new(Start::Loop, of.blocks(), &FxHashSet::default());
+        survey.loads.clear();
+        survey.find_overlaps(cx, Some(of), true);
+        survey.overlaps.as_ref()?.pairs(lowered).map(|_| survey)
+    }
+
     /// The loads of the region behind the address of a load, if nothing else in it can change.
     fn sources_of_address(&self, load: Value, budget: &mut usize) -> Option<Vec<Value>> {
         let is_number = load.ty().is_pointer() || load.ty().int_width().is_some();

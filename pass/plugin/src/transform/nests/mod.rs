@@ -2,6 +2,7 @@
 //! [`Planner::schedule`](octalias_analysis::plan::Planner::schedule).
 
 mod collapse;
+mod distribute;
 mod jam;
 mod lockstep;
 mod remarks;
@@ -9,10 +10,10 @@ mod strip;
 mod survey;
 
 use octalias_analysis::ir::Access;
-use octalias_analysis::plan::{Jam, Refusal, Schedule, Start, Target};
-use rustc_hash::FxHashSet;
+use octalias_analysis::plan::{Jam, Refusal, Schedule, Target};
 
 pub use self::collapse::Collapses;
+pub use self::distribute::Distributions;
 use self::strip::Streams;
 use self::survey::{Survey, lockstep, loop_at, loops_in};
 use super::guards::{self, Leaves};
@@ -133,10 +134,7 @@ fn plan(cx: &Context, facts: &Facts, surveys: &[&Survey]) -> Result<Change, Refu
     let (vector_bytes, vector_registers) = cx.host.vector_registers(cx.function);
 
     let outermost = surveys[surveys.len() - 1].of;
-    let mut region = guards::Survey::new(Start::Loop, outermost.blocks(), &FxHashSet::default());
-    region.loads.clear();
-    region.find_overlaps(cx, Some(outermost), true);
-    region.overlaps.as_ref().and_then(|overlaps| overlaps.pairs(lowered)).ok_or(Refusal::Unprofitable)?;
+    let region = guards::Survey::with_all_pairs(cx, lowered, outermost).ok_or(Refusal::Unprofitable)?;
     region.with_site(cx, facts, &[], |planner, site, leaves| {
         let schedule =
             planner.schedule(site, &levels.iter().collect::<Vec<_>>(), Target { vector_bytes, vector_registers })?;

@@ -1,7 +1,7 @@
 //! What `-Rpass=octalias` and `-Rpass-missed=octalias` say about nests.
 
 use octalias_analysis::loops::Pair;
-use octalias_analysis::plan::{Schedule, Strip};
+use octalias_analysis::plan::{Distribution, Schedule, Strip};
 
 use crate::llvm::{Host, Loop, Remark};
 use crate::lower::Lowered;
@@ -32,5 +32,25 @@ pub fn missed(host: Host, lowered: &Lowered, of: Loop, pair: Pair) {
             false => format!("{first} and {second} may overlap in two of them"),
         };
         format!("the iterations of this outer loop do not run side by side: {why}")
+    });
+}
+
+pub fn distributed(host: Host, lowered: &Lowered, of: Loop, plan: &Distribution) {
+    host.remark(Remark::Passed, "LoopDistributed", place_of(of), || {
+        let parts = plan.parts.iter().map(|part| {
+            part.iter().map(|statement| describe_access(lowered, statement.store)).collect::<Vec<_>>().join(" with ")
+        });
+        format!(
+            "distributed this loop: {}{}",
+            parts.collect::<Vec<_>>().join(", then "),
+            condition(lowered, &plan.gist)
+        )
+    });
+}
+
+pub fn not_distributed(host: Host, lowered: &Lowered, of: Loop, pair: Pair) {
+    host.remark(Remark::Missed, "LoopNotDistributed", place_of(of), || {
+        let [first, second] = [pair.first, pair.second].map(|access| describe_access(lowered, access));
+        format!("loop not distributed: {first} and {second} may overlap in either order")
     });
 }

@@ -49,6 +49,20 @@ pub fn lockstep(of: Loop) -> Option<Lockstep> {
     Lockstep::new(of, &seeds)
 }
 
+/// Whether an instruction only computes, loads or stores, and says nothing of one iteration alone.
+pub fn is_plain(instruction: Value) -> bool {
+    let is_declaration = matches!(instruction.intrinsic(), Some("experimental.noalias.scope.decl" | "pseudoprobe"));
+    instruction.is_simple_access() || (instruction.is_inert() && !is_declaration)
+}
+
+/// Whether a loop may be copied and its iterations regrouped.
+pub fn is_free(of: Loop) -> bool {
+    let has_pragma = of.is_forced_to_vectorise()
+        || of.has_property("llvm.loop.parallel_accesses")
+        || PRAGMAS.iter().any(|name| of.has_property(name));
+    !has_pragma && !of.has_property(SETTLED) && of.latch().is_some() && has_plain_entries(of) && of.may_copy()
+}
+
 pub fn loop_at(cx: &Context, header: Block) -> Loop {
     cx.host.loops(cx.function).headed_by(header).expect("no change takes a loop away")
 }
@@ -66,18 +80,10 @@ impl Survey {
         if of.is_innermost() || of.size() > JAMMED_SIZE {
             return None;
         }
-        let is_plain = |it: Value| {
-            let is_declaration = matches!(it.intrinsic(), Some("experimental.noalias.scope.decl" | "pseudoprobe"));
-            it.is_simple_access() || (it.is_inert() && !is_declaration)
-        };
         of.blocks().into_iter().flat_map(Block::instructions).all(is_plain).then_some(())?;
         let lockstep = lockstep(of)?;
         let loops = loops_in(cx, of);
-        let is_free = |&of: &Loop| {
-            let has_pragma = of.is_forced_to_vectorise() || PRAGMAS.iter().any(|name| of.has_property(name));
-            !has_pragma && !of.has_property(SETTLED) && of.latch().is_some() && has_plain_entries(of) && of.may_copy()
-        };
-        loops.iter().all(is_free).then(|| Self {
+        loops.iter().copied().all(is_free).then(|| Self {
             of,
             lockstep,
             innermost: loops.iter().copied().filter(|it| it.is_innermost()).collect(),
@@ -96,7 +102,7 @@ impl Survey {
                     .is_some_and(|stride| Some(stride.unsigned_abs()) <= layout.store_size(ty));
                 !is_next || (access.has_opcode(LLVMStore) && !(inner.defines(pointer) && self.lockstep.varies(pointer)))
             };
-            chains(inner) > 0 || inner.blocks().into_iter().flat_map(Block::instructions).any(is_slow)
+            chains(inner).next().is_some() || inner.blocks().into_iter().flat_map(Block::instructions).any(is_slow)
         })
     }
 
@@ -125,7 +131,7 @@ impl Survey {
             let cells = cells.into_iter().map(|cell| cell.1).collect();
             Some(Inner {
                 header: lowered.first_block(inner.header()),
-                chains: chains(inner),
+                chains: chains(inner).count(),
                 size: inner.size(),
                 cells,
             })
@@ -170,9 +176,9 @@ fn is_sum(phi: Value) -> bool {
     phi.has_opcode(LLVMPHI) && phi.incoming().any(|incoming| adds(incoming.1))
 }
 
-/// The number of phis of a loop that depend on themselves in a way that the vectoriser may not reorder.
-fn chains(of: Loop) -> usize {
-    let is_chain = |&phi: &Value| {
+/// The phis of a loop that depend on themselves in a way that the vectoriser may not reorder.
+pub fn chains(of: Loop) -> impl Iterator<Item = Value> {
+    let is_chain = move |&phi: &Value| {
         let Some(next) = phi.incoming().map(|incoming| incoming.1).find(|&next| of.defines(next)) else { return false };
         let is_integer_step =
             matches!(next.opcode(), Some(LLVMAdd | LLVMSub | LLVMXor | LLVMOr | LLVMAnd | LLVMGetElementPtr))
@@ -180,7 +186,7 @@ fn chains(of: Loop) -> usize {
         let is_step = (is_integer_step || next.may_reassociate()) && next.operands().any(|it| it == phi);
         !is_step && depends_on(of, next, phi)
     };
-    of.header().phis().filter(is_chain).count()
+    of.header().phis().filter(is_chain)
 }
 
 /// Whether a value is computed from a phi within one iteration of its loop.
