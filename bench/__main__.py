@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from .measurements import checks, compile_time, corpus, eva, growth, kernels, programs, reports
+from .measurements import checks, compile_time, corpus, eva, growth, kernels, nests, programs, reports
 from .process import Failure
 from .request import Request
 from .toolchain import ROOT, VARIABLES, describe_machine, require_build
@@ -18,6 +18,7 @@ MEASUREMENTS: dict[str, Callable[[Request], str]] = {
     "checks": checks.measure,
     "programs": programs.measure,
     "kernels": kernels.measure,
+    "nests": nests.measure,
     "reports": reports.measure,
     "eva": eva.measure,
     "compile-time": compile_time.measure,

@@ -2,7 +2,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
+
+#include "../timing.h"
 
 #ifdef FLOAT
 typedef float cell;
@@ -10,25 +11,18 @@ typedef float cell;
 typedef unsigned cell;
 #endif
 
-enum { CELLS = 1 << 17, BATCH_NANOSECONDS = 200000, TOTAL_NANOSECONDS = 15000000 };
+enum { CELLS = 1 << 17, BATCH_NANOSECONDS = 200000 };
 static _Alignas(4096) cell seed[CELLS], buffer[CELLS];
 void run(cell *a, int n, int m);
 
 static void fill_seed(int n) {
-  unsigned state = 1;
-  for (int i = 0; i < CELLS; i++) seed[i] = state = state * 1664525u + 1013904223u;
+  for (int i = 0; i < CELLS; i++) seed[i] = next_random();
 #ifdef FLOAT
   for (int i = 0; i < CELLS; i++) seed[i] *= 0x1p-32f;
   // Read as an n by n matrix, it has a dominant diagonal and needs no pivoting.
   if (n <= CELLS / n)
     for (int i = 0; i < n; i++) seed[i * n + i] += n;
 #endif
-}
-
-static long now(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return time.tv_sec * 1000000000 + time.tv_nsec;
 }
 
 static long time_batch(long calls, int n, int m) {
@@ -44,8 +38,7 @@ int main(int argc, char **argv) {
   fill_seed(n);
 
   long calls = 1, least = time_batch(calls, n, m);
-  unsigned checksum = 0;
-  for (size_t i = 0; i < sizeof buffer; i++) checksum = checksum * 16777619u + ((unsigned char *)buffer)[i];
+  unsigned long checksum = add_to_checksum(0, buffer, sizeof buffer);
 
   // Floats fed back into a kernel would drift to infinities and denormals, so each of their batches is one long call.
 #ifndef FLOAT
@@ -55,5 +48,5 @@ int main(int argc, char **argv) {
     time = time_batch(calls, n, m);
     if (time < least) least = time;
   }
-  printf("%08x %.2f\n", checksum, (double)least / calls);
+  printf("%016lx %.2f\n", checksum, (double)least / calls);
 }

@@ -37,6 +37,12 @@ class Compiler:
     peer: tuple[str, ...] = ()
     """The command of a compiler that takes only C. Otherwise it is clang or rustc."""
 
+    def compile_c(self, *arguments: str | Path) -> None:
+        if self.peer:
+            run([*self.peer, *arguments])
+        else:
+            self.variant.clang(*arguments)
+
 
 BASELINE = Compiler("Plain", PLAIN)
 OURS = Compiler("octalias", OPTIMISED)
@@ -75,12 +81,10 @@ def build(entry: Entry, scratch: Path) -> Path:
     kernel, compiler = entry
     program = scratch / f"{kernel.name} {compiler.name}"
     code = program.with_suffix(".o")
-    if compiler.peer:
-        run([*compiler.peer, *C_FLAGS, kernel.file, "-o", code])
-    elif kernel.group == "rust":
+    if kernel.group == "rust":
         compiler.variant.compile(["rustc", *compiler.variant.rustc_flags, *RUST_FLAGS, kernel.file, "-o", code])
     else:
-        compiler.variant.clang(*C_FLAGS, kernel.file, "-o", code)
+        compiler.compile_c(*C_FLAGS, kernel.file, "-o", code)
     run(["gcc", scratch / ("FLOAT.o" if kernel.group == "float" else "INTEGER.o"), code, "-lm", "-o", program])
     return program
 
