@@ -104,7 +104,9 @@ def time_nests(entries: list[Entry], scratch: Path, rounds: int) -> dict[Entry, 
     return {entry: min(timings) for entry, timings in runs.items()}
 
 
-def tabulate(title: str, sizes: dict[Nest, Size], columns: dict[str, list[Compiler]], times: dict[Entry, Timing]) -> str:
+def tabulate(
+    title: str, sizes: dict[Nest, Size], columns: dict[str, list[Compiler]], times: dict[Entry, Timing]
+) -> str:
     """A column shows the fastest of its compilers, with a dagger if that one's result is not plain clang's."""
     rows = []
     speed_ups: dict[str, list[float]] = {name: [] for name in columns}

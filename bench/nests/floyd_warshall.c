@@ -1,7 +1,7 @@
 // The shortest paths between all pairs of nodes.
 // arrays: int, variable length
 // run: n=210 m=0
-// run: n=780 m=0
+// run: n=900 m=0
 #include "driver/driver.h"
 
 KERNEL void close_paths(int n, int distance[n][n]) {

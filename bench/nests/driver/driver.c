@@ -62,8 +62,10 @@ DEFINE_ROWS(int)
 // Infinities and NaNs would hide a wrong result, and subnormal numbers would distort the time.
 static void require_normal(const struct array *array) {
   if (array->element == INT) return;
+  const float *as_float = array->data;
+  const double *as_double = array->data;
   for (size_t i = 0; i < array->count; i++) {
-    int class = array->element == FLOAT ? fpclassify(((float *)array->data)[i]) : fpclassify(((double *)array->data)[i]);
+    int class = array->element == FLOAT ? fpclassify(as_float[i]) : fpclassify(as_double[i]);
     if (class != FP_NORMAL && class != FP_ZERO) fail("the result has an infinite, undefined or subnormal number");
   }
 }
