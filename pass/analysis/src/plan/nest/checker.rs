@@ -6,7 +6,7 @@
 
 use super::distribution::{Ordering, Statement};
 use super::{Dependence, Jam};
-use crate::ir::Function;
+use crate::ir::{Access, Function};
 use crate::loops::{Bases, Pair};
 
 /// The error is a pair that might be reversed.
@@ -34,9 +34,17 @@ pub fn runs_forwards(function: &Function, jam: &Jam, dependences: &[Dependence])
     Ok(())
 }
 
-/// The parts run one after the other, each over many iterations and with its accesses in their old order. The error is
+/// The parts run one after the other, each over many iterations and with its accesses in their old order, but for
+/// the `early` loads, which come first. The error is
 /// an ordering whose sink would then come before its source.
-pub(super) fn parts_run_forwards(parts: &[Vec<Statement>], orderings: &[Ordering]) -> Result<(), Ordering> {
+pub(super) fn parts_run_forwards(
+    parts: &[Vec<Statement>],
+    early: &[Access],
+    orderings: &[Ordering],
+) -> Result<(), Ordering> {
+    if let Some(&reversed) = orderings.iter().find(|it| it.distance == 0 && early.contains(&it.sink)) {
+        return Err(reversed);
+    }
     let mut made = Vec::new();
     for part in parts {
         let own: Vec<_> = part.iter().flat_map(|statement| statement.loads.iter().chain([&statement.store])).collect();
@@ -51,7 +59,7 @@ pub(super) fn parts_run_forwards(parts: &[Vec<Statement>], orderings: &[Ordering
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ir::{Access, AccessData, BlockData};
+    use crate::ir::{AccessData, BlockData};
     use crate::plan::{Fixed, Strip};
 
     /// A load, a store and a load of one address in one block, and a load of it in another.
@@ -78,8 +86,10 @@ mod tests {
         let part = |store, load| vec![Statement { store, loads: vec![load], size: 2, is_serial: false }];
         let (writer, reader) = (part(store, load), part(other_store, other_load));
         let flow = [Ordering { source: store, sink: other_load, distance: 1 }];
-        assert!(parts_run_forwards(&[writer.clone(), reader.clone()], &flow).is_ok());
-        assert!(parts_run_forwards(&[reader, writer], &flow).is_err());
+        assert!(parts_run_forwards(&[writer.clone(), reader.clone()], &[other_load], &flow).is_ok());
+        let at_once = [Ordering { distance: 0, ..flow[0] }];
+        assert!(parts_run_forwards(&[[&writer[..], &reader].concat()], &[other_load], &at_once).is_err());
+        assert!(parts_run_forwards(&[reader, writer], &[], &flow).is_err());
     }
 
     #[test]

@@ -40,6 +40,8 @@ pub struct Distribution {
     pub gist: Predicate,
     /// The number of iterations, over the atoms of the predicate.
     pub count: Fixed,
+    /// The loads that move to the start of the body, ahead of the stores that a later iteration makes to their bytes.
+    pub early: Vec<Access>,
     /// The new loops, in their order.
     pub parts: Vec<Vec<Statement>>,
 }
@@ -51,8 +53,14 @@ impl Statement {
 }
 
 impl Planner<'_> {
-    /// The site is an innermost loop, and the statements are all that it does.
-    pub fn distribute(self, site: &Site, statements: &[Statement]) -> Result<Distribution, Refusal> {
+    /// The site is an innermost loop, and the statements are all that it does. The loads in `movable` could be made at
+    /// the start of its body.
+    pub fn distribute(
+        self,
+        site: &Site,
+        statements: &[Statement],
+        movable: &[Access],
+    ) -> Result<Distribution, Refusal> {
         let mut projection = Projection::new(self.analysis, site, &[], &[]);
         let l = self.analysis.cfg().headed_by(site.region.blocks[0]).ok_or(Refusal::Unprofitable)?;
         let mut orderings = Vec::new();
@@ -64,13 +72,15 @@ impl Planner<'_> {
             }
         }
 
-        let parts = in_order(statements, &orderings);
+        let is_backward = |it: &Ordering| it.distance > 0 && projection.place(it.sink) < projection.place(it.source);
+        let mut early = movable.to_vec();
+        early.retain(|&load| orderings.iter().any(|it| it.source == load && is_backward(it)));
+        early.retain(|&load| orderings.iter().all(|it| it.sink != load || it.distance > 0));
         let is_serial = |part: &[Statement]| {
             let has = |access| part.iter().any(|statement| statement.has(access));
             // A load of what a vector has just stored, a few lanes on, would stall.
             let is_in_way = |it: &&Ordering| {
-                self.analysis.function().accesses[it.source].writes
-                    || projection.place(it.sink) < projection.place(it.source)
+                self.analysis.function().accesses[it.source].writes || (is_backward(it) && !early.contains(&it.source))
             };
             part.iter().any(|statement| statement.is_serial)
                 || orderings
@@ -78,15 +88,17 @@ impl Planner<'_> {
                     .filter(|it| it.distance > 0 && has(it.source) && has(it.sink))
                     .any(|it| is_in_way(&it))
         };
+        let is_enough = !early.is_empty() && !is_serial(statements);
+        let parts = if is_enough { vec![statements.to_vec()] } else { in_order(statements, &orderings) };
         let size =
             |serial| parts.iter().filter(|part| is_serial(part) == serial).flatten().map(|it| it.size).sum::<usize>();
         // Work hides in the latency of a recurrence, unless there is much of it.
-        if parts.len() < 2 || (size(true) > 0 && size(false) < VECTOR_PART_SIZE.max(2 * size(true))) {
+        if (parts.len() < 2 && !is_enough) || (size(true) > 0 && size(false) < VECTOR_PART_SIZE.max(2 * size(true))) {
             return Err(Refusal::Unprofitable);
         }
         let as_pair =
             |it: Ordering| Refusal::Dependence(Pair { first: it.source, second: it.sink, bases: Bases::Same });
-        parts_run_forwards(&parts, &orderings).map_err(as_pair)?;
+        parts_run_forwards(&parts, &early, &orderings).map_err(as_pair)?;
         Tester::new(&mut projection, true).part_objects(&[])?;
 
         let finish = || {
@@ -98,7 +110,7 @@ impl Planner<'_> {
             let predicate =
                 projection.draft.finish(&steps, Some(&excess).filter(|it| it.as_constant().is_none()), &mut count)?;
             let [count] = count;
-            Some(Distribution { predicate, gist: projection.draft.unlimited(&steps)?, count, parts })
+            Some(Distribution { predicate, gist: projection.draft.unlimited(&steps)?, count, early, parts })
         };
         finish().ok_or(Refusal::Unprofitable)
     }

@@ -13,11 +13,11 @@ use crate::llvm::Opcode::*;
 use crate::llvm::{Block, Builder, Loop, Value};
 use crate::lower::Lowered;
 use crate::transform::guards::{self, Leaves};
-use crate::transform::versions::{Atoms, Region, settle, version};
+use crate::transform::versions::{Atoms, Region, compute_ahead, follows_from_counters, settle, version};
 use crate::transform::{Client, Context, Facts, mark_fresh};
 use crate::tuning::{DISTRIBUTED_STORES, DISTRIBUTED_TILE, JAMMED_SIZE};
 
-/// The innermost loops with several stores that a dependence, or a chain, keeps from being vectorised.
+/// The innermost loops that a dependence, or a chain, keeps from being vectorised.
 pub struct Distributions(Vec<Loop>);
 
 pub struct Change {
@@ -44,7 +44,7 @@ fn suits(cx: &Context, of: Loop) -> bool {
     };
     let is_stream = |it: Value| it.accessed().is_none_or(|place| cx.host.stride(of, place.0).is_some());
     of.is_innermost()
-        && (2..=DISTRIBUTED_STORES).contains(&stores(of).count())
+        && (1..=DISTRIBUTED_STORES).contains(&stores(of).count())
         && of.size() <= JAMMED_SIZE
         && of.blocks().into_iter().all(only_latch_leaves)
         && instructions(of).all(is_own)
@@ -99,14 +99,21 @@ impl Client for Distributions {
         let plan = |&of: &Loop| {
             let statements: Vec<_> =
                 stores(of).map(|store| statement(cx, facts.lowered, of, store)).collect::<Option<_>>()?;
+            let is_movable = |it: &Value| {
+                of.blocks().len() == 1 && it.has_opcode(LLVMLoad) && follows_from_counters(of, it.operand(0))
+            };
+            let movable: Vec<_> =
+                instructions(of).filter(is_movable).flat_map(|load| facts.lowered.accesses_of(load)).copied().collect();
             let region = guards::Survey::with_all_pairs(cx, facts.lowered, of)?;
-            region.with_site(cx, facts, &[], |planner, site, leaves| match planner.distribute(site, &statements) {
-                Ok(plan) => Some(Change { header: of.header(), leaves: leaves(&plan.predicate), plan }),
-                Err(Refusal::Dependence(pair)) => {
-                    remarks::not_distributed(cx.host, facts.lowered, of, pair);
-                    None
+            region.with_site(cx, facts, &[], |planner, site, leaves| {
+                match planner.distribute(site, &statements, &movable) {
+                    Ok(plan) => Some(Change { header: of.header(), leaves: leaves(&plan.predicate), plan }),
+                    Err(Refusal::Dependence(pair)) => {
+                        remarks::not_distributed(cx.host, facts.lowered, of, pair);
+                        None
+                    }
+                    Err(Refusal::Unprofitable) => None,
                 }
-                Err(Refusal::Unprofitable) => None,
             })
         };
         self.0.iter().filter_map(plan).collect()
@@ -127,12 +134,21 @@ impl Client for Distributions {
             settle(region.latch);
             version(&region, &mut atoms, lowered, guards::weights(&plan.predicate));
             let count = atoms.before(region.preheader().terminator()).polynomial(&plan.count);
+            plan.early.iter().for_each(|&load| move_to_start(&region, lowered.instruction(load)));
             let stores =
                 |part: &Vec<Statement>| part.iter().map(|statement| lowered.instruction(statement.store)).collect();
             distribute(&region, count, &plan.parts.iter().map(stores).collect::<Vec<_>>());
         }
         assert!(cx.function.is_valid(), "a distributed loop is not valid IR");
     }
+}
+
+/// Moves a load ahead of the stores of a loop that is one block.
+fn move_to_start(region: &Region, load: Value) {
+    let first = region.instructions().find(|it| !it.has_opcode(LLVMPHI)).expect("a finished block");
+    let mut known = region.header().phis().map(|phi| (phi, phi)).collect();
+    load.set_operand(0, compute_ahead(region, load.operand(0), &Builder::before(first), &mut known));
+    load.move_before(first);
 }
 
 /// Leaves the loop itself unreachable. Nothing after it uses its values.

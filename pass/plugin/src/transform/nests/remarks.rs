@@ -36,6 +36,12 @@ pub fn missed(host: Host, lowered: &Lowered, of: Loop, pair: Pair) {
 }
 
 pub fn distributed(host: Host, lowered: &Lowered, of: Loop, plan: &Distribution) {
+    if let [_] = plan.parts[..] {
+        return host.remark(Remark::Passed, "LoopReordered", place_of(of), || {
+            let loads: Vec<_> = plan.early.iter().map(|&load| describe_access(lowered, load)).collect();
+            format!("moved {} ahead of the stores of this loop{}", loads.join(" and "), condition(lowered, &plan.gist))
+        });
+    }
     host.remark(Remark::Passed, "LoopDistributed", place_of(of), || {
         let parts = plan.parts.iter().map(|part| {
             part.iter().map(|statement| describe_access(lowered, statement.store)).collect::<Vec<_>>().join(" with ")
