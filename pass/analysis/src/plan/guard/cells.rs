@@ -17,15 +17,17 @@ impl Projection<'_> {
         (self.cfg.position(self.function.accesses[access].block), access)
     }
 
-    /// The live stores to just the bytes that a load reads, in program order.
+    /// The live stores of a value to just the bytes that a load reads, in program order. A `memcpy` is none.
     pub fn own_stores(&self, load: Access) -> Vec<Access> {
         let bytes = |access: Access| {
             let data = &self.function.accesses[access];
             (data.address, self.function.as_constant(data.size, Signedness::Unsigned))
         };
+        let is_own = |&store: &Access| {
+            bytes(store) == bytes(load) && self.site.memory.stored.iter().any(|stored| stored.0 == store)
+        };
         let beside = self.overlapping(load).filter(|pair| pair.bases == Bases::ConstantOffset);
-        let mut stores: Vec<Access> =
-            beside.map(|pair| pair.second).filter(|&store| bytes(store) == bytes(load)).collect();
+        let mut stores: Vec<Access> = beside.map(|pair| pair.second).filter(is_own).collect();
         stores.sort_by_key(|&store| self.place(store));
         stores
     }
