@@ -27,9 +27,11 @@ impl Projection<'_> {
             Test::NonNegative(number) => Some(vec![linear(number)?]),
             // Its first and its last index have been checked, and the one is that much past the other unless it wraps.
             Test::Indices { first, more, width, length } => {
-                let Definition::Leaf((length, _)) = predicate.atoms[*length] else { return None };
-                let room = Interval::at_most((1 << width) - 1 - i128::from(*more));
-                let is_short = self.analysis.range(length, self.entry()).range(Unsigned).leq(&room);
+                let Definition::Leaf((length, reading)) = predicate.atoms[*length] else { return None };
+                // A narrow length that is negative has been extended to a huge one.
+                let room = Interval::between(Some(0), Some((1 << width) - 1 - i128::from(*more)));
+                let reading = if self.function.values[length].width < *width { reading } else { Unsigned };
+                let is_short = self.analysis.range(length, self.entry()).range(reading).leq(&room);
                 let atom = first.sole_symbol().map(|atom| &predicate.atoms[atom]);
                 match atom {
                     _ if is_short && self.is_checked_as_index(settled) => Some(Vec::new()),
