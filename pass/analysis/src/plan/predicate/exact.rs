@@ -85,8 +85,9 @@ impl Draft {
     }
 
     /// The predicate that passes only if all of `steps` do. `excess` is by how much a run is longer than it has to be.
-    /// Its sign is tested as early as can be, and it may wrap.
-    pub fn finish(&self, steps: &[Step], mut excess: Option<&Fixed>) -> Option<Predicate> {
+    /// Its sign is tested as early as can be, and it may wrap. It is not tested if its constant does not fit.
+    pub fn finish(&self, steps: &[Step], excess: Option<&Fixed>) -> Option<Predicate> {
+        let mut excess = excess.filter(|number| number.constant.unsigned_abs() < 1 << 63);
         let mut out = Exact::new(self, steps);
         for index in 0..=out.steps.len() {
             if let Some(number) = excess.take_if(|number| out.is_loaded(number)) {
@@ -260,9 +261,10 @@ impl<'a> Exact<'a> {
     /// Sees to it that the atoms of a polynomial have their true values.
     fn fit_operands(&mut self, number: &Fixed) -> Option<()> {
         for atom in number.symbols() {
-            if !std::mem::replace(&mut self.limited[atom], true) {
+            if !self.limited[atom] {
                 let definition = &self.draft.atoms[atom].0;
                 definition.operands().try_for_each(|operand| self.fit(operand))?;
+                self.limited[atom] = true;
                 self.ranges[atom] = self.ranges[atom].meet(&derived_range(definition, |atom| self.ranges[atom]));
             }
         }

@@ -94,7 +94,7 @@ impl Expander<'_> {
         let sum = terms.into_iter().fold(self.number(0), |total, (monomial, coefficient)| {
             let product =
                 monomial.factors().map(|atom| self.atom(atom)).reduce(times).expect("a monomial has a factor");
-            let product = times(product, self.number(coefficient.abs()));
+            let product = times(product, self.number(coefficient.wrapping_abs()));
             self.builder.binary(if coefficient < 0 { LLVMSub } else { LLVMAdd }, total, product)
         });
         self.builder.binary(LLVMAdd, sum, self.number(number.constant as i64))
