@@ -2,6 +2,7 @@
 
 use octalias_analysis::ir;
 use octalias_analysis::plan::{Guard, Start};
+use rustc_hash::FxHashSet;
 
 use super::remarks;
 use super::sinking::Sinking;
@@ -72,7 +73,7 @@ impl Change {
         let input = |leaf| self.leaves.get(&leaf).copied();
         let atoms = Atoms::freeze(&self.guard.predicate, lowered, &input, region.preheader().terminator());
         if self.start == Start::Branch {
-            take_in_operands(&region);
+            take_in_operands(&region, self.guard.predicate.loads().map(|load| lowered.instruction(load)));
         }
         Prepared { region, atoms, latches, settled: edges.0, dead_end: edges.1 }
     }
@@ -116,15 +117,23 @@ fn follow(first: Value, load: Value, stores: impl Iterator<Item = Value>) -> Val
 }
 
 /// Moves into a stretch the instructions just ahead of it that only it needs. Its fast version can then merge such loads
-/// with its own.
-fn take_in_operands(region: &Region) {
+/// with its own. What the guard needs to make its `loads` stays ahead.
+fn take_in_operands(region: &Region, loads: impl Iterator<Item = Value>) {
+    let (mut needed, mut open) = (FxHashSet::default(), Vec::from_iter(loads));
+    while let Some(value) = open.pop() {
+        if needed.insert(value) && region.defines(value) {
+            open.extend(value.operands());
+        }
+    }
     let (ahead, mut first) = (region.preheader(), region.header().terminator());
     let earlier = std::iter::successors(ahead.terminator().previous(), |instruction| instruction.previous());
     let is_movable = |it: &Value| {
-        !it.has_opcode(Opcode::LLVMPHI) && !it.has_opcode(Opcode::LLVMAlloca) && !it.may_write() && !it.is_call()
+        let is_pinned = matches!(it.opcode(), Some(Opcode::LLVMPHI | Opcode::LLVMAlloca | Opcode::LLVMLandingPad));
+        !is_pinned && !it.may_write() && !it.is_call()
     };
     for instruction in earlier.take_while(is_movable).collect::<Vec<_>>() {
-        if instruction.users().all(|user| region.defines(user)) && instruction.users().next().is_some() {
+        let is_used_inside = instruction.users().all(|user| region.defines(user));
+        if is_used_inside && instruction.users().next().is_some() && !needed.contains(&instruction) {
             instruction.move_before(first);
             first = instruction;
         }

@@ -39,6 +39,7 @@ impl Sinking {
         from_first_store().filter(is_store).count() >= FEWEST_SUNK_STORES
             && from_first_store().filter(|it| it.has_opcode(Opcode::LLVMLoad)).count() >= FEWEST_SUNK_STORES
             && block.instructions().all(|it| it.is_simple_access() || it.is_inert() || it == block.terminator())
+            && block.instructions().all(|it| !it.has_opcode(Opcode::LLVMLandingPad))
             && from_first_store().all(|it| it.intrinsic() != Some("experimental.noalias.scope.decl"))
     }
 
