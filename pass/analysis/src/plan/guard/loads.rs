@@ -38,17 +38,6 @@ impl Projection<'_> {
         self.overlapping(load).filter(move |pair| !own.contains(&pair.second))
     }
 
-    /// The live stores that may change what a load finds, each as the second of a pair.
-    pub fn overlapping(&self, load: Access) -> impl Iterator<Item = Pair> {
-        let pairs = self.site.memory.pairs.iter().filter(move |pair| pair.first == load || pair.second == load);
-        let pairs = pairs.map(move |pair| Pair {
-            first: load,
-            second: if pair.first == load { pair.second } else { pair.first },
-            ..*pair
-        });
-        pairs.filter(|pair| self.is_live(self.function.accesses[pair.second].block))
-    }
-
     pub fn fix(&mut self, access: Access) -> Option<()> {
         if self.fixed_loads().any(|fixed| fixed == access) {
             return Some(());

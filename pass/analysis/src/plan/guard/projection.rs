@@ -6,14 +6,18 @@
 //! the others, and on itself for earlier iterations.
 
 use octalias_domains::{Interval, Lattice};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::site::{Edge, Site, Start};
 use crate::ir::cfg::{Cfg, Loop};
 use crate::ir::{Access, Block, Function, Op, Signedness, Value};
+use crate::loops::Pair;
 use crate::plan::predicate::{Atom, Draft, Fixed, Polynomial, Step, Test};
 use crate::query::Analysis;
 use crate::tuning::{PROJECTION_DEPTH, PROJECTION_STEPS};
+
+/// A goal takes at most one in this many of the steps that are left, so that hard goals leave some for easy ones.
+const BUDGET_SHARES: u32 = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Symbol {
@@ -70,6 +74,8 @@ pub(super) struct Projection<'a> {
     blocks: FxHashSet<Block>,
     /// The blocks that can run without the dead edges.
     live: FxHashSet<Block>,
+    /// For each access, its pairs with those in live blocks, in which it is the first.
+    pairs: FxHashMap<Access, Vec<Pair>>,
     pub draft: Draft,
     pub log: Vec<Entry>,
     pub mode: Mode,
@@ -94,6 +100,14 @@ impl<'a> Projection<'a> {
                 );
             }
         }
+        let mut pairs: FxHashMap<Access, Vec<Pair>> = FxHashMap::default();
+        let turned = |&pair: &Pair| [pair, Pair { first: pair.second, second: pair.first, ..pair }];
+        for pair in site.memory.pairs.iter().flat_map(turned) {
+            if live.contains(&analysis.function().accesses[pair.second].block) {
+                pairs.entry(pair.first).or_default().push(pair);
+            }
+        }
+        site.budget.update(|left| left.saturating_sub(site.memory.pairs.len() as u32));
         Self {
             analysis,
             function: analysis.function(),
@@ -103,6 +117,7 @@ impl<'a> Projection<'a> {
             banned,
             blocks,
             live,
+            pairs,
             draft: Draft::default(),
             log: Vec::new(),
             mode: Mode::All,
@@ -125,6 +140,11 @@ impl<'a> Projection<'a> {
 
     pub fn is_live_edge(&self, edge: Edge) -> bool {
         self.is_live(edge.0) && !self.dead.contains(&edge)
+    }
+
+    /// The live stores that may change what a load finds, each as the second of a pair.
+    pub fn overlapping(&self, load: Access) -> impl Iterator<Item = Pair> {
+        self.pairs.get(&load).into_iter().flatten().copied()
     }
 
     /// Whether a value is computed after the guard.
@@ -151,10 +171,13 @@ impl<'a> Projection<'a> {
         ways.next().filter(|_| ways.next().is_none() && block != self.entry())
     }
 
-    /// Works on one goal with a fresh budget.
+    /// Works on one goal with its share of the budget.
     pub fn goal<R>(&mut self, work: impl FnOnce(&mut Self) -> Option<R>) -> Option<R> {
-        self.steps = PROJECTION_STEPS;
-        self.attempt(work)
+        let share = PROJECTION_STEPS.min(self.site.budget.get().div_ceil(BUDGET_SHARES));
+        self.steps = share;
+        let result = self.attempt(work);
+        self.site.budget.update(|left| left - (share - self.steps));
+        result
     }
 
     /// Takes one step of the budget. If the work fails, the log is as it was.

@@ -1,5 +1,7 @@
 //! What the host says of a piece of code that it could copy.
 
+use std::cell::Cell;
+
 use crate::ir::{Access, Block, Value};
 use crate::loops::Pair;
 
@@ -35,6 +37,8 @@ pub struct Site<'a> {
     /// The loops in it, by their headers, that LLVM vectorises as they are.
     pub vectorised: Vec<Block>,
     pub surroundings: &'a dyn Surroundings,
+    /// The steps that are left for the sites of the function. A pair of accesses that may overlap costs one.
+    pub budget: &'a Cell<u32>,
 }
 
 /// What is asked of the host only when a goal needs it.

@@ -1,11 +1,13 @@
 //! Guards ahead of loops. Each stands at the level of its nest where it is expected to save most.
 
+use std::cell::Cell;
+
 use octalias_analysis::plan::Start;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::change::{self, Change};
 use super::sinking::Sinking;
-use super::survey::Survey;
+use super::survey::{STEPS_PER_FUNCTION, Survey};
 use crate::llvm::{Block, Loop, Opcode, Value};
 use crate::lower::{Lowered, Overlaps};
 use crate::transform::checks::{self, Edge};
@@ -44,8 +46,9 @@ impl Client for Nests {
         let is_vectorised = |of: &Loop| of.is_innermost() && crate::transform::loops::is_vectorised_anyway(cx, *of);
         let with_checks = self.0.iter().filter(|it| !it.1.checks.is_empty() && it.1.detours.is_empty());
         let vectorised: Vec<Block> = with_checks.map(|it| it.0).filter(is_vectorised).map(Loop::header).collect();
+        let steps = Cell::new(STEPS_PER_FUNCTION);
         for (of, survey) in &self.0 {
-            let (guard, trips) = survey.plan(cx, facts, &vectorised);
+            let (guard, trips) = survey.plan(cx, facts, &vectorised, &steps);
             let inner =
                 self.0.iter().filter(|inner| inner.0.parent() == Some(*of)).filter_map(|inner| best.remove(&inner.0));
             let (inner, profits): (Vec<_>, Vec<_>) = inner.unzip();

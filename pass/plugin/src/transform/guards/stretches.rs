@@ -1,11 +1,13 @@
 //! Guards in straight code: one test for several checks in a row, and one for the overlap of small blocks.
 
+use std::cell::Cell;
+
 use octalias_analysis::plan::Start;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::change::{self, Change};
 use super::sinking::Sinking;
-use super::survey::Survey;
+use super::survey::{STEPS_PER_FUNCTION, Survey};
 use crate::llvm::{Block, Opcode, Value};
 use crate::lower::Lowered;
 use crate::transform::checks::{self, Edge};
@@ -58,13 +60,15 @@ impl Client for Stretches {
     }
 
     fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Change> {
-        let sunk = self.blocks.iter().filter_map(|survey| Some(Change::new(survey, survey.plan(cx, facts, &[]).0?)));
+        let steps = &Cell::new(STEPS_PER_FUNCTION);
+        let sunk =
+            self.blocks.iter().filter_map(|survey| Some(Change::new(survey, survey.plan(cx, facts, &[], steps).0?)));
         let mut changes: Vec<Change> =
             sunk.filter(|it| it.sinking.is_some() && it.guard.profit >= JOINED_STRETCH_PROFIT).collect();
         for run in &self.runs {
             let mut rest = &run[..];
-            while !rest.is_empty() {
-                let change = with_one_bound(rest).and_then(|_| self.merge(cx, facts, rest));
+            while !rest.is_empty() && steps.get() > 0 {
+                let change = with_one_bound(rest).and_then(|_| self.merge(cx, facts, rest, steps));
                 rest = &rest[change.as_ref().map_or(1, |change| change.blocks.len())..];
                 changes.extend(change);
             }
@@ -81,10 +85,10 @@ impl Client for Stretches {
 
 impl Stretches {
     /// Merges the first check of a run with later ones.
-    fn merge(&self, cx: &Context, facts: &Facts, run: &[Block]) -> Option<Change> {
+    fn merge(&self, cx: &Context, facts: &Facts, run: &[Block], steps: &Cell<u32>) -> Option<Change> {
         let mut survey = Survey::new(Start::Branch, run.to_vec(), &self.checks);
         survey.find_overlaps(cx, None, false);
-        let mut change = Change::new(&survey, survey.plan(cx, facts, &[]).0?);
+        let mut change = Change::new(&survey, survey.plan(cx, facts, &[], steps).0?);
         let settled = change.guard.settled.iter().map(|edge| facts.lowered.llvm_block(edge.0));
         let last = settled.clone().filter_map(|from| run.iter().position(|&block| block == from)).max()?;
         let is_within = |load| run[..=last].contains(&facts.lowered.instruction(load).block());

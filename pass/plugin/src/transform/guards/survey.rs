@@ -1,6 +1,6 @@
 //! What LLVM alone can tell of a region: its checks, the loads that might be fixed, and which accesses may overlap.
 
-use std::cell::LazyCell;
+use std::cell::{Cell, LazyCell};
 
 use octalias_analysis::ir;
 use octalias_analysis::loops::Bases;
@@ -15,6 +15,9 @@ use crate::transform::checks::Edge;
 use crate::transform::versions::Inputs;
 use crate::transform::{Context, Facts};
 use crate::tuning::{ADDRESS_OPERATIONS, GUARDED_ACCESSES, STEERED_USERS};
+
+/// The steps that one client may spend on the guards of a function.
+pub const STEPS_PER_FUNCTION: u32 = 256_000;
 
 pub struct Survey {
     pub start: Start,
@@ -139,7 +142,13 @@ impl Survey {
     }
 
     /// The guard for the region with the values of its leaves, if one pays, and how often its first block runs.
-    pub fn plan(&self, cx: &Context, facts: &Facts, vectorised: &[Block]) -> (Option<(Guard, Leaves)>, f64) {
+    pub fn plan(
+        &self,
+        cx: &Context,
+        facts: &Facts,
+        vectorised: &[Block],
+        budget: &Cell<u32>,
+    ) -> (Option<(Guard, Leaves)>, f64) {
         let lowered = facts.lowered;
         let dominators = cx.host.dominators(cx.function);
         let is_ahead =
@@ -161,6 +170,7 @@ impl Survey {
                 .unwrap_or_else(|| Memory { clobbers: vec![lowered.block_of(self.code[0])], ..Memory::default() }),
             vectorised: vectorised.iter().map(|&header| lowered.first_block(header)).collect(),
             surroundings: &Around { cx, lowered, input: &input, point },
+            budget,
         };
         let planner = Planner { analysis: facts.analysis, entry: ir::Function::ENTRY };
         let with_leaves = |guard: Guard| {
