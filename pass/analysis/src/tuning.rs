@@ -206,6 +206,8 @@ pub const MAX_PRODUCT_FACTOR: u64 = 1 << 28;
 /// How many values, bounds and conditions one goal may look at, and how many of them inside one another.
 pub const PROJECTION_STEPS: u32 = 4000;
 pub const PROJECTION_DEPTH: u32 = 96;
+/// A goal takes at most one in this many of the steps that are left, so that hard goals leave some for easy ones.
+pub const PROJECTION_SHARES: u32 = 32;
 /// How many dominating conditions are tried as bounds on one symbol.
 pub const PROJECTION_CONDITIONS: usize = 6;
 /// How many times the goals of one region are projected, each time with fewer assumptions.

@@ -21,6 +21,7 @@ use crate::transform::guards::{Nests, Stretches};
 use crate::transform::loops::Loops;
 use crate::transform::nests::{Collapses, Distributions, Schedules};
 use crate::transform::{Client, Context, Facts, Placement, Stage};
+use crate::tuning::GUARD_STEPS;
 use crate::verify::{self, Invariants};
 
 /// The clients, in the order in which they run.
@@ -114,7 +115,12 @@ impl Driver {
         while let Some(first) = steps.next() {
             let lowered = lower(host, function, &mut tables.borrow_mut(), Purpose::Optimise, config(options));
             let analysis = Analysis::new(&lowered.ir, config(options));
-            let facts = Facts { lowered: &lowered, analysis: &analysis, claims: options.verify.then(RefCell::default) };
+            let facts = Facts {
+                lowered: &lowered,
+                analysis: &analysis,
+                guard_steps: GUARD_STEPS.into(),
+                claims: options.verify.then(RefCell::default),
+            };
             let left = options.limit.map_or(u64::MAX, |limit| limit - totals.changes);
             let allowed = if options.verify { 0 } else { left.try_into().unwrap_or(usize::MAX) };
             let mut counts =

@@ -76,6 +76,8 @@ pub const RECOMPUTED_DEPTH: u32 = 6;
 /// The most instructions that a guard may copy, and that all those of one kind in a function may.
 pub const GUARDED_SIZE: usize = 500;
 pub const GUARDED_SIZE_PER_FUNCTION: usize = 1500;
+/// The steps that the guards of a function may take to derive, each time that it is analysed.
+pub const GUARD_STEPS: u32 = 256_000;
 /// Pairs are quadratic in accesses, so in a region with more than this no load is fixed and no store moved.
 pub const GUARDED_ACCESSES: usize = 160;
 /// How many operations an address may have for its load to be made ahead of a region.

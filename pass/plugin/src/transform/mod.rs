@@ -9,7 +9,7 @@ pub mod loops;
 pub mod nests;
 mod versions;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use octalias_analysis::{Analysis, Answer, Claim, Fact};
 use octalias_options::Options;
@@ -97,6 +97,8 @@ impl Context<'_> {
 pub struct Facts<'a> {
     pub lowered: &'a Lowered,
     pub analysis: &'a Analysis<'a>,
+    /// What is left of the budget for projecting goals onto guards.
+    pub guard_steps: Cell<u32>,
     /// Kept only in verify mode.
     pub claims: Option<RefCell<Vec<Claim>>>,
 }

@@ -167,9 +167,7 @@ impl Projection<'_> {
         let mut predicate = self.draft.finish(&steps, None, &mut [])?;
         let (cost, gain) = (predicate.cost() as f64, self.gain(reordered));
         let profit = gain.total - cost;
-        if let Some((each, iterations)) =
-            gain.per_iteration.filter(|it| it.1.as_constant().is_none() && cost > 2.0 * it.0)
-        {
+        if let Some((each, iterations)) = gain.per_iteration.filter(|it| it.1.as_constant().is_none() && cost > it.0) {
             let shortest = (cost / each).ceil();
             if shortest > LONGEST_TO_REPAY {
                 return None;

@@ -74,13 +74,16 @@ pub(super) fn choose(tester: &mut Tester, levels: &[&Level], target: Target) -> 
     let scalar = |copies| vec![Strip { lanes: 1, copies }];
     let suits_vectors =
         !level.is_scalar && lanes > 1 && repeated.is_empty() && count(Stride::Next) > 2 * count(Stride::Other);
-    if suits_vectors && !inner.iter().all(Profile::vectorises) {
+    // An inner loop that only sums has to add up its lanes at the end of each run, and may well be short.
+    let only_sums = count(Stride::Other) == 0 && streams().all(|stream| !stream.writes);
+    if suits_vectors && (only_sums || !inner.iter().all(Profile::vectorises)) {
         let in_vectors = |copies: u64| {
             let strips = [copies.clamp(1, if chains == 0 { 2 * VECTORS_IN_STRIP } else { VECTORS_IN_STRIP }) as u32, 1]
                 .map(|copies| Strip { lanes, copies });
             strips[usize::from(strips[0] == strips[1])..].to_vec()
         };
         // Half of the registers are for what is carried round.
+        let chains = chains.max(only_sums.into());
         let room = target.vector_registers / 2 / chains.max(1) as u64;
         let Some(rows) = levels.get(1) else { return Some((vec![jam(level, in_vectors(room), Vec::new())?], 3)) };
         let columns = jam(level, in_vectors(room / u64::from(JAMMED_ROWS)), Vec::new())?;

@@ -50,7 +50,7 @@ impl Client for Nests {
                 self.0.iter().filter(|inner| inner.0.parent() == Some(*of)).filter_map(|inner| best.remove(&inner.0));
             let (inner, profits): (Vec<_>, Vec<_>) = inner.unzip();
             let inside = (inner.into_iter().flatten().collect(), trips * profits.iter().sum::<f64>());
-            let guard = guard.filter(|guard| guard.0.profit > inside.1 && !vectorised.contains(&of.header()));
+            let guard = guard.filter(|guard| guard.1.profit > inside.1 && !vectorised.contains(&of.header()));
             let own = guard.map(|guard| Change::new(survey, guard)).map(|change| (change.guard.profit, change));
             best.insert(*of, own.map_or(inside, |(profit, change)| (vec![change], profit)));
         }

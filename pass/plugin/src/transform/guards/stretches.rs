@@ -63,7 +63,7 @@ impl Client for Stretches {
             sunk.filter(|it| it.sinking.is_some() && it.guard.profit >= JOINED_STRETCH_PROFIT).collect();
         for run in &self.runs {
             let mut rest = &run[..];
-            while !rest.is_empty() {
+            while !rest.is_empty() && facts.guard_steps.get() > 0 {
                 let change = with_one_bound(rest).and_then(|_| self.merge(cx, facts, rest));
                 rest = &rest[change.as_ref().map_or(1, |change| change.blocks.len())..];
                 changes.extend(change);

@@ -147,12 +147,9 @@ impl Survey {
     }
 
     /// The guard for the region with the values of its leaves, if one pays, and how often its first block runs.
-    pub fn plan(&self, cx: &Context, facts: &Facts, vectorised: &[Block]) -> (Option<(Guard, Leaves)>, f64) {
+    pub fn plan(&self, cx: &Context, facts: &Facts, vectorised: &[Block]) -> (Option<(Leaves, Guard)>, f64) {
         self.with_site(cx, facts, vectorised, |planner, site, leaves| {
-            let guard = planner
-                .guard(site)
-                .map(|guard| (leaves(&guard.predicate), guard))
-                .map(|(leaves, guard)| (guard, leaves));
+            let guard = planner.guard(site).map(|guard| (leaves(&guard.predicate), guard));
             let is_outer = self.start == Start::Loop && self.blocks.len() > 1;
             (guard, if is_outer { planner.expected_trips(site) } else { 1.0 })
         })
@@ -187,6 +184,7 @@ impl Survey {
                 .unwrap_or_else(|| Memory { clobbers: vec![lowered.block_of(self.code[0])], ..Memory::default() }),
             vectorised: vectorised.iter().map(|&header| lowered.first_block(header)).collect(),
             surroundings: &Around { cx, lowered, input: &input, point },
+            budget: &facts.guard_steps,
         };
         let planner = Planner { analysis: facts.analysis, entry: ir::Function::ENTRY };
         ask(planner, &site, &|predicate| {

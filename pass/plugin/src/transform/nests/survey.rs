@@ -90,7 +90,7 @@ impl Survey {
         })
     }
 
-    /// Whether an inner loop waits for a chain, strides through memory, or stores where it did the time before.
+    /// Whether an inner loop waits for a chain, strides through memory, only sums, or stores where it did the time before.
     pub fn could_gain(&self, cx: &Context) -> bool {
         let layout = cx.function.module().layout();
         self.innermost.iter().any(|&inner| {
@@ -102,7 +102,10 @@ impl Survey {
                     .is_some_and(|stride| Some(stride.unsigned_abs()) <= layout.store_size(ty));
                 !is_next || (access.has_opcode(LLVMStore) && !(inner.defines(pointer) && self.lockstep.varies(pointer)))
             };
-            chains(inner).next().is_some() || inner.blocks().into_iter().flat_map(Block::instructions).any(is_slow)
+            let instructions = || inner.blocks().into_iter().flat_map(Block::instructions);
+            chains(inner).next().is_some()
+                || instructions().any(is_slow)
+                || !instructions().any(|it| it.has_opcode(LLVMStore))
         })
     }
 
