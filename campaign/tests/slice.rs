@@ -38,7 +38,7 @@ fn whole_programs_keep_their_results_in_every_pipeline() {
 #[test]
 fn kernels_keep_their_results_on_both_sides_of_their_guards() {
     let printed = campaign("--programs 120 --batch 60 --guards --pipelines clang,rust --reduce 1 --jobs 2");
-    assert_eq!(printed.matches("kernels for the guards of").count(), 8, "{printed}");
+    assert_eq!(printed.matches("kernels for the guards of").count(), 14, "{printed}");
     for evidence in ["that pass every check", "that fail a check", "that overwrite a bound", "remarks named"] {
         assert!(printed.contains(evidence), "{printed}");
     }

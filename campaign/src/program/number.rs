@@ -153,6 +153,7 @@ impl Operator {
             Self::Add => a + b,
             Self::Sub => a - b,
             Self::Mul => a * b,
+            Self::Div => a / b,
             _ => return None,
         })
     }

@@ -80,7 +80,8 @@ impl Input {
 
     pub fn describe(&self, kernel: &Kernel) -> String {
         let spot = |spot: Spot| format!("buffer{}+{}", spot.buffer, spot.offset);
-        let scalars = self.scalars.iter().enumerate().filter(|(number, _)| kernel.scalars[*number].home != Home::Local);
+        let is_input = |number: usize| matches!(kernel.scalars[number].home, Home::Parameter(_) | Home::Field(_));
+        let scalars = self.scalars.iter().enumerate().filter(|(number, _)| is_input(*number));
         let mut parts: Vec<String> = scalars.map(|(number, value)| format!("v{number} = {value}")).collect();
         parts.extend(kernel.fields().next().map(|_| format!("s at {}", spot(self.fields))));
         for (number, (array, placement)) in kernel.arrays.iter().zip(&self.arrays).enumerate() {

@@ -132,6 +132,10 @@ impl Interpreter<'_> {
             }
             Stmt::If(condition, _) if self.value(condition)? == 0 => Ok(()),
             Stmt::If(_, body) => self.block(body),
+            Stmt::Either(condition, arms) => {
+                let arm = usize::from(self.value(condition)? == 0);
+                self.block(&arms[arm])
+            }
             Stmt::Break => Err(Exit::Break),
             _ => match self.repeat(statement) {
                 Err(Exit::Break) => Ok(()),
@@ -209,7 +213,19 @@ impl Interpreter<'_> {
         if let Home::Field(_) = home {
             return defined(self.memory.write(self.scalars[variable.0] as u64, ty, self.tag(ty), value));
         }
+        if let Home::Cursor(array) = home {
+            self.point_at(self.only_row(array), value)?;
+        }
         self.scalars[variable.0] = value;
+        Ok(())
+    }
+
+    /// Notes a pointer to an element. The row must reach up to it, but need not have it.
+    fn point_at(&mut self, found: Found, index: i128) -> Step<()> {
+        self.address(found, index)?;
+        let index = defined(usize::try_from(index).ok())?;
+        let reach = self.trace.reach[found.array][found.number].get_or_insert(0..0);
+        *reach = if reach.end == 0 { index..index } else { reach.start..reach.end.max(index) };
         Ok(())
     }
 

@@ -142,6 +142,23 @@ mod tests {
     }
 
     #[test]
+    fn schedules_have_every_feature_of_c_and_overlap() {
+        let guards = Guard::value_variants().iter().filter(|guard| guard.is_for_schedule());
+        let cases: Vec<Case> = guards.flat_map(|&guard| cases(Language::C, guard)).collect();
+        let source: String = cases.iter().map(Case::source).collect();
+        for feature in ["restrict", "} else {", "= &v", "0.75f", " / ", " ? "] {
+            assert!(source.contains(feature), "{feature}");
+        }
+        assert!(!source.contains("fail("));
+        let has_moved = |run: &&Run| {
+            let mut arrays = run.input.arrays.iter().enumerate();
+            arrays.any(|(at, it)| it.rows.iter().filter_map(|row| row.start).any(|start| start.buffer != 2 * at))
+        };
+        let runs = || cases.iter().flat_map(|case| &case.runs);
+        assert!(4 * runs().filter(has_moved).count() > runs().count());
+    }
+
+    #[test]
     fn fields_and_tables_are_overwritten() {
         for guard in [Guard::Fields, Guard::Rows] {
             assert!(share(&cases(Language::C, guard), "overwrite") > 0.01, "{guard}");

@@ -31,15 +31,17 @@ pub fn reduce(mut case: Case, budget: usize, mut fails: impl FnMut(&Case) -> boo
 fn edit(block: &mut Vec<Stmt>, skipped: &mut usize) -> bool {
     for at in 0..block.len() {
         let mut replacements = vec![vec![]];
-        if let Stmt::If(_, body) = &block[at] {
-            replacements.push(body.clone());
+        match &block[at] {
+            Stmt::If(_, body) => replacements.push(body.clone()),
+            Stmt::Either(_, arms) => replacements.extend(arms.clone()),
+            _ => {}
         }
         if let Some(replacement) = replacements.get(*skipped) {
             block.splice(at..=at, replacement.iter().cloned());
             return true;
         }
         *skipped -= replacements.len();
-        if block[at].body_mut().is_some_and(|body| edit(body, skipped)) {
+        if block[at].bodies_mut().iter_mut().any(|body| edit(body, skipped)) {
             return true;
         }
     }

@@ -9,6 +9,7 @@ use super::syntax::*;
 use super::variants::{SLACK, Variants};
 use crate::program::input::Fill;
 use crate::program::interpret::Ending;
+use crate::program::number::Type;
 
 /// The search ends when it has this many runs, has drawn this many inputs, or has run this many statements.
 const RUNS: usize = 64;
@@ -22,12 +23,16 @@ const ATTEMPTS: usize = 12;
 const AMPLE_LENGTH: usize = 4096;
 const AMPLE_ROWS: usize = 56;
 const AMPLE_COLUMNS: usize = 96;
+/// The rows and the columns of a table that a loop with [`Role::Strips`] may walk in either direction.
+const AMPLE_FOR_STRIPS: (usize, usize) = (88, 136);
 
 /// Runs of the kernel that are defined, unless too few of them get past its checks.
 pub fn runs(kernel: &Kernel, mut random: Rng) -> Option<Vec<Run>> {
     let (mut runs, mut steps, mut complete) = (Vec::<Run>::new(), 0, 0);
-    // Without overlaps nearly every variant fails a check, and about half of all runs should pass.
-    let kept = if kernel.arrays.iter().any(|array| kernel.may_overlap(array)) { 4 } else { 2 };
+    // Without overlaps nearly every variant fails a check, and about half of all runs should pass. A schedule needs
+    // many trip counts on the fast side of its guard.
+    let may_overlap = kernel.arrays.iter().any(|array| kernel.may_overlap(array));
+    let kept = if may_overlap && !kernel.guard.is_for_schedule() { 4 } else { 2 };
     for draw in 0..DRAWS {
         if runs.len() >= RUNS || steps > STEPS || draw > 3 * complete + 3 {
             break;
@@ -60,12 +65,39 @@ fn within((least, most): Span, random: &mut Rng) -> usize {
     random.usize(least..=most)
 }
 
+/// Mostly at or just beside the end of a strip. The widest strip is of 128 bytes.
+fn strips(random: &mut Rng) -> i128 {
+    let whole = [4, 8, 8, 12, 16, 16, 24, 32, 32, 32, 40, 48, 64, 64, 72, 80, 128][random.usize(..17)];
+    match random.u32(..12) {
+        0 => random.i128(0..8),
+        1..4 => random.i128(8..=80),
+        _ => whole + [-1, 0, 0, 1, 1, 2, 3][random.usize(..7)],
+    }
+}
+
+fn pitch(width: i128, random: &mut Rng) -> i128 {
+    let (beside, strip) = (random.i128(-1..=1), 1 << random.u32(1..7));
+    match random.u32(..24) {
+        0 => 0,
+        1..3 => -(width + beside),
+        3..6 => width - [1, 1, 2][random.usize(..3)],
+        6..10 => strip + beside,
+        _ => width + [0, 0, 0, 1, 2, 3, 4, 8][random.usize(..8)],
+    }
+}
+
 fn scalar(Scalar { ty, home }: Scalar, earlier: &[i128], random: &mut Rng) -> i128 {
     let (Home::Parameter(role) | Home::Field(role)) = home else { return 0 };
     let near = random.i128(0..40);
     ty.wrap(match role {
         Role::Between(_) if random.u32(..24) == 0 => random.i128(0..3),
         Role::Between(span) => within(span, random) as i128,
+        Role::Strips => strips(random),
+        Role::Pitch(width) => pitch(earlier[width.0], random),
+        Role::Origin { pitch, rows } => {
+            let backwards = -Type::I32.wrap(earlier[pitch.0]);
+            backwards.max(0) * (earlier[rows.0] + 1) + random.i128(0..3)
+        }
         Role::Mask if random.u32(..6) == 0 => random.i128(-1..100),
         Role::Mask => (1 << random.u32(0..9)) - 1,
         Role::First => {
@@ -87,8 +119,9 @@ fn ample(kernel: &Kernel, random: &mut Rng) -> Input {
     kernel.scalars.iter().for_each(|&it| scalars.push(scalar(it, &scalars, random)));
     let (mut arrays, mut fills) = (Vec::new(), Vec::new());
     let zeros = Fill { base: 0, spread: 1, salt: 0 };
+    let table = if kernel.guard.is_for_schedule() { AMPLE_FOR_STRIPS } else { (AMPLE_ROWS, AMPLE_COLUMNS) };
     for (number, array) in kernel.arrays.iter().enumerate() {
-        let (count, room) = if array.holder.is_table() { (AMPLE_ROWS, AMPLE_COLUMNS) } else { (1, AMPLE_LENGTH) };
+        let (count, room) = if array.holder.is_table() { table } else { (1, AMPLE_LENGTH) };
         let count = array.rows.map_or(count, |span| within(span, random));
         let row = |at: usize| Region {
             start: Some(Spot { buffer: 2 * number, offset: at * room * array.element.bytes() }),

@@ -32,6 +32,18 @@ pub enum Guard {
     Wraps,
     /// Vectors that may grow.
     Pushes,
+    /// Outer loops that may run in vectors: column walks, filters and products.
+    Columns,
+    /// Outer loops that may be jammed: row walks and repeated passes.
+    Jams,
+    /// Such outer loops over tables of rows.
+    Tables,
+    /// Short inner loops that may collapse into the loop around them.
+    Channels,
+    /// Statements that may be reordered.
+    Orders,
+    /// Accesses through a pointer that a condition chooses.
+    Choices,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -47,6 +59,8 @@ pub struct Kernel {
     pub aliases_freely: bool,
     /// In C, it is never inlined. In Rust, it reaches its data through two references, so that `noalias` says little.
     pub is_opaque: bool,
+    /// Its slices are `restrict`. Only in C, and without checks.
+    pub is_restricted: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,6 +73,8 @@ pub struct Scalar {
 pub enum Home {
     /// It starts as zero.
     Local,
+    /// A local index into this slice, which C keeps as a pointer. So it must stay in the slice, or just past it.
+    Cursor(Ptr),
     Parameter(Role),
     /// In the one structure that the kernel gets a pointer to.
     Field(Role),
@@ -74,6 +90,15 @@ pub enum Role {
     First,
     /// The end of the range that starts at this scalar.
     Last(Var),
+    /// A trip count, mostly near a multiple of the width of a vector.
+    Strips,
+    /// The distance between rows as long as this scalar: mostly enough, but also too short, zero or negative.
+    Pitch(Var),
+    /// Where the first of so many rows starts, so that a negative pitch stays in its array.
+    Origin {
+        pitch: Var,
+        rows: Var,
+    },
 }
 
 /// The least and the greatest of some numbers.
@@ -143,6 +168,8 @@ pub enum Stmt {
     /// Shortens a vector unless it is empty. Nothing is pushed to that vector.
     Pop(Ptr),
     If(Expr, Vec<Stmt>),
+    /// `if` with `else`.
+    Either(Expr, [Vec<Stmt>; 2]),
     While(Expr, Vec<Stmt>),
     /// `for counter in from..to`. Only in Rust.
     Range {
@@ -170,6 +197,13 @@ pub enum Order {
     StepBy(usize),
 }
 
+impl Guard {
+    /// Whether the guard allows operations to run in another order.
+    pub fn is_for_schedule(self) -> bool {
+        matches!(self, Self::Columns | Self::Jams | Self::Tables | Self::Channels | Self::Orders | Self::Choices)
+    }
+}
+
 impl Kernel {
     pub fn parameters(&self) -> impl Iterator<Item = (usize, Type)> {
         let all = self.scalars.iter().enumerate();
@@ -183,7 +217,10 @@ impl Kernel {
 
     /// Whether an input may lay other memory over this array.
     pub fn may_overlap(&self, array: &Array) -> bool {
-        self.language == Language::C || (self.aliases_freely && matches!(array.holder, Holder::Slice(_)))
+        match self.language {
+            Language::C => !self.is_restricted,
+            Language::Rust => self.aliases_freely && matches!(array.holder, Holder::Slice(_)),
+        }
     }
 }
 
@@ -207,10 +244,13 @@ impl Header {
 }
 
 impl Stmt {
-    pub fn body_mut(&mut self) -> Option<&mut Vec<Self>> {
+    pub fn bodies_mut(&mut self) -> &mut [Vec<Self>] {
         match self {
-            Self::If(_, body) | Self::While(_, body) | Self::Range { body, .. } | Self::Each { body, .. } => Some(body),
-            _ => None,
+            Self::If(_, body) | Self::While(_, body) | Self::Range { body, .. } | Self::Each { body, .. } => {
+                std::slice::from_mut(body)
+            }
+            Self::Either(_, arms) => arms,
+            _ => &mut [],
         }
     }
 }

@@ -29,6 +29,16 @@ const EDITS: &[Edit] = &[
     (6, &[Guard::Fields, Guard::Rows], |it, input| it.bury_control(input)),
 ];
 
+/// The same for the guards of schedules, which are mostly tests of overlap.
+const SCHEDULE_EDITS: &[Edit] = &[
+    (8, &[], |it, input| it.shorten(input)),
+    (3, &[], |it, input| it.nudge_scalar(input)),
+    (2, &[], |it, input| it.extreme_scalar(input)),
+    (1, &[], |it, input| it.drop_rows(input)),
+    (24, &[], |it, input| it.overlap(input)),
+    (1, &[Guard::Tables], |it, input| it.bury_control(input)),
+];
+
 pub struct Variants<'v> {
     pub kernel: &'v Kernel,
     pub fitted: &'v Input,
@@ -45,7 +55,8 @@ impl Variants<'_> {
         let mut input = Input { slack: SLACK, ..self.fitted.clone() };
         let weight =
             |(weight, guards, _): &Edit| if guards.contains(&self.kernel.guard) { 4 * weight } else { *weight };
-        let edits: Vec<_> = EDITS.iter().flat_map(|edit| (0..weight(edit)).map(|_| edit.2)).collect();
+        let edits = if self.kernel.guard.is_for_schedule() { SCHEDULE_EDITS } else { EDITS };
+        let edits: Vec<_> = edits.iter().flat_map(|edit| (0..weight(edit)).map(|_| edit.2)).collect();
         // A second edit sets two faults against each other.
         for _ in 0..self.one_of(&[1, 1, 1, 1, 2]) {
             (0..8).find_map(|_| self.one_of(&edits)(self, &mut input))?;

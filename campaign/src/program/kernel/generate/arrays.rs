@@ -25,6 +25,7 @@ impl Generator {
             Guard::Inclusive | Guard::Pushes | Guard::Rows => 65,
             Guard::Fields | Guard::Wraps => 35,
             Guard::Blocks => 5,
+            Guard::Columns | Guard::Jams | Guard::Tables | Guard::Channels | Guard::Orders | Guard::Choices => 0,
         };
         let language = self.kernel.language;
         let check = match language {

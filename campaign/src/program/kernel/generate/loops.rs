@@ -99,7 +99,7 @@ impl Generator {
         }
     }
 
-    fn body(&mut self, counter: Expr, extent: Expr, body: Body) -> Vec<Stmt> {
+    pub(super) fn body(&mut self, counter: Expr, extent: Expr, body: Body) -> Vec<Stmt> {
         self.nested(|it| {
             it.scope.levels.push(Level { counter, extent });
             body(it);

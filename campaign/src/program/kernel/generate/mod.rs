@@ -1,13 +1,15 @@
 //! The grammar of kernels.
 //!
 //! All kernels draw on the same rules for loops, indices and statements. The kind of guard decides the outline and
-//! raises the weights of its own rules, and every fourth kernel mixes in the rules of a second kind.
+//! raises the weights of its own rules, and every fourth kernel mixes in the rules of a second kind. The kinds
+//! in [`schedules`] need plainer addresses and have rules of their own.
 //!
 //! A rule has to give code that compiles. It need not avoid undefined behaviour: the interpreter drops such inputs.
 
 mod arrays;
 mod indices;
 mod loops;
+mod schedules;
 mod statements;
 mod stretches;
 
@@ -56,6 +58,7 @@ struct Generator {
     outputs: Vec<Ptr>,
     sites: u64,
     scope: Scope,
+    nest: schedules::Nest,
     /// The list of statements that is open.
     block: Vec<Stmt>,
     /// What is to run ahead of everything else.
@@ -74,6 +77,7 @@ pub fn kernel(seed: u64, language: Language, guard: Guard, mut random: Rng) -> K
         Guard::Fields => one_of(&[U8, U8, index, index, U32, Usize]),
         Guard::Rows => one_of(&[U8, U8, U32, I32, Usize, Usize, F32]),
         Guard::Blocks => one_of(&[U8, I16, U32, I32, Usize, F32, F32, F32]),
+        _ if guard.is_for_schedule() => one_of(&[U8, I16, U32, U32, I32, Usize, F32, F32, F32]),
         _ => one_of(&[U8, U8, I16, U32, U32, I32, Usize, F32]),
     };
     let aliasing = match (language, guard) {
@@ -81,11 +85,19 @@ pub fn kernel(seed: u64, language: Language, guard: Guard, mut random: Rng) -> K
         (Language::C, _) | (_, Guard::Rows) => 15,
         (_, Guard::Blocks) => 85,
         (_, Guard::Fields | Guard::Wraps) => 45,
+        _ if guard.is_for_schedule() => 45,
         _ => 15,
     };
     let wraps = if language == Language::C { !index.is_signed() || random.u32(..5) == 0 } else { random.u32(..4) > 0 };
     let (aliases_freely, is_opaque) = (random.u32(..100) < aliasing, random.u32(..3) == 0);
-    let others = Guard::value_variants();
+    let restriction = match (language, guard) {
+        (Language::C, Guard::Orders | Guard::Choices) => 55,
+        (Language::C, Guard::Columns | Guard::Jams | Guard::Channels) => 15,
+        _ => 0,
+    };
+    let is_restricted = random.u32(..100) < restriction;
+    let others = Vec::from_iter(Guard::value_variants().iter().copied().filter(|other| !other.is_for_schedule()));
+    let is_mixed = !guard.is_for_schedule() && random.u32(..4) == 0;
     let mut generator = Generator {
         kernel: Kernel {
             seed,
@@ -96,8 +108,9 @@ pub fn kernel(seed: u64, language: Language, guard: Guard, mut random: Rng) -> K
             body: vec![],
             aliases_freely,
             is_opaque,
+            is_restricted,
         },
-        second_guard: if random.u32(..4) == 0 { others[random.usize(..others.len())] } else { guard },
+        second_guard: if is_mixed { others[random.usize(..others.len())] } else { guard },
         index,
         element,
         overflow: if wraps { Overflow::Wraps } else { Overflow::Undefined },
@@ -107,6 +120,7 @@ pub fn kernel(seed: u64, language: Language, guard: Guard, mut random: Rng) -> K
         outputs: vec![],
         sites: 0,
         scope: Scope::default(),
+        nest: schedules::Nest::default(),
         block: vec![],
         prologue: vec![],
         random,
@@ -126,6 +140,9 @@ impl Generator {
             Guard::Wraps | Guard::Pushes => &[1, 1, 1, 1, 2],
             Guard::Checks => &[0, 0, 1, 1, 1],
             Guard::Blocks => return self.small_blocks(),
+            Guard::Columns | Guard::Jams | Guard::Tables | Guard::Channels | Guard::Orders | Guard::Choices => {
+                return self.schedule();
+            }
         });
         if depth == 0 {
             return (0..self.one_of(&[1, 1, 2])).for_each(|_| self.checks_in_a_row());

@@ -1,6 +1,7 @@
 //! Prints a kernel as C, with its bounds checks written out.
 
 use crate::program::kernel::syntax::*;
+use crate::program::number::Operator;
 use crate::program::print::Body;
 use crate::program::print::c::Expressions;
 
@@ -8,7 +9,7 @@ pub fn kernel(kernel: &Kernel) -> String {
     let mut printer = Printer { kernel, name: format!("k{}", kernel.seed), body: Body::default(), growing: vec![] };
     printer.block(&kernel.body);
     let name = &printer.name;
-    let mut types = String::new();
+    let (mut types, qualifier) = (String::new(), if kernel.is_restricted { "restrict " } else { "" });
     let mut parameters: Vec<String> = kernel.parameters().map(|(at, ty)| format!("{} v{at}", ty.name())).collect();
     for (at, array) in kernel.arrays.iter().enumerate() {
         let attribute = if kernel.aliases_freely { " __attribute__((may_alias))" } else { "" };
@@ -23,7 +24,7 @@ pub fn kernel(kernel: &Kernel) -> String {
             }
         };
         parameters.extend(match array.holder {
-            Holder::Slice(ty) => [format!("{element} *p{at}"), format!("{} n{at}", ty.name())],
+            Holder::Slice(ty) => [format!("{element} *{qualifier}p{at}"), format!("{} n{at}", ty.name())],
             _ => [format!("{header} *p{at}"), format!("usize n{at}")],
         });
     }
@@ -38,10 +39,14 @@ pub fn kernel(kernel: &Kernel) -> String {
     let attribute = if kernel.is_opaque { "__attribute__((noinline)) " } else { "" };
     let helpers: String = printer.growing.iter().map(|&array| printer.grow(array)).collect();
     let locals = super::locals(kernel, &printer.body).map(|(at, ty)| format!("  {} v{at} = 0;\n", ty.name()));
+    let cursors = printer.body.scalars.iter().filter_map(|&Var(at)| match kernel.scalars[at].home {
+        Home::Cursor(array) => Some(format!("  {} *v{at} = p{};\n", printer.element_type(array), array.0)),
+        _ => None,
+    });
     format!(
         "{types}{signature};\n#if LIBRARY\n{helpers}{attribute}{signature} {{\n{}{}  return v0;\n}}\n#endif\n\
          #if MAIN\nusize run_{}(const usize *w) {{ return {name}({arguments}); }}\n#endif\n",
-        String::from_iter(locals),
+        String::from_iter(locals.chain(cursors)),
         printer.body.text,
         kernel.seed,
     )
@@ -94,6 +99,29 @@ impl Printer<'_> {
         format!("{path}v{}", variable.0)
     }
 
+    /// The element at an index into a slice as a pointer and an offset. The pointer is a cursor if the index starts with
+    /// one.
+    fn pointer_and_offset(&mut self, array: Ptr, index: &Expr) -> (String, String) {
+        let (first, rest) = match index {
+            Expr::Binary(Operator::Add, _, operands) => (&operands[0], Some(&operands[1])),
+            _ => (index, None),
+        };
+        match *first {
+            Expr::Var(_, cursor) if self.kernel.scalars[cursor.0].home == Home::Cursor(array) => {
+                (self.scalar(cursor), rest.map_or("0".into(), |rest| self.whole(rest)))
+            }
+            _ => (format!("p{}", array.0), self.whole(index)),
+        }
+    }
+
+    fn assignment(&mut self, variable: Var, value: &Expr) -> String {
+        let Home::Cursor(array) = self.kernel.scalars[variable.0].home else {
+            return format!("{} = {};", self.scalar(variable), self.whole(value));
+        };
+        let (pointer, offset) = self.pointer_and_offset(array, value);
+        format!("{} = &{pointer}[{offset}];", self.scalar(variable))
+    }
+
     fn block(&mut self, block: &[Stmt]) {
         block.iter().for_each(|statement| self.statement(statement));
     }
@@ -106,7 +134,7 @@ impl Printer<'_> {
 
     fn statement(&mut self, statement: &Stmt) {
         let last_line = match statement {
-            Stmt::Assign(variable, value) => format!("{} = {};", self.scalar(*variable), self.whole(value)),
+            Stmt::Assign(variable, value) => self.assignment(*variable, value),
             Stmt::Load(variable, row, index) => format!("{} = {};", self.scalar(*variable), self.element(row, index)),
             Stmt::Store(row, index, value) => format!("{} = {};", self.element(row, index), self.whole(value)),
             Stmt::Measure(variable, row) => {
@@ -121,6 +149,11 @@ impl Printer<'_> {
             Stmt::If(condition, body) => {
                 let opening = format!("if ({}) {{", self.whole(condition));
                 self.nested(&opening, body)
+            }
+            Stmt::Either(condition, [then, otherwise]) => {
+                let opening = format!("if ({}) {{", self.whole(condition));
+                self.nested(&opening, then);
+                self.nested("} else {", otherwise)
             }
             Stmt::While(condition, body) => {
                 let opening = format!("while ({}) {{", self.whole(condition));
@@ -190,20 +223,23 @@ impl Printer<'_> {
     /// Prints the checks of an element, and gives it.
     fn element(&mut self, row: &Row, index: &Expr) -> String {
         let header = self.row(row);
-        let data = match self.header(row.array) {
-            None => format!("p{}", row.array.0),
+        let (data, offset) = match self.header(row.array) {
+            None => self.pointer_and_offset(row.array, index),
             Some(Header::Bare) => return format!("{header}[{}]", self.whole(index)),
-            Some(_) => format!("{header}.data"),
+            Some(_) => (format!("{header}.data"), self.whole(index)),
         };
         self.check(row, index, &self.length(row.array, &format!("{header}.")));
-        format!("{data}[{}]", self.whole(index))
+        format!("{data}[{offset}]")
     }
 }
 
 impl Expressions for Printer<'_> {
     fn leaf(&mut self, expression: &Expr) -> String {
         match expression {
-            Expr::Var(_, variable) => self.scalar(*variable),
+            Expr::Var(_, variable) => match self.kernel.scalars[variable.0].home {
+                Home::Cursor(array) => format!("({} - p{})", self.scalar(*variable), array.0),
+                _ => self.scalar(*variable),
+            },
             Expr::Length(array) if self.kernel.arrays[array.0].holder.is_table() => format!("n{}", array.0),
             Expr::Length(array) => self.length(*array, &format!("p{}->", array.0)),
             _ => unreachable!("a kernel does not have this"),

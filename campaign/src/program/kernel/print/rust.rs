@@ -97,6 +97,11 @@ impl Printer<'_> {
                 let opening = format!("if {} {{", self.whole(condition));
                 self.nested(&opening, body)
             }
+            Stmt::Either(condition, [then, otherwise]) => {
+                let opening = format!("if {} {{", self.whole(condition));
+                self.nested(&opening, then);
+                self.nested("} else {", otherwise)
+            }
             Stmt::While(condition, body) => {
                 let opening = format!("while {} {{", self.whole(condition));
                 self.nested(&opening, body)
