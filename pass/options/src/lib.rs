@@ -17,6 +17,7 @@ pub struct Options {
     pub split: bool,
     pub guards: bool,
     pub jam: bool,
+    pub tile: bool,
     pub distribute: bool,
     pub collapse: bool,
     pub verify: bool,
@@ -59,6 +60,7 @@ enum Setting {
     NoSplit,
     NoGuards,
     NoJam,
+    NoTile,
     NoDistribute,
     NoCollapse,
     Verify,
@@ -68,7 +70,7 @@ enum Setting {
 }
 
 /// Each word, the value that it takes, what it does and its line of help.
-const WORDS: [(&str, &str, Setting, &str); 18] = [
+const WORDS: [(&str, &str, Setting, &str); 19] = [
     ("effort", "=low|normal|high", Setting::Effort, "trade compile time for proofs (default: normal)"),
     ("no-octagons", "", Setting::Disable(Family::Octagons), "do without octagons"),
     ("no-disequalities", "", Setting::Disable(Family::Disequalities), "do without disequalities"),
@@ -83,6 +85,7 @@ const WORDS: [(&str, &str, Setting, &str); 18] = [
     ("no-jam", "", Setting::NoJam, "do not vectorise outer loops, nor unroll and jam them"),
     ("no-collapse", "", Setting::NoCollapse, "do not make one loop of a nest over a contiguous range"),
     ("no-distribute", "", Setting::NoDistribute, "do not make several loops of the statements of one"),
+    ("no-tile", "", Setting::NoTile, "do not tile nests for the cache"),
     ("verify", "", Setting::Verify, "check each proved fact at run time instead of using it"),
     ("verify-report", "", Setting::VerifyReport, "check the verdicts of `octalias check` at run time instead"),
     ("limit", "=N", Setting::Limit, "make only the first N changes in each module, to bisect"),
@@ -100,6 +103,7 @@ impl Default for Options {
             split: true,
             guards: true,
             jam: true,
+            tile: true,
             distribute: true,
             collapse: true,
             verify: false,
@@ -137,6 +141,7 @@ impl Options {
             (Setting::NoSplit, None) => self.split = false,
             (Setting::NoGuards, None) => self.guards = false,
             (Setting::NoJam, None) => self.jam = false,
+            (Setting::NoTile, None) => self.tile = false,
             (Setting::NoDistribute, None) => self.distribute = false,
             (Setting::NoCollapse, None) => self.collapse = false,
             (Setting::Verify, None) => self.verify = true,
@@ -176,6 +181,7 @@ impl fmt::Display for Options {
             Setting::NoSplit => (!self.split).then(|| name.into()),
             Setting::NoGuards => (!self.guards).then(|| name.into()),
             Setting::NoJam => (!self.jam).then(|| name.into()),
+            Setting::NoTile => (!self.tile).then(|| name.into()),
             Setting::NoDistribute => (!self.distribute).then(|| name.into()),
             Setting::NoCollapse => (!self.collapse).then(|| name.into()),
             Setting::Verify => self.verify.then(|| name.into()),

@@ -61,6 +61,10 @@ unsigned octalias_profiled_trips(Loop *loop) {
   return loop->getHeader()->getParent()->hasProfileData() ? getLoopEstimatedTripCount(loop).value_or(0) : 0;
 }
 
+unsigned octalias_cache_bytes(Host *host, Function *function) {
+  return host->getResult<TargetIRAnalysis>(*function).getCacheSize(TargetTransformInfo::CacheLevel::L2D).value_or(0);
+}
+
 bool octalias_is_cold(Function *function) {
   std::optional<Function::ProfileCount> calls = function->getEntryCount();
   return function->hasFnAttribute(Attribute::Cold) || (calls && calls->getCount() == 0);

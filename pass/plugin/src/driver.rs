@@ -24,7 +24,7 @@ use crate::transform::{Client, Context, Facts, Placement, Stage};
 use crate::tuning::GUARD_STEPS;
 use crate::verify::{self, Invariants};
 
-/// The clients, in the order in which they run.
+/// The clients, in the order in which they run. A clean-up may undo what `Choices` does, so it also comes last.
 const CLIENTS: &[Survey] = &[
     survey::<Invariants>,
     survey::<Counters>,
@@ -32,6 +32,7 @@ const CLIENTS: &[Survey] = &[
     survey::<Nests>,
     survey::<Collapses>,
     survey::<Schedules>,
+    survey::<Choices>,
     survey::<Distributions>,
     survey::<Forwarding>,
     survey::<Loops>,

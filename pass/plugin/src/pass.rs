@@ -7,10 +7,11 @@ use crate::driver::Driver;
 use crate::findings;
 use crate::llvm::{Function, Host, Module};
 use crate::print::invariants;
+use crate::transform::loops::explain_leftovers;
 use crate::transform::{Placement, Stage};
 use crate::verify::instrument_verdicts;
 
-/// The name of the pass that removes our alias scopes.
+/// The name of the pass that removes our alias scopes. It also says which parallel loops are still scalar.
 const DROP_SCOPES: &str = "octalias-drop-scopes";
 
 pub struct Pass {
@@ -78,7 +79,10 @@ impl Pass {
     pub fn run_on_function(&mut self, host: Host, function: Function) -> bool {
         match &mut self.kind {
             Kind::Optimise(driver) => driver.optimise(host, function),
-            Kind::DropScopes => function.drop_scopes(),
+            Kind::DropScopes => {
+                explain_leftovers(host, function);
+                function.drop_scopes()
+            }
             Kind::Print(options) => {
                 print(&invariants(host, function, options));
                 false

@@ -4,6 +4,7 @@
 use super::dependences::{Stride, Tester};
 use super::{Inner, Jam, Level, Strip, Target};
 use crate::ir::Access;
+use crate::plan::Fixed;
 use crate::tuning::{JAMMED_CHAIN_SIZE, JAMMED_CHAINS, JAMMED_PASSES, JAMMED_ROWS, VECTORS_IN_STRIP};
 
 /// How an access of an innermost loop moves.
@@ -11,6 +12,7 @@ use crate::tuning::{JAMMED_CHAIN_SIZE, JAMMED_CHAINS, JAMMED_PASSES, JAMMED_ROWS
 struct Stream {
     access: Access,
     writes: bool,
+    size: Option<u64>,
     /// From one iteration of the outer loop to the next, and within its own loop.
     across: Stride,
     along: Stride,
@@ -47,6 +49,7 @@ fn profiles<'a>(tester: &mut Tester, level: &'a Level) -> Vec<Profile<'a>> {
         let stream = |access| Stream {
             access,
             writes: tester.writes(access),
+            size: tester.size(access),
             across: tester.stride_across(access, level),
             along: tester.stride_along(access),
         };
@@ -74,8 +77,11 @@ pub(super) fn choose(tester: &mut Tester, levels: &[&Level], target: Target) -> 
     let scalar = |copies| vec![Strip { lanes: 1, copies }];
     let suits_vectors =
         !level.is_scalar && lanes > 1 && repeated.is_empty() && count(Stride::Next) > 2 * count(Stride::Other);
-    // An inner loop that only sums has to add up its lanes at the end of each run, and may well be short.
-    let only_sums = count(Stride::Other) == 0 && streams().all(|stream| !stream.writes);
+    // An inner loop that only sums has to add up its lanes at the end of each run, and may well be short. But targets
+    // have instructions of their own for sums of narrow numbers.
+    let only_sums = count(Stride::Other) == 0
+        && streams().all(|stream| !stream.writes)
+        && streams().any(|stream| stream.size == Some(level.widest));
     if suits_vectors && (only_sums || !inner.iter().all(Profile::vectorises)) {
         let in_vectors = |copies: u64| {
             let strips = [copies.clamp(1, if chains == 0 { 2 * VECTORS_IN_STRIP } else { VECTORS_IN_STRIP }) as u32, 1]
@@ -111,4 +117,14 @@ pub(super) fn choose(tester: &mut Tester, levels: &[&Level], target: Target) -> 
         && inner.len() == 1
         && streams().all(|stream| !stream.writes || stream.across == Stride::Zero);
     saves_passes.then(|| Some((vec![jam(level, scalar(JAMMED_PASSES), repeated)?], 1)))?
+}
+
+/// How many columns of two levels make a tile, so that the vectors which the rows share stay in the cache.
+pub(super) fn tile(tester: &mut Tester, levels: &[&Level], columns: &Jam, target: Target) -> Option<Fixed> {
+    let ([level, _], 1..) = (levels, target.cache_bytes) else { return None };
+    let strip = columns.strips[0].iterations();
+    let strips = tester.units_in(target.cache_bytes, u64::from(strip) * level.widest, level.inner.first()?.header)?;
+    let tile = strips.scale(strip.into())?;
+    Some(tile)
+        .filter(|tile| tile.minus(&columns.count).and_then(|spare| spare.as_constant()).is_none_or(|spare| spare < 0))
 }

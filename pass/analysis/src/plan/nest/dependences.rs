@@ -8,7 +8,7 @@ use octalias_domains::Interval;
 use rustc_hash::FxHashSet;
 
 use super::distribution::Ordering;
-use super::{Dependence, Jam, Level, Refusal};
+use super::{Dependence, Level, Refusal};
 use crate::ir::Signedness::Unsigned;
 use crate::ir::cfg::Loop;
 use crate::ir::{Access, Block, Value};
@@ -55,6 +55,11 @@ impl<'a, 'b> Tester<'a, 'b> {
 
     pub fn writes(&self, access: Access) -> bool {
         self.projection.function.accesses[access].writes
+    }
+
+    pub fn size(&self, access: Access) -> Option<u64> {
+        let function = self.projection.function;
+        function.as_constant(function.accesses[access].size, Unsigned)?.try_into().ok()
     }
 
     pub fn share_address(&self, a: Access, b: Access) -> bool {
@@ -139,11 +144,11 @@ impl<'a, 'b> Tester<'a, 'b> {
         Ok(())
     }
 
-    /// Those of a level that are left once the tests pass, within a strip. It stops at the first that no
-    /// schedule keeps.
-    pub fn dependences(&mut self, level: &Level, jam: &Jam) -> Vec<Dependence> {
-        let widest = Fixed::constant(jam.strips[0].iterations().into());
-        let width = &self.projection.draft.min(&widest, &jam.count).unwrap_or(widest);
+    /// Those of a level of `count` iterations that are left once the tests pass, within a strip of `widest` if that is
+    /// given. It stops at the first that no schedule keeps.
+    pub fn dependences(&mut self, level: &Level, widest: Option<u32>, count: &Fixed) -> Vec<Dependence> {
+        let narrower = widest.and_then(|widest| self.projection.draft.min(&Fixed::constant(widest.into()), count));
+        let width = narrower.as_ref().unwrap_or(count);
         let (l, mut found) = (self.loop_at(level.header), Vec::new());
         for &pair in &self.projection.site.memory.pairs {
             let is_inside = self.is_in(pair.first, level.header) && self.is_in(pair.second, level.header);
@@ -166,7 +171,9 @@ impl<'a, 'b> Tester<'a, 'b> {
         }
         let in_lanes = |projection: &mut Projection| {
             let [a, b] = walks(projection).filter(|[a, b]| a.stride == b.stride)?;
-            projection.attempt(|it| it.in_own_columns(&a, &b, l, width)).or_else(|| projection.in_own_rows(&a, &b, l))
+            projection
+                .attempt(|it| it.in_own_columns(&a, &b, l, width))
+                .or_else(|| projection.in_own_rows(&a, &b, l, width))
         };
         if projection.goal(in_lanes).is_some()
             || projection.analysis.disjoint(pair.first, pair.second, When::Carried(l)).is_proved()
@@ -186,6 +193,27 @@ impl<'a, 'b> Tester<'a, 'b> {
             return None;
         }
         Some(Dependence { pair, is_level: false })
+    }
+
+    /// Whether what a loop does outside the one inside it may be done again for each tile: it only loads what no store
+    /// can change, and neither loop hands anything on.
+    pub fn may_repeat(&self, outer: &Level, inner: &Level) -> bool {
+        let is_outside = |access: &Access| !inner.accesses.contains(access);
+        let mut pairs =
+            self.projection.site.memory.pairs.iter().filter(|it| is_outside(&it.first) || is_outside(&it.second));
+        !(outer.is_scalar || outer.has_results || inner.has_results)
+            && outer.accesses.iter().filter(|access| is_outside(access)).all(|&access| !self.writes(access))
+            && pairs.all(|pair| self.apart.contains(&(pair.first, pair.second)))
+    }
+
+    /// How many units of `bytes` fit into `room` if each iteration of a loop takes that much of each, and at least one.
+    pub fn units_in(&mut self, room: u64, bytes: u64, header: Block) -> Option<Fixed> {
+        let l = self.loop_at(header);
+        let each =
+            as_fixed(&self.projection.goal(|projection| projection.turns(l))?)?.offset(1)?.scale(bytes.into())?;
+        let draft = &mut self.projection.draft;
+        let units = draft.quotient(&Fixed::constant(room.into()), &each)?;
+        draft.max(&units, &Fixed::constant(1))
     }
 
     /// The cells of the inner loops that nothing else in them touches.
@@ -299,11 +327,11 @@ impl Projection<'_> {
     }
 
     /// Sees to it that one stride takes each access past all that the other touches in an iteration.
-    fn in_own_rows(&mut self, a: &Walk, b: &Walk, l: Loop) -> Option<()> {
+    fn in_own_rows(&mut self, a: &Walk, b: &Walk, l: Loop, width: &Fixed) -> Option<()> {
         let ([least, greatest], header) = (self.extent(a, b, l)?, self.cfg.header(l));
         let falls = a.stride.terms().first().map_or(a.stride.constant < 0, |term| term.1 < 0);
         let stride = a.stride.scale(if falls { -1 } else { 1 })?;
-        self.require_within(&stride, self.far_from_wrapping(11), header)?;
+        self.require_within(&stride.times(&lift(width)?)?, self.far_from_wrapping(2), header)?;
         self.require(&stride.plus(&least)?.offset(-b.size)?, header)?;
         self.require(&stride.minus(&greatest)?.offset(-a.size)?, header)
     }
@@ -324,7 +352,7 @@ impl Projection<'_> {
         steps.push(rests[0].minus(&rests[1])?);
         (stride >= a.size.max(b.size) && steps.iter().all(|step| step.is_multiple_of(&row))).then_some(())?;
         self.extent(a, b, l)?;
-        self.require_within(&a.stride, self.far_from_wrapping(11), self.cfg.header(l))?;
+        self.require_within(&lift(width)?.scale(stride)?, self.far_from_wrapping(2), self.cfg.header(l))?;
         self.require(&row.add_scaled(&lift(width)?, -stride)?, self.cfg.header(l))
     }
 }

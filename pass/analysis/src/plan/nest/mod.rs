@@ -36,6 +36,8 @@ pub struct Level<'a> {
     pub varies: &'a dyn Fn(Value) -> bool,
     /// Whether it has phis that are no counters, or anything else that keeps its lanes scalar.
     pub is_scalar: bool,
+    /// Whether anything after it uses one of its values.
+    pub has_results: bool,
     /// The innermost loops in it.
     pub inner: Vec<Inner>,
     /// The bytes in the widest number that varies.
@@ -58,6 +60,8 @@ pub struct Inner {
 pub struct Target {
     pub vector_bytes: u64,
     pub vector_registers: u64,
+    /// The bytes that a tile may take, or zero for no tiles.
+    pub cache_bytes: u64,
 }
 
 /// How the iterations of one loop are grouped: `copies` vectors of `lanes` each.
@@ -102,6 +106,9 @@ pub struct Schedule {
     pub gist: Predicate,
     /// From the inside out.
     pub jams: Vec<Jam>,
+    /// With two jams, how many iterations of the inner one all those of the outer one go through at a time. It is a
+    /// multiple of the widest strip.
+    pub tile: Option<Fixed>,
     /// What may live in a register in the inner loop with each header.
     pub cells: Vec<(Block, Cell)>,
     /// Of two schedules in one nest, the one with the greater rank is better.
@@ -121,23 +128,27 @@ impl Planner<'_> {
     pub fn schedule(self, site: &Site, levels: &[&Level], target: Target) -> Result<Schedule, Refusal> {
         let mut projection = Projection::new(self.analysis, site, &[], &[]);
         let mut tester = Tester::new(&mut projection, levels.len() == 1);
-        let (mut jams, rank) = choice::choose(&mut tester, levels, target).ok_or(Refusal::Unprofitable)?;
+        let (jams, rank) = choice::choose(&mut tester, levels, target).ok_or(Refusal::Unprofitable)?;
         tester.part_objects(&levels[levels.len() - 1].pointers)?;
-        for (jam, level) in jams.iter_mut().zip(levels) {
-            let dependences = tester.dependences(level, jam);
+        for (jam, level) in jams.iter().zip(levels) {
+            let dependences = tester.dependences(level, Some(jam.strips[0].iterations()), &jam.count);
             runs_forwards(self.analysis.function(), jam, &dependences).map_err(Refusal::Dependence)?;
         }
+        let tile = choice::tile(&mut tester, levels, &jams[0], target).filter(|_| {
+            tester.may_repeat(levels[1], levels[0]) && tester.dependences(levels[1], None, &jams[1].count).is_empty()
+        });
         let cells = tester.cells(levels[0]);
 
         let steps: Vec<Step> = projection.steps().cloned().collect();
         let finish = || {
             let shortest = jams[0].strips.last()?.iterations().max(SHORTEST_RUN as u32);
-            let mut counts: Vec<Fixed> = jams.iter().map(|jam| jam.count.clone()).collect();
+            let mut counts: Vec<Fixed> = jams.iter().map(|jam| jam.count.clone()).chain(tile).collect();
             let excess = counts[0].offset(-i128::from(shortest))?;
             let excess = Some(&excess).filter(|excess| excess.as_constant().is_none_or(|constant| constant < 0));
             let predicate = projection.draft.finish(&steps, excess, &mut counts)?;
+            let tile = counts.get(jams.len()).cloned();
             let jams = jams.iter().zip(counts).map(|(jam, count)| Jam { count, ..jam.clone() }).collect();
-            Some(Schedule { predicate, gist: projection.draft.unlimited(&steps)?, jams, cells, rank })
+            Some(Schedule { predicate, gist: projection.draft.unlimited(&steps)?, jams, tile, cells, rank })
         };
         finish().ok_or(Refusal::Unprofitable)
     }

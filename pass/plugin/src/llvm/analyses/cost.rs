@@ -10,6 +10,7 @@ unsafe extern "C" {
     fn octalias_exact_trips(host: Host, of: Loop) -> u32;
     fn octalias_most_trips(host: Host, of: Loop) -> u32;
     fn octalias_has_erratic_trips(host: Host, of: Loop) -> bool;
+    fn octalias_cache_bytes(host: Host, function: Function) -> u32;
     fn octalias_is_cold(function: Function) -> bool;
     fn octalias_is_unlikely(from: Block, to: Block) -> bool;
     fn octalias_is_countable(host: Host, of: Loop) -> bool;
@@ -23,6 +24,12 @@ fn known(trips: u32) -> Option<u64> {
 }
 
 impl Host {
+    /// The size of the second-level cache, or zero if the target does not say.
+    pub fn cache_bytes(self, function: Function) -> u64 {
+        // SAFETY: both are live.
+        unsafe { octalias_cache_bytes(self, function) }.into()
+    }
+
     /// Whether the target can do a load or a store for a vector under a mask.
     pub fn can_mask(self, of: Loop, access: Value) -> bool {
         assert!(access.accessed().is_some());

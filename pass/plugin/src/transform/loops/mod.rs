@@ -5,6 +5,7 @@ mod annotate;
 mod change;
 mod cost;
 mod last;
+mod leftover;
 mod register;
 mod remarks;
 mod rings;
@@ -21,6 +22,7 @@ use rustc_hash::FxHashSet;
 
 use self::change::Change;
 pub use self::cost::is_vectorised_anyway;
+pub use self::leftover::explain_leftovers;
 pub use self::register::keep as keep_in_register;
 pub use self::remarks::{describe as describe_access, place as place_of};
 use self::survey::Survey;

@@ -26,7 +26,7 @@ impl Lockstep {
         let step = |phi: Value| {
             let next = phi.incoming_from(latch);
             let is_step = matches!(next.opcode(), Some(LLVMAdd | LLVMGetElementPtr)) && next.operand_count() == 2;
-            let is_number = phi.ty().is_pointer() || phi.ty().int_width().is_some();
+            let is_number = phi.ty().is_pointer() || phi.ty().int_width().is_some_and(|width| width <= 64);
             (is_number && is_step && next.operand(0) == phi && !of.defines(next.operand(1))).then_some((phi, next))
         };
         let counters: Vec<_> = header.phis().filter_map(step).collect();

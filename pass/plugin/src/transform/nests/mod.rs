@@ -8,6 +8,7 @@ mod lockstep;
 mod remarks;
 mod strip;
 mod survey;
+mod tile;
 
 use octalias_analysis::ir::Access;
 use octalias_analysis::plan::{Jam, Refusal, Schedule, Target};
@@ -104,22 +105,7 @@ impl Client for Schedules {
         cx.host.run_passes(cx.function, "mem2reg");
 
         for ((change, counts), streams) in changes.iter().zip(counts).zip(streams) {
-            for (((&header, jam), count), streams) in
-                change.headers.iter().zip(&change.schedule.jams).zip(counts).zip(streams)
-            {
-                let of = loop_at(cx, header);
-                let preheader = cx.host.make_preheader(of);
-                let latches: Vec<Block> = loops_in(cx, of).into_iter().skip(1).filter_map(Loop::latch).collect();
-                jam::jam(
-                    &lockstep(of).expect("the loop was surveyed"),
-                    preheader,
-                    &latches,
-                    &jam.strips,
-                    &streams,
-                    count,
-                );
-                cx.host.invalidate(cx.function);
-            }
+            change.reschedule(cx, counts, streams);
         }
         assert!(cx.function.is_valid(), "a jammed nest is not valid IR");
     }
@@ -132,12 +118,16 @@ fn plan(cx: &Context, facts: &Facts, surveys: &[&Survey]) -> Result<Change, Refu
     let levels = surveys.iter().zip(&varies).map(|(survey, varies)| survey.level(cx, lowered, varies));
     let levels: Vec<_> = levels.collect::<Option<_>>().ok_or(Refusal::Unprofitable)?;
     let (vector_bytes, vector_registers) = cx.host.vector_registers(cx.function);
+    let cache_bytes = if cx.options.tile { cx.host.cache_bytes(cx.function) } else { 0 };
 
     let outermost = surveys[surveys.len() - 1].of;
     let region = guards::Survey::with_all_pairs(cx, lowered, outermost).ok_or(Refusal::Unprofitable)?;
     region.with_site(cx, facts, &[], |planner, site, leaves| {
-        let schedule =
-            planner.schedule(site, &levels.iter().collect::<Vec<_>>(), Target { vector_bytes, vector_registers })?;
+        let schedule = planner.schedule(
+            site,
+            &levels.iter().collect::<Vec<_>>(),
+            Target { vector_bytes, vector_registers, cache_bytes },
+        )?;
         let hands_on = |store| hands_on(lowered, store, &levels[0].accesses);
         schedule.jams[0].repeated.iter().copied().all(hands_on).then_some(()).ok_or(Refusal::Unprofitable)?;
         let headers = surveys.iter().map(|survey| survey.of.header()).collect();
@@ -157,7 +147,7 @@ impl Change {
         loop_at(cx, self.headers[self.headers.len() - 1])
     }
 
-    /// Makes the two versions, and returns the counts of the loops.
+    /// Makes the two versions, and returns the counts of the loops and then any width of a tile.
     fn guard(&self, cx: &Context, lowered: &Lowered, mut atoms: Atoms) -> Vec<Value> {
         let latches: Vec<Block> = loops_in(cx, self.outermost(cx)).into_iter().filter_map(Loop::latch).collect();
         let region = Region::new(self.outermost(cx));
@@ -165,7 +155,28 @@ impl Change {
         latches.into_iter().flat_map(|latch| [latch, original.block(latch)]).for_each(settle);
         cx.host.invalidate(cx.function);
         let at = atoms.before(region.preheader().terminator());
-        self.schedule.jams.iter().map(|jam| at.polynomial(&jam.count)).collect()
+        let counts = self.schedule.jams.iter().map(|jam| &jam.count).chain(&self.schedule.tile);
+        counts.map(|count| at.polynomial(count)).collect()
+    }
+
+    fn reschedule(&self, cx: &Context, mut counts: Vec<Value>, streams: Vec<Streams>) {
+        let survey = |header| {
+            let of = loop_at(cx, header);
+            let preheader = cx.host.make_preheader(of);
+            (of, lockstep(of).expect("the loop was surveyed"), preheader)
+        };
+        if let [count, _, width] = counts[..] {
+            let ((_, columns, ahead_of_columns), (_, rows, ahead)) = (survey(self.headers[0]), survey(self.headers[1]));
+            counts[0] = tile::tile((&rows, ahead), (&columns, ahead_of_columns), count, width);
+            cx.host.invalidate(cx.function);
+        }
+        for (((&header, jam), count), streams) in self.headers.iter().zip(&self.schedule.jams).zip(counts).zip(streams)
+        {
+            let (of, lockstep, preheader) = survey(header);
+            let latches: Vec<Block> = loops_in(cx, of).into_iter().skip(1).filter_map(Loop::latch).collect();
+            jam::jam(&lockstep, preheader, &latches, &jam.strips, &streams, count);
+            cx.host.invalidate(cx.function);
+        }
     }
 
     fn streams(&self, lowered: &Lowered) -> Vec<Streams> {

@@ -20,7 +20,8 @@ pub fn passed(host: Host, lowered: &Lowered, of: Loop, schedule: &Schedule) {
             .jams
             .get(1)
             .map(|rows| format!(", for {} iterations of the loop around it", rows.strips[0].copies));
-        what + &rows.unwrap_or_default() + &condition(lowered, &schedule.gist)
+        let tiles = if schedule.tile.is_some() { ", in tiles that fit the cache" } else { "" };
+        what + &rows.unwrap_or_default() + tiles + &condition(lowered, &schedule.gist)
     });
 }
 

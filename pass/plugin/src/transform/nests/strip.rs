@@ -61,7 +61,9 @@ impl<'a> Body<'a> {
         let builder = Builder::at_end(body.blocks[&original.header()]);
         let mut after = FxHashMap::default();
         for &(phi, step) in &original.counters {
-            let in_lane = |lane| advance(&builder, body.scalars[&(phi, 0)], step, lane);
+            let in_lane = |lane: u32| {
+                advance(&builder, body.scalars[&(phi, 0)], step, function.module().int_type(64).constant(lane.into()))
+            };
             let lanes: Vec<_> =
                 body.lanes_of(phi, 0..strip.iterations()).skip(1).map(|lane| ((phi, lane), in_lane(lane))).collect();
             after.insert(phi, in_lane(strip.iterations()));
@@ -235,15 +237,10 @@ impl<'a> Body<'a> {
 }
 
 /// What a counter is some iterations later. `step` is the instruction that takes it to the next.
-fn advance(builder: &Builder, counter: Value, step: Value, iterations: u32) -> Value {
-    let amount = step.operand(1);
+pub fn advance(builder: &Builder, counter: Value, step: Value, iterations: Value) -> Value {
+    let amount = builder.binary(LLVMMul, builder.resize(step.operand(1), iterations.ty(), true), iterations);
     match step.gep_type() {
-        Some(element) => {
-            let amount = builder.resize(amount, step.block().function().module().int_type(64), true);
-            builder.offset(element, counter, builder.binary(LLVMMul, amount, amount.ty().constant(iterations.into())))
-        }
-        None => {
-            builder.binary(LLVMAdd, counter, builder.binary(LLVMMul, amount, amount.ty().constant(iterations.into())))
-        }
+        Some(element) => builder.offset(element, counter, amount),
+        None => builder.binary(LLVMAdd, counter, builder.resize(amount, counter.ty(), true)),
     }
 }

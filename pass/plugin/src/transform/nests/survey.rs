@@ -164,6 +164,7 @@ impl Survey {
                 .collect::<Option<_>>()?,
             pointers: self.lockstep.instructions().filter_map(pointer).collect(),
             varies,
+            has_results: self.lockstep.has_results(),
             is_scalar: !self.lockstep.carried.is_empty(),
             inner: self.innermost.iter().map(inner).collect::<Option<_>>()?,
             widest: data.filter_map(|value| layout.store_size(value.ty())).max()?,
