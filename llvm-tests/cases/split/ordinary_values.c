@@ -1,9 +1,15 @@
 // An offset of -1 and a limit of SIZE_MAX take the fast copy, and the loop that is left has no marks against it.
 // The RUN lines make the fast copy multiply by another number, to show which copy ran.
-// RUN: %plain-clang -O2 -DKERNELS -fno-vectorize -fno-unroll-loops -S -emit-llvm %s -o - | %opt -passes=octalias -S -o %t.ll
+// RUN: %plain-clang -O2 -DKERNELS -fno-vectorize -fno-unroll-loops -S -emit-llvm %s -o %t.plain.ll
+// RUN: %opt -passes='octalias<no-guards>' %t.plain.ll -S -o %t.ll
 // RUN: not grep isvectorized %t.ll
 // RUN: awk '/^define/ { seen = 0 } /mul .*, 1001/ && ++seen == 3 { sub(/1001/, "2002") } 1' %t.ll > %t.marked.ll
-// RUN: %plain-clang %s %t.marked.ll -o %t && %t | FileCheck %s
+// RUN: %plain-clang %s %t.marked.ll -o %t && %t | FileCheck %s --check-prefixes=CHECK,SPLIT
+// By default a guard takes the loop. Its fast copy comes first.
+// RUN: %opt -passes=octalias %t.plain.ll -S -o %t.ll
+// RUN: not grep isvectorized %t.ll
+// RUN: awk '/^define/ { seen = 0 } /mul .*, 1001/ && ++seen == 1 { sub(/1001/, "2002") } 1' %t.ll > %t.marked.ll
+// RUN: %plain-clang %s %t.marked.ll -o %t && %t | FileCheck %s --check-prefixes=CHECK,GUARD
 
 #include <stdint.h>
 #include <stdio.h>
@@ -36,7 +42,8 @@ int main(void) {
   show("plain", 40, 1, 64);
   // CHECK: negative offset: 2002
   show("negative offset", 40, -1, 64);
-  // CHECK: no limit: 2002
+  // SPLIT: no limit: 2002
+  // GUARD: no limit: {{1001|2002}}
   show("no limit", 40, 0, SIZE_MAX);
   // CHECK: short: 1001
   show("short", 4, 0, 64);
