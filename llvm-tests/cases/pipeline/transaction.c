@@ -4,6 +4,9 @@
 // RUN: %opt -passes=octalias -pass-remarks=octalias -disable-output %t.ll 2>&1 | FileCheck %s
 // RUN: bash %S/inputs/panic-at-each-step.sh %t.ll octalias 1 %opt | FileCheck %s --check-prefix=STEPS
 // RUN: bash %S/inputs/panic-at-each-step.sh %t.ll 'octalias<verify>' 23 %opt | FileCheck %s --check-prefix=STEPS
+// RUN: %plain-clang -DGUARDS -O2 -g -fno-vectorize -fno-slp-vectorize -fno-unroll-loops -S -emit-llvm %s -o %t.ll
+// RUN: %opt -passes=octalias -pass-remarks=octalias -disable-output %t.ll 2>&1 | FileCheck %s --check-prefix=GUARDS
+// RUN: bash %S/inputs/panic-at-each-step.sh %t.ll octalias 3 %opt | FileCheck %s --check-prefix=STEPS
 
 // CHECK-DAG: removed a check
 // CHECK-DAG: reused an earlier value
@@ -11,10 +14,16 @@
 // CHECK-DAG: marked the loop parallel
 // CHECK-DAG: in a register
 // CHECK-DAG: split the loop
+// GUARDS-DAG: made a counted loop
+// GUARDS-DAG: made a fast copy of the loop, which skips 1 check and makes {{.*}} only once
+// GUARDS-DAG: made a fast copy of the code, which skips {{.*}} checks
+// GUARDS-DAG: stores after all its loads
+// GUARDS-DAG: wraps around
 // STEPS: undone after each of {{[1-9][0-9]+}} steps
 
 void fail(void) __attribute__((noreturn));
 
+#ifndef GUARDS
 unsigned every_change(unsigned *a, int n, int m, int way) {
   static void *const ways[] = {&&halves, &&crossing};
   goto *ways[way];
@@ -29,3 +38,29 @@ crossing:
   a[m] = 2;
   return a[n];
 }
+#else
+#define PUT(k) if (at + k >= size) fail(); out[at + k] = k
+#define MIX(k) out[k] = a[k] ^ b[k]
+#define FOUR(step, k) step(k); step(k + 1); step(k + 2); step(k + 3)
+
+struct buffer { unsigned char *data; unsigned long length; };
+
+unsigned every_guard(struct buffer *to, unsigned char *out, const unsigned char *a, const unsigned char *b,
+                     unsigned long at, unsigned long size, unsigned n) {
+  FOUR(MIX, 0); FOUR(MIX, 4); FOUR(MIX, 8); FOUR(MIX, 12);
+  if (n == 0) return 0;
+  unsigned sum = 0;
+  for (unsigned i = 0; i < n; i++) sum += a[i % (unsigned)at];
+  FOUR(PUT, 0);
+  for (unsigned long i = 0; i < n; i++)
+    if (to->length >= size) fail(); else to->data[to->length++] = a[i];
+  // As Rust's `0..=n`.
+  for (unsigned i = 0, goes_on = 1; goes_on;) {
+    sum ^= b[i];
+    unsigned is_before = i < n;
+    i += is_before;
+    goes_on = is_before & (i <= n);
+  }
+  return sum;
+}
+#endif
