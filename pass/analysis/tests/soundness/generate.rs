@@ -8,11 +8,16 @@ use octalias_domains::TableSummary;
 
 const NARROW: u8 = 4;
 const WIDE: u8 = 7;
+const MAX_STEPS: usize = 48;
 
 /// A function, and the entries of its one table.
 pub struct Program {
     pub function: Function,
     pub table: Vec<i128>,
+    /// How many blocks a run may visit.
+    pub max_steps: usize,
+    /// Draws an opaque value of some width.
+    pub input: fn(&mut Rng, u8) -> i128,
 }
 
 pub fn program(rng: &mut Rng) -> Program {
@@ -24,7 +29,8 @@ pub fn program(rng: &mut Rng) -> Program {
     let mut generator = Generator { rng, function, cfg: &cfg, flagged };
     cfg.order().iter().for_each(|&block| generator.fill(block));
     generator.connect_phis();
-    Program { function: generator.function, table }
+    let input = |rng: &mut Rng, width: u8| if rng.bool() { rng.i128(-2..8) } else { rng.i128(0..1i128 << width) };
+    Program { function: generator.function, table, max_steps: MAX_STEPS, input }
 }
 
 /// A chain of blocks with further edges, which lead backwards or forwards.

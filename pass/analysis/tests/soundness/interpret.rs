@@ -7,8 +7,6 @@ use octalias_analysis::ir::*;
 
 use crate::generate::Program;
 
-const MAX_STEPS: usize = 48;
-
 /// The bits that a value has without its flags, and whether it is poison with them.
 #[derive(Clone, Copy, Default)]
 pub struct Cell {
@@ -29,7 +27,7 @@ impl Visit {
     }
 }
 
-fn read(bits: u64, width: u8, reading: Signedness) -> i128 {
+pub fn read(bits: u64, width: u8, reading: Signedness) -> i128 {
     i128::from(bits) - if reading == Signed && bits >> (width - 1) == 1 { 1 << width } else { 0 }
 }
 
@@ -37,7 +35,7 @@ fn fits(number: i128, width: u8, reading: Signedness) -> bool {
     read(wrap(number, width), width, reading) == number
 }
 
-fn wrap(number: i128, width: u8) -> u64 {
+pub fn wrap(number: i128, width: u8) -> u64 {
     number.rem_euclid(1 << width) as u64
 }
 
@@ -46,7 +44,7 @@ pub fn run(program: &Program, rng: &mut Rng) -> Vec<Visit> {
     let mut visits: Vec<Visit> = Vec::new();
     let mut next = Some(Function::ENTRY);
     while let Some(visit) =
-        next.filter(|_| visits.len() < MAX_STEPS).and_then(|block| step(program, block, visits.last(), rng))
+        next.filter(|_| visits.len() < program.max_steps).and_then(|block| step(program, block, visits.last(), rng))
     {
         next = visit.next;
         visits.push(visit);
@@ -92,7 +90,7 @@ fn evaluate(program: &Program, data: &ValueData, visit: &Visit, rng: &mut Rng) -
     };
     let (number, poison) = match data.op {
         Op::Const(bits) => (bits.into(), false),
-        Op::Opaque(_) => (if rng.bool() { rng.i128(-2..8) } else { rng.i128(0..1 << width) }, false),
+        Op::Opaque(_) => ((program.input)(rng, width), false),
         Op::Select(bit, a, b) => {
             let chosen = visit.cells[if get(bit, Unsigned) == 1 { a } else { b }];
             return Some(Cell { poison: chosen.poison || visit.cells[bit].poison, ..chosen });
@@ -132,7 +130,8 @@ fn ring(op: BinaryOp, a: i128, b: i128) -> i128 {
     match op {
         BinaryOp::Add | BinaryOp::UAddSat | BinaryOp::SAddSat => a + b,
         BinaryOp::Sub | BinaryOp::USubSat | BinaryOp::SSubSat => a - b,
-        _ => a * b,
+        // Only an unsigned product can exceed 127 bits, and as a negative number it does not fit either.
+        _ => a.wrapping_mul(b),
     }
 }
 

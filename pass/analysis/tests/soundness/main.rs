@@ -3,9 +3,12 @@
 //! `OCTALIAS_SEEDS=first..last` picks other functions than the quick default.
 
 mod generate;
+mod guards;
 mod interpret;
+mod nests;
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use fastrand::Rng;
 use octalias_analysis::ir::Signedness::{Signed, Unsigned};
@@ -13,6 +16,7 @@ use octalias_analysis::ir::cfg::{Cfg, Loop};
 use octalias_analysis::ir::{Access, Block, Function, Op, Value};
 use octalias_analysis::{Analysis, Config, Constraint, Effort, RelationKind, Sum, Term, When};
 
+use crate::generate::Program;
 use crate::interpret::Visit;
 
 const RUNS: usize = 60;
@@ -24,18 +28,19 @@ struct Case<'a> {
     runs: Vec<Vec<Visit>>,
 }
 
+fn seeds(default: &str) -> Range<u64> {
+    let seeds = std::env::var("OCTALIAS_SEEDS").unwrap_or(default.into());
+    let (first, last) = seeds.split_once("..").expect("OCTALIAS_SEEDS is first..last");
+    first.parse().unwrap()..last.parse().unwrap()
+}
+
 #[test]
 fn no_answer_contradicts_a_run() {
-    let seeds = std::env::var("OCTALIAS_SEEDS").unwrap_or("0..300".into());
-    let (first, last) = seeds.split_once("..").expect("OCTALIAS_SEEDS is first..last");
     let (mut tight, mut proved) = (0, 0);
-    for seed in first.parse().unwrap()..last.parse().unwrap() {
+    for seed in seeds("0..300") {
         let rng = &mut Rng::with_seed(seed);
         let program = generate::program(rng);
-        let (function, runs) = (&program.function, (0..RUNS).map(|_| interpret::run(&program, rng)).collect());
-        // Low effort has small packs, whose variables must share dimensions.
-        let config = Config { effort: if seed % 3 == 0 { Effort::Low } else { Effort::Normal }, ..Config::default() };
-        let case = Case { seed, function, analysis: Analysis::new(function, config), runs };
+        let case = Case::new(seed, &program, rng);
         for &block in case.analysis.cfg().order() {
             case.check_values(block);
             case.check_edges(block);
@@ -49,7 +54,14 @@ fn no_answer_contradicts_a_run() {
     assert!(proved * 4 > tight, "only {proved} of the {tight} tightest bounds that the runs allow were proved");
 }
 
-impl Case<'_> {
+impl<'a> Case<'a> {
+    fn new(seed: u64, program: &'a Program, rng: &mut Rng) -> Self {
+        let (function, runs) = (&program.function, (0..RUNS).map(|_| interpret::run(program, rng)).collect());
+        // Low effort has small packs, whose variables must share dimensions.
+        let effort = if seed.is_multiple_of(3) { Effort::Low } else { Effort::Normal };
+        Self { seed, function, analysis: Analysis::new(function, Config { effort, ..Config::default() }), runs }
+    }
+
     #[track_caller]
     fn check(&self, holds: bool, claim: impl FnOnce() -> String) {
         let listing = || {
