@@ -4,12 +4,12 @@
 // RUN: %opt -passes='octalias<no-guards>' %t.plain.ll -S -o %t.ll
 // RUN: not grep isvectorized %t.ll
 // RUN: awk '/^define/ { seen = 0 } /mul .*, 1001/ && ++seen == 3 { sub(/1001/, "2002") } 1' %t.ll > %t.marked.ll
-// RUN: %plain-clang %s %t.marked.ll -o %t && %t | FileCheck %s --check-prefixes=CHECK,SPLIT
+// RUN: %plain-clang %s %t.marked.ll -o %t && %t | FileCheck %s
 // By default a guard takes the loop. Its fast copy comes first.
 // RUN: %opt -passes=octalias %t.plain.ll -S -o %t.ll
 // RUN: not grep isvectorized %t.ll
 // RUN: awk '/^define/ { seen = 0 } /mul .*, 1001/ && ++seen == 1 { sub(/1001/, "2002") } 1' %t.ll > %t.marked.ll
-// RUN: %plain-clang %s %t.marked.ll -o %t && %t | FileCheck %s --check-prefixes=CHECK,GUARD
+// RUN: %plain-clang %s %t.marked.ll -o %t && %t | FileCheck %s
 
 #include <stdint.h>
 #include <stdio.h>
@@ -42,8 +42,7 @@ int main(void) {
   show("plain", 40, 1, 64);
   // CHECK: negative offset: 2002
   show("negative offset", 40, -1, 64);
-  // SPLIT: no limit: 2002
-  // GUARD: no limit: {{1001|2002}}
+  // CHECK: no limit: 2002
   show("no limit", 40, 0, SIZE_MAX);
   // CHECK: short: 1001
   show("short", 4, 0, 64);

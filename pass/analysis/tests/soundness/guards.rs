@@ -120,6 +120,8 @@ impl Case<'_> {
     /// Returns whether the predicate passed, for each entry into the region.
     fn check_guard(&self, region: &Region, guard: &Guard, rng: &mut Rng) -> Vec<bool> {
         let (first, mut verdicts) = (region.blocks[0], Vec::new());
+        let is_too_large = |test: &Test| matches!(test, Test::NonNegative(it) if i64::try_from(-it.constant).is_err());
+        self.check(!guard.predicate.tests().any(is_too_large), || format!("that the expander can emit {guard:?}"));
         let is_inside = |visit: &&Visit| region.blocks.contains(&visit.block);
         for run in &self.runs {
             for time in (0..run.len()).filter(|&time| run[time].block == first) {
