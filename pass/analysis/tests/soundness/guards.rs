@@ -113,7 +113,8 @@ impl Case<'_> {
 
         let surroundings = &Ahead { function: self.function, cfg, region };
         let (region, memory) = (region.clone(), Memory::default());
-        let site = Site { region, checks, detours, memory, vectorised: Vec::new(), surroundings };
+        let site =
+            Site { region, checks, detours, memory, vectorised: Vec::new(), surroundings, budget: &u32::MAX.into() };
         Planner { analysis: &self.analysis, entry: Function::ENTRY }.guard(&site)
     }
 

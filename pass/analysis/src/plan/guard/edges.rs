@@ -2,7 +2,7 @@
 
 use octalias_domains::{Interval, Lattice};
 
-use super::projection::{Entry, Moving, Projection, as_fixed};
+use super::projection::{Entry, Moving, Projection, as_fixed, lift};
 use super::site::{Edge, Start};
 use crate::invariants::guards::Test as Condition;
 use crate::invariants::ranges::transfer::oriented;
@@ -89,6 +89,9 @@ impl Projection<'_> {
         {
             return self.test(test);
         }
+        let is_size = (reading, width) == (Unsigned, 64) && self.site.region.start == Start::Loop;
+        let clamped = as_fixed(&high).filter(|_| is_size).and_then(|high| lift(&self.draft.clamped(&high)?));
+        let high = clamped.unwrap_or(high);
         // Forms that lie in order within the range are the numbers themselves.
         self.require(&low.offset(-range.lo()?)?, at)?;
         self.require(&high.minus(&low)?.offset(-slack)?, at)?;

@@ -5,7 +5,7 @@
 
 use super::projection::{Entry, Mode, Moving, Projection, lift};
 use super::site::Load;
-use crate::ir::{Access, Block, Signedness, Value};
+use crate::ir::{Access, Block, Op, Signedness, Value};
 use crate::loops::{Bases, Pair};
 use crate::plan::predicate::{Definition, Step};
 
@@ -17,7 +17,10 @@ impl Projection<'_> {
         let is_beside = |load: &Load| function.accesses[load.access].block == data.block && self.defines(value);
         let gives = |load: &&Load| load.value == value && (load.is_ghost || is_beside(load));
         let load = self.site.memory.loads.iter().find(gives)?;
-        if !load.is_source && !self.own_stores(load.access).is_empty() {
+        let first_store = self.own_stores(load.access).first().map(|&store| self.place(store));
+        let is_as_found = load.is_ghost && self.defines(value) && matches!(data.op, Op::Opaque(_));
+        // Of a counter, only a value that is read in this iteration is what the load finds.
+        if first_store.is_some_and(|store| !(load.is_source || is_as_found && self.place(load.access) < store)) {
             return None;
         }
         self.fix(load.access)?;

@@ -6,7 +6,7 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use octalias_domains::{Interval, Lattice};
 
-use super::{Atom, Definition, Fixed, Predicate, Step, Test};
+use super::{Atom, Definition, Fixed, MAGNITUDE, Predicate, Step, Test};
 use crate::ir::Signedness;
 use crate::tuning::{LEAST_LIMIT_BITS, MERGED_DISTANCE};
 
@@ -38,7 +38,7 @@ impl Draft {
     }
 
     pub fn is_input(&self, atom: Atom) -> bool {
-        self.atoms[atom].0.operands().next().is_none()
+        matches!(self.atoms[atom].0, Definition::Leaf(_) | Definition::Loaded(..))
     }
 
     pub fn range_of(&self, atom: Atom) -> Interval {
@@ -47,6 +47,14 @@ impl Draft {
 
     pub fn range(&self, number: &Fixed) -> Interval {
         number.range(|atom| self.range_of(atom))
+    }
+
+    /// A leaf that is read as unsigned, or a large constant if that is less. So `SIZE_MAX` for "no limit" is a length
+    /// like any other.
+    pub fn clamped(&mut self, length: &Fixed) -> Option<Fixed> {
+        let atom = length.sole_symbol().filter(|_| length.constant == 0)?;
+        let may_be_huge = matches!(self.atoms[atom], (Definition::Leaf(_), range) if range.contains(-1));
+        may_be_huge.then(|| self.input(Definition::Clamp(atom, MAGNITUDE as u64), Interval::new(0, MAGNITUDE)))
     }
 
     pub fn min(&mut self, a: &Fixed, b: &Fixed) -> Option<Fixed> {
@@ -357,6 +365,9 @@ impl<'a> Exact<'a> {
                     Definition::Min(a, b) => Definition::Min(self.copy(a)?, self.copy(b)?),
                     Definition::Max(a, b) => Definition::Max(self.copy(a)?, self.copy(b)?),
                     Definition::Quotient(a, b) => Definition::Quotient(self.copy(a)?, self.copy(b)?),
+                    &Definition::Clamp(of, limit) => {
+                        Definition::Clamp(self.copy(&Fixed::symbol(of))?.sole_symbol()?, limit)
+                    }
                     input => input.clone(),
                 };
                 self.copies[atom] = Some(self.predicate.atoms.push(definition));

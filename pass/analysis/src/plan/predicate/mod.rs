@@ -62,6 +62,7 @@ pub enum Test {
 }
 
 #[derive(Clone, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "nearly all steps are tests")]
 pub enum Step {
     Test(Test),
     /// Makes one of the code's loads. Once the tests before it have passed, that cannot fault.

@@ -80,6 +80,9 @@ impl Change {
 
     fn apply(&self, lowered: &Lowered, Prepared { region, mut atoms, latches, settled, dead_end }: Prepared) {
         let original = version(&region, &mut atoms, lowered, weights(&self.guard.predicate));
+        if self.start != Start::Loop {
+            mark_slow(&original.region);
+        }
         for latch in latches {
             settle(original.block(latch));
             mark_fresh(latch);
@@ -102,6 +105,19 @@ impl Change {
         }
         self.sinking.iter().for_each(Sinking::apply);
     }
+}
+
+/// Marks the slow copy of straight code, so that a second run of the pass leaves it as it is.
+const SLOW: &str = "octalias.slow";
+
+fn mark_slow(region: &Region) {
+    let mark = region.latch.function().module().metadata_node(&[]);
+    let lasts = |it: &Value| it.has_opcode(Opcode::LLVMStore) || *it == it.block().terminator();
+    region.instructions().filter(lasts).for_each(|instruction| instruction.set_metadata(SLOW, mark));
+}
+
+pub fn is_slow(block: Block) -> bool {
+    block.instructions().any(|instruction| instruction.metadata(SLOW).is_some())
 }
 
 /// What a load finds in a place that holds `first` ahead of the region, and that only `stores` change. It goes through a

@@ -39,10 +39,14 @@ impl Client for Stretches {
             let around = cx.host.loops(cx.function).innermost(block);
             let is_left_to_llvm =
                 |of: crate::llvm::Loop| of.is_marked_parallel() || (of.is_innermost() && is_vectorised_anyway(cx, of));
-            !around.is_some_and(|of| of.has_property(SETTLED) || is_left_to_llvm(of))
+            !change::is_slow(block) && !around.is_some_and(|of| of.has_property(SETTLED) || is_left_to_llvm(of))
         };
         let mut runs = runs(cx, &checks);
-        runs.retain(|run| (0..run.len()).any(|first| with_one_bound(&run[first..]).is_some()) && is_open(run[0]));
+        runs.retain(|run| {
+            (0..run.len()).any(|first| with_one_bound(&run[first..]).is_some())
+                && is_open(run[0])
+                && !run.iter().copied().any(change::is_slow)
+        });
 
         let is_free =
             |block: &Block| runs.iter().all(|run| !run.contains(block)) && block.may_copy() && jumps_or_returns(*block);
