@@ -7,6 +7,10 @@
 // RUN: %plain-clang -DGUARDS -O2 -g -fno-vectorize -fno-slp-vectorize -fno-unroll-loops -S -emit-llvm %s -o %t.ll
 // RUN: %opt -passes=octalias -pass-remarks=octalias -disable-output %t.ll 2>&1 | FileCheck %s --check-prefix=GUARDS
 // RUN: bash %S/inputs/panic-at-each-step.sh %t.ll octalias 3 %opt | FileCheck %s --check-prefix=STEPS
+// RUN: %plain-clang -DNESTS -O2 -g -march=haswell -Xclang -disable-llvm-passes -S -emit-llvm %s -o - | \
+// RUN:   opt -passes='thinlto-pre-link<O2>' -S -o %t.ll
+// RUN: %opt -passes=octalias -pass-remarks=octalias -disable-output %t.ll 2>&1 | FileCheck %s --check-prefix=NESTS
+// RUN: bash %S/inputs/panic-at-each-step.sh %t.ll octalias 17 %opt | FileCheck %s --check-prefix=STEPS
 
 // CHECK-DAG: removed a check
 // CHECK-DAG: reused an earlier value
@@ -19,11 +23,28 @@
 // GUARDS-DAG: made a fast copy of the code, which skips {{.*}} checks
 // GUARDS-DAG: stores after all its loads
 // GUARDS-DAG: wraps around
+// NESTS-DAG: collapsed this loop
+// NESTS-DAG: vectorised this outer loop{{.*}} in tiles
+// NESTS-DAG: that this one chooses from
+// NESTS-DAG: distributed this loop
 // STEPS: undone after each of {{[1-9][0-9]+}} steps
 
 void fail(void) __attribute__((noreturn));
 
-#ifndef GUARDS
+#if defined NESTS
+void every_schedule(float *z, float *x, float *y, long n, long m) {
+  for (long r = 0; r < n; r++)
+    for (long c = 0; c < n; c++) {
+      float s = 0;
+      for (long k = 0; k < n; k++) s += x[r * n + k] * y[k * n + c];
+      z[r * n + c] = s;
+    }
+  for (long p = 0; p < m; p++)
+    for (long c = 0; c < n; c++) x[p * n + c] = y[p * n + c] + 1;
+  for (long i = 1; i < m; i++) z[i] = x[i - 1] + y[i], x[i] = y[i] * 3;
+  for (long k = 0; k < m; k++) z[k] = (y[k] > 0 ? x : z)[k];
+}
+#elif !defined GUARDS
 unsigned every_change(unsigned *a, int n, int m, int way) {
   static void *const ways[] = {&&halves, &&crossing};
   goto *ways[way];
