@@ -48,7 +48,7 @@ KERNEL(shared_result) {
 }
 
 // Each result is an input of the next. A test that turns away every run is as right as a refusal, so the results decide.
-// CHECK: {{^}}feedback: {{LoopNotJammed|OuterLoopVectorised: .* it runs if}}
+// CHECK: {{^}}feedback: LoopNotJammed
 KERNEL(feedback) {
   for (long j = 0; j < m; j++) {
     float s = 0;
@@ -65,7 +65,7 @@ KERNEL(running_columns) {
 }
 
 // As `feedback`: each column needs the one before.
-// CHECK: {{^}}running_diagonals: {{LoopNotJammed|OuterLoopVectorised: .* it runs if}}
+// CHECK: {{^}}running_diagonals: LoopNotJammed
 KERNEL(running_diagonals) {
   for (long j = 0; j < m; j++)
     for (long i = 1; i < n; i++) a[i * w + j] = a[(i - 1) * w + j - 1] * 0.5f + a[i * w + j];

@@ -73,6 +73,6 @@ fn no_import_runs_backwards() {
 #[test]
 fn a_backward_import_is_found() {
     let reversed: Vec<_> = ANALYSIS.iter().rev().copied().collect();
-    assert!(backward_imports(&folder("analysis"), &reversed).contains(&"plan/guard imports loops".to_owned()));
+    assert!(backward_imports(&folder("analysis"), &reversed).contains(&"plan/guard/length imports loops".to_owned()));
     assert_eq!(named_at_root("use crate::{a, b};\nuse super::super::c::d; // crate::e", 2), ["a", "b", "c"]);
 }

@@ -23,7 +23,10 @@ bool octalias_may_copy_block(BasicBlock *block) {
 }
 
 bool octalias_may_copy(Loop *loop) {
-  return !(hasVectorizeTransformation(loop) & TM_Disable) && all_of(loop->blocks(), octalias_may_copy_block);
+  // `vectorize(disable)` only sets the width to one.
+  std::optional<ElementCount> width = getOptionalElementCountLoopAttribute(loop);
+  return !(hasVectorizeTransformation(loop) & TM_Disable) && !(width && width->isScalar()) &&
+         all_of(loop->blocks(), octalias_may_copy_block);
 }
 
 bool octalias_has_addressed_block(Function *function) {

@@ -90,12 +90,20 @@ impl Projection<'_> {
             return self.test(test);
         }
         let is_size = (reading, width) == (Unsigned, 64) && self.site.region.start == Start::Loop;
-        let clamped = as_fixed(&high).filter(|_| is_size).and_then(|high| lift(&self.draft.clamped(&high)?));
-        let high = clamped.unwrap_or(high);
+        let high = if is_size { self.as_size(&high, &low, at).unwrap_or(high) } else { high };
         // Forms that lie in order within the range are the numbers themselves.
         self.require(&low.offset(-range.lo()?)?, at)?;
         self.require(&high.minus(&low)?.offset(-slack)?, at)?;
         self.require(&high.scale(-1)?.offset(range.hi()?)?, at)
+    }
+
+    /// A length as its clamp, unless the index is bounded by that very length, which then has to cancel.
+    fn as_size(&mut self, length: &Moving, index: &Moving, at: Block) -> Option<Moving> {
+        let length = as_fixed(length)?;
+        let (clamped, logged) = (self.draft.clamped(&length)?, self.log.len());
+        let greatest = self.greatest(index, at);
+        self.log.truncate(logged);
+        greatest?.symbols().all(|atom| Some(atom) != length.sole_symbol()).then(|| lift(&clamped))?
     }
 
     /// In straight code, a check of an index against a length stays as it is, to be merged with its neighbours.

@@ -17,6 +17,7 @@ use crate::plan::guard::{Mode, Moving, Projection, Symbol, as_fixed, lift};
 use crate::plan::predicate::Fixed;
 use crate::plan::{Cell, WriteBack};
 use crate::query::When;
+use crate::tuning::SHORTEST_RUN;
 
 /// How an address moves from one iteration to the next.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -329,6 +330,10 @@ impl Projection<'_> {
     /// Sees to it that one stride takes each access past all that the other touches in an iteration.
     fn in_own_rows(&mut self, a: &Walk, b: &Walk, l: Loop, width: &Fixed) -> Option<()> {
         let ([least, greatest], header) = (self.extent(a, b, l)?, self.cfg.header(l));
+        // The inner loops would have to run just once.
+        if a.stride.as_constant().is_some_and(|stride| stride.abs() <= a.size) && greatest.as_constant().is_none() {
+            return None;
+        }
         let falls = a.stride.terms().first().map_or(a.stride.constant < 0, |term| term.1 < 0);
         let stride = a.stride.scale(if falls { -1 } else { 1 })?;
         self.require_within(&stride.times(&lift(width)?)?, self.far_from_wrapping(2), header)?;
@@ -349,6 +354,9 @@ impl Projection<'_> {
         }
         let row = steps.first()?;
         let row = row.scale(if row.terms().first().map_or(row.constant < 0, |term| term.1 < 0) { -1 } else { 1 })?;
+        if row.as_constant().is_some_and(|row| row < stride * i128::from(SHORTEST_RUN)) {
+            return None;
+        }
         steps.push(rests[0].minus(&rests[1])?);
         (stride >= a.size.max(b.size) && steps.iter().all(|step| step.is_multiple_of(&row))).then_some(())?;
         self.extent(a, b, l)?;

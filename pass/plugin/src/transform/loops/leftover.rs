@@ -43,7 +43,8 @@ fn obstacle(host: Host, of: Loop) -> &'static str {
         matches!(it.opcode(), Some(LLVMUDiv | LLVMSDiv | LLVMURem | LLVMSRem)) && !it.operand(1).is_constant()
     }) {
         "it divides integers, which the target does one at a time"
-    } else if any(&is_scattered) {
+    } else if any(&is_scattered) && !of.has_property("llvm.loop.unroll.disable") {
+        // Unrolling, which leaves that mark, makes every stride look long.
         "an access does not move on to the next element, and gathering would not pay"
     } else {
         "its cost model saw no gain, or the vectoriser is off; -Rpass-analysis=loop-vectorize says more"
