@@ -138,6 +138,8 @@ pub const AFFINE_STEPS: u32 = 64;
 pub const WIDE_MASK: i128 = 0xffff;
 /// How many pairs that were not proved are searched for a conflict.
 pub const CONFLICTS_SOUGHT: usize = 4;
+/// The questions about the dependences of one nest in the report. The pairs that are left get `*` for every loop.
+pub const NEST_QUESTIONS: usize = 2_000;
 
 // Bounds
 

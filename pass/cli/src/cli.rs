@@ -76,6 +76,13 @@ pub struct Check {
     #[arg(long)]
     pub loops: bool,
 
+    /// List each nest's dependences, and what the pass does with it
+    ///
+    /// A dependence has a direction (<, =, > or *) or a distance for each loop around both accesses. The pass's
+    /// remarks come from one more compile, at the -O level of the compiler flags, or at -O2 if they do not optimise.
+    #[arg(long)]
+    pub nests: bool,
+
     /// Fail on possible overruns too
     #[arg(long)]
     pub strict: bool,

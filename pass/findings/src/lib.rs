@@ -8,8 +8,11 @@
 
 pub mod json;
 mod merge;
+mod nest;
 
 use serde::{Deserialize, Serialize};
+
+pub use self::nest::{Dependence, DependenceKind, Direction, Nest, NestLoop, PassRun, Remark, RemarkKind, Sign};
 
 /// Everything found in one module, or in a whole project.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -17,6 +20,9 @@ use serde::{Deserialize, Serialize};
 pub struct Report {
     pub accesses: Vec<Access>,
     pub loops: Vec<Loop>,
+    /// Only on request.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub nests: Vec<Nest>,
     pub requirements: Vec<Requirement>,
     pub notes: Vec<Note>,
     pub failures: Vec<Failure>,
@@ -182,8 +188,8 @@ pub struct Conflict {
     pub distance: Option<u32>,
 }
 
-/// One side of a [`Conflict`].
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+/// One side of a [`Conflict`] or of a [`Dependence`].
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Site {
     #[serde(flatten)]
     pub location: Location,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Location, Loop, Report};
+use crate::{Location, Loop, Nest, Report};
 
 impl Report {
     /// One report in the order of the source, where a finding that several modules share has its gravest verdict.
@@ -12,6 +12,7 @@ impl Report {
         for module in modules {
             accesses.push(module.accesses);
             loops.push(module.loops);
+            merged.nests.extend(module.nests);
             merged.requirements.extend(module.requirements);
             merged.notes.extend(module.notes);
             merged.failures.extend(module.failures);
@@ -26,6 +27,8 @@ impl Report {
         merged.accesses =
             gravest(accesses, |a| (a.location.clone(), a.function.clone(), a.kind), |a| (a.verdict, a.reason));
         merged.loops = gravest(loops, |l| (l.location.clone(), l.function.clone()), |l| l.verdict);
+        merged.nests.sort();
+        merged.nests.dedup_by(|next, kept| kept.absorb(next));
         make_set(&mut merged.requirements);
         make_set(&mut merged.notes);
         make_set(&mut merged.failures);
@@ -42,6 +45,7 @@ impl Report {
             [&mut found.location].into_iter().chain(sites)
         });
         let locations = accesses.chain(loops).chain(self.requirements.iter_mut().map(|found| &mut found.location));
+        let locations = locations.chain(self.nests.iter_mut().flat_map(Nest::locations_mut));
         let notes = self.notes.iter_mut().map(|note| &mut note.file);
         let failures = self.failures.iter_mut().map(|failure| &mut failure.file);
         locations.map(|Location { file, .. }| file).chain(notes).chain(failures)
@@ -71,7 +75,7 @@ fn gravest<T, K: Ord + Clone, G: Ord>(
     kept.into_values().collect()
 }
 
-fn make_set<T: Ord>(items: &mut Vec<T>) {
+pub(crate) fn make_set<T: Ord>(items: &mut Vec<T>) {
     items.sort();
     items.dedup();
 }

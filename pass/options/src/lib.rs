@@ -21,6 +21,8 @@ pub struct Options {
     pub collapse: bool,
     pub verify: bool,
     pub verify_report: bool,
+    /// The report has the dependences of each nest.
+    pub nests: bool,
     /// How many changes may be made in one module.
     pub limit: Option<u64>,
     pub stats: bool,
@@ -63,12 +65,13 @@ enum Setting {
     NoCollapse,
     Verify,
     VerifyReport,
+    Nests,
     Limit,
     Stats,
 }
 
 /// Each word, the value that it takes, what it does and its line of help.
-const WORDS: [(&str, &str, Setting, &str); 18] = [
+const WORDS: [(&str, &str, Setting, &str); 19] = [
     ("effort", "=low|normal|high", Setting::Effort, "trade compile time for proofs (default: normal)"),
     ("no-octagons", "", Setting::Disable(Family::Octagons), "do without octagons"),
     ("no-disequalities", "", Setting::Disable(Family::Disequalities), "do without disequalities"),
@@ -85,6 +88,7 @@ const WORDS: [(&str, &str, Setting, &str); 18] = [
     ("no-distribute", "", Setting::NoDistribute, "do not make several loops of the statements of one"),
     ("verify", "", Setting::Verify, "check each proved fact at run time instead of using it"),
     ("verify-report", "", Setting::VerifyReport, "check the verdicts of `octalias check` at run time instead"),
+    ("nests", "", Setting::Nests, "list the dependences of each nest in the report, as `check --nests` does"),
     ("limit", "=N", Setting::Limit, "make only the first N changes in each module, to bisect"),
     ("stats", "", Setting::Stats, "print what was asked, proved and changed in each module"),
 ];
@@ -104,6 +108,7 @@ impl Default for Options {
             collapse: true,
             verify: false,
             verify_report: false,
+            nests: false,
             limit: None,
             stats: false,
         }
@@ -141,6 +146,7 @@ impl Options {
             (Setting::NoCollapse, None) => self.collapse = false,
             (Setting::Verify, None) => self.verify = true,
             (Setting::VerifyReport, None) => self.verify_report = true,
+            (Setting::Nests, None) => self.nests = true,
             (Setting::Stats, None) => self.stats = true,
             _ => return None,
         }
@@ -180,6 +186,7 @@ impl fmt::Display for Options {
             Setting::NoCollapse => (!self.collapse).then(|| name.into()),
             Setting::Verify => self.verify.then(|| name.into()),
             Setting::VerifyReport => self.verify_report.then(|| name.into()),
+            Setting::Nests => self.nests.then(|| name.into()),
             Setting::Stats => self.stats.then(|| name.into()),
         });
         f.write_str(&words.collect::<Vec<_>>().join(";"))

@@ -1,5 +1,6 @@
 //! Findings put into words, once for all the formats that people read.
 
+use crate::nest::describe_nest;
 use crate::rule::Rule;
 use crate::{Access, AccessKind, Carried, Extent, Location, Loop, NoteKind, Report, Requirement, Site, Unit};
 
@@ -22,7 +23,7 @@ pub(crate) struct Diagnostic<'r> {
 /// Every finding, in the order of the source. The read and the write of `a[i]++` are told as one.
 pub(crate) fn diagnostics(report: &Report) -> Vec<Diagnostic<'_>> {
     let accesses = report.accesses.chunk_by(is_update).map(describe_access);
-    let loops = report.loops.iter().map(describe_loop);
+    let loops = report.loops.iter().map(describe_loop).chain(report.nests.iter().map(describe_nest));
     let mut all: Vec<_> = report.requirements.iter().map(describe_requirement).chain(loops).chain(accesses).collect();
     all.sort_by_key(|diagnostic| diagnostic.location);
     all
@@ -36,7 +37,7 @@ pub(crate) fn describe_note(kind: NoteKind) -> &'static str {
 }
 
 impl<'r> Diagnostic<'r> {
-    fn new(rule: Rule, location: &'r Location, function: &'r str, title: String) -> Self {
+    pub fn new(rule: Rule, location: &'r Location, function: &'r str, title: String) -> Self {
         let (related, notes) = (Vec::new(), Vec::new());
         Self { rule, location, function, title, label: None, related, notes, help: None, suppressed: false }
     }

@@ -6,6 +6,7 @@
 
 mod diagnostic;
 pub mod html;
+mod nest;
 mod rule;
 pub mod sarif;
 mod source;

@@ -20,6 +20,7 @@ pub(crate) enum Rule {
     UnknownLoop,
     ParallelLoop,
     Requirement,
+    Nest,
 }
 
 impl Rule {
@@ -62,6 +63,7 @@ impl Rule {
             Self::UnknownLoop => ("unknown-loop", "The iterations of a loop were not proved to be independent."),
             Self::ParallelLoop => ("parallel-loop", "No iteration of a loop writes memory that another touches."),
             Self::Requirement => ("requirement", "A function needs its caller to pass an array of some size."),
+            Self::Nest => ("nest", "The dependences of a nest of loops, and what the pass does with it."),
         }
     }
 }
@@ -110,7 +112,8 @@ impl Policy {
 
     pub(crate) fn lists(self, rule: Rule) -> bool {
         let is_loop = matches!(rule, Rule::DependentLoop | Rule::UnknownLoop | Rule::ParallelLoop);
-        self.all || (self.loops && is_loop) || self.severity(rule) != Severity::Note
+        // A report has nests only if they were asked for.
+        self.all || rule == Rule::Nest || (self.loops && is_loop) || self.severity(rule) != Severity::Note
     }
 }
 
@@ -128,8 +131,9 @@ impl Totals {
         let accesses = report.accesses.iter().map(|a| (&a.location, Rule::of_access(a), a.suppressed));
         let loops = report.loops.iter().map(|l| (&l.location, Rule::of_loop(l), false));
         let requirements = report.requirements.iter().map(|r| (&r.location, Rule::Requirement, false));
+        let nests = report.nests.iter().map(|n| (&n.location, Rule::Nest, false));
         let mut groups = BTreeMap::<K, Self>::new();
-        for (location, rule, suppressed) in accesses.chain(loops).chain(requirements) {
+        for (location, rule, suppressed) in accesses.chain(loops).chain(requirements).chain(nests) {
             let totals = groups.entry(group(&location.file)).or_default();
             *if suppressed { &mut totals.suppressed } else { totals.rules.entry(rule).or_default() } += 1;
         }

@@ -2,11 +2,13 @@
 
 pub(crate) mod affine;
 pub(crate) mod control;
+mod dependence;
 mod nest;
 pub(crate) mod prover;
 pub(crate) mod ring;
 mod verdict;
 
+pub use self::dependence::{Dependence, DependenceTester, Direction};
 pub use self::nest::Nest;
 pub use self::ring::{Period, Ring};
 pub use self::verdict::{Verdict, verdict};

@@ -76,6 +76,32 @@ impl Analysis<'_> {
         })
     }
 
+    /// Whether the second access never overlaps what the first did in an earlier iteration of the natural loop
+    /// `carrier`. With `distances`, only executions count that are so many iterations apart in a loop around both:
+    /// the carrier, or a natural loop inside it.
+    pub(crate) fn never_carried(
+        &self,
+        pair: [Access; 2],
+        carrier: Loop,
+        distances: Option<(Loop, Interval)>,
+    ) -> Answer {
+        let from = self.function.accesses[pair[0]].block;
+        self.ask(from, |budget| {
+            self.refutes(budget, self.limits.induction_depth.min(1), (&[], from), &|context| {
+                let gap = context.carry(pair, carrier, distances.map(|it| it.0));
+                gap.zip(distances).inspect(|(gap, (_, within))| context.constrain(gap, *within));
+            })
+        })
+    }
+
+    /// A guess at how many iterations of `l` lie between two executions that [`Self::never_carried`] leaves possible.
+    pub(crate) fn some_distance(&self, pair: [Access; 2], carrier: Loop, l: Loop) -> Option<i64> {
+        let budget = Budget::new(self.limits.solver_steps);
+        let mut context = Context::new(self, &budget);
+        let gap = context.carry(pair, carrier, Some(l))?;
+        (context.counterexample()?.simplex.estimate(&gap) / UNIT).try_into().ok()
+    }
+
     /// A number of iterations after which `b` is sure to overlap `a`, in a loop that runs that long.
     pub fn conflict(&self, a: Access, b: Access, l: Loop) -> Option<u32> {
         let cfg = &self.cfg;
@@ -170,6 +196,17 @@ impl Analysis<'_> {
 }
 
 impl Context<'_, '_> {
+    /// States that the second access overlaps what the first did in an earlier iteration of `carrier`. Gives its
+    /// iteration of `measured` less that of the first.
+    fn carry(&mut self, accesses: [Access; 2], carrier: Loop, measured: Option<Loop>) -> Option<Sum<Var>> {
+        let placement = Placement { shared: self.analysis.cfg.header(carrier), carried: Some(carrier) };
+        let sites = self.place(accesses, placement);
+        self.overlap(accesses, sites, true);
+        self.link(placement, sites);
+        let l = measured?;
+        self.counter(l, sites[1].frame).minus(&self.counter(l, sites[0].frame))
+    }
+
     /// States that both accesses run, and gives their sites.
     fn place(&mut self, accesses: [Access; 2], placement: Placement) -> [Site; 2] {
         let (analysis, cfg) = (self.analysis, &self.analysis.cfg);

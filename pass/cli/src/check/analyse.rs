@@ -1,7 +1,7 @@
 //! Analysing one unit: clang pipes unoptimised IR into opt, where the plugin prints its findings.
 
 use std::ffi::OsString;
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
@@ -11,9 +11,12 @@ use indicatif::ProgressBar;
 use octalias_options::{Options, VARIABLE};
 use octalias_report::{NoteKind, Report, json};
 
+use super::remarks::Recorded;
 use super::unit::{Language, Unit};
-use super::{flags, pragmas};
+use super::{flags, pragmas, remarks};
 use crate::{plugin, tool};
+
+const REPORT_PASS: &str = "octalias-report";
 
 /// What becomes of the OpenMP pragmas that the plugin suggests for a source file.
 #[derive(Clone, Copy)]
@@ -68,23 +71,67 @@ impl Analyser {
             (_, Pragmas::Omitted) => report.loops.iter_mut().for_each(|found| found.pragma = None),
             (None, Pragmas::Tried) => {}
         }
+        if !report.nests.is_empty() {
+            let level = flags::optimising_level(&unit.flags);
+            remarks::attach(&mut report.nests, unit, &level, self.optimise(clang, unit, &level));
+        }
         Ok(report)
     }
 
-    fn opt(&self, input: impl Into<Stdio>) -> Command {
+    /// The remarks of the pass in an optimised compile: by clang, or without it by opt.
+    fn optimise(&self, clang: Option<&PathBuf>, unit: &Unit, level: &str) -> Result<Vec<Recorded>> {
+        ensure!(unit.path().is_file(), "the input cannot be read twice");
+        let folder = tempfile::tempdir().context("no folder can be made for its remarks")?;
+        let record = std::path::absolute(folder.path().join("remarks.yaml"))?;
+        let mut flags = flags::for_remarks(&unit.flags);
+        loop {
+            let mut command = match clang {
+                Some(clang) => {
+                    let more = vec![
+                        tool::flag("-fpass-plugin=", &self.plugin),
+                        tool::flag("-foptimization-record-file=", &record),
+                        "-fsave-optimization-record=yaml".into(),
+                        "-foptimization-record-passes=octalias".into(),
+                    ];
+                    compiler(clang, unit, &flags, more)
+                }
+                None => self.ir_optimiser(unit, level, &record)?,
+            };
+            command.env(VARIABLE, &self.options).stdout(Stdio::null());
+            let output = command.output().with_context(|| tool::cannot_run(&command))?;
+            if output.status.success() {
+                let record = fs::read(&record).context("the optimised compile left no remarks")?;
+                return remarks::parse(&String::from_utf8_lossy(&record));
+            }
+            let (complaints, count) = (String::from_utf8_lossy(&output.stderr), flags.len());
+            flags.retain(|flag| !(unit.foreign_flags && flags::is_rejected(flag, &complaints)));
+            if flags.len() == count {
+                let cause = complaints.lines().find(|line| line.contains("error")).or(complaints.lines().next());
+                bail!("the optimised compile failed: {}", cause.map_or(output.status.to_string(), String::from));
+            }
+        }
+    }
+
+    fn ir_optimiser(&self, unit: &Unit, level: &str, record: &Path) -> Result<Command> {
+        let pipeline = match level {
+            "-O1" | "-O2" | "-Os" | "-Oz" => &level[1..],
+            "-Og" => "O1",
+            _ => "O3",
+        };
+        let mut opt = self.opt(past_byte_order_mark(File::open(unit.path())?)?, &format!("default<{pipeline}>"));
+        opt.arg(tool::flag("-pass-remarks-output=", record)).arg("-pass-remarks-filter=octalias");
+        Ok(opt)
+    }
+
+    fn opt(&self, input: impl Into<Stdio>, passes: &str) -> Command {
         let mut opt = Command::new(&self.opt);
-        opt.arg(tool::flag("-load-pass-plugin=", &self.plugin)).args(["-passes=octalias-report", "-disable-output"]);
+        opt.arg(tool::flag("-load-pass-plugin=", &self.plugin)).args([&format!("-passes={passes}"), "-disable-output"]);
         opt.env(VARIABLE, &self.options).stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped());
         opt
     }
 
-    fn run_on_ir(&self, mut file: File, unit: &Unit) -> Result<Output> {
-        // LLVM's parser does not know the byte-order mark.
-        let mut start = [0; 3];
-        if file.metadata()?.is_file() && (file.read_exact(&mut start).is_err() || start != *b"\xef\xbb\xbf") {
-            file.rewind()?;
-        }
-        let mut opt = self.opt(file);
+    fn run_on_ir(&self, file: File, unit: &Unit) -> Result<Output> {
+        let mut opt = self.opt(past_byte_order_mark(file)?, REPORT_PASS);
         let output = opt.output().with_context(|| tool::cannot_run(&opt))?;
         let said = String::from_utf8_lossy(&output.stderr);
         if !output.status.success() && (said.contains("<stdin>") || said.contains("input module is broken")) {
@@ -112,12 +159,21 @@ impl Analyser {
     /// Runs both tools at once, so that opt starts up while clang works.
     fn pipe(&self, clang: &mut Command) -> Result<(Output, Output)> {
         let mut compiling = clang.spawn().with_context(|| tool::cannot_run(clang))?;
-        let mut opt = self.opt(compiling.stdout.take().context("clang has no output")?);
+        let mut opt = self.opt(compiling.stdout.take().context("clang has no output")?, REPORT_PASS);
         let analysing = opt.spawn().with_context(|| tool::cannot_run(&opt));
         // The command holds the pipe open, and clang would wait on it for ever if opt has gone.
         drop(opt);
         Ok((compiling.wait_with_output()?, analysing?.wait_with_output()?))
     }
+}
+
+/// LLVM's parser does not know the mark.
+fn past_byte_order_mark(mut file: File) -> Result<File> {
+    let mut start = [0; 3];
+    if file.metadata()?.is_file() && (file.read_exact(&mut start).is_err() || start != *b"\xef\xbb\xbf") {
+        file.rewind()?;
+    }
+    Ok(file)
 }
 
 fn compiler(clang: &Path, unit: &Unit, flags: &[String], more: Vec<OsString>) -> Command {

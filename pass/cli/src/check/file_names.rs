@@ -48,6 +48,7 @@ impl FileNames {
         };
         report.accesses.retain(|access| is_own(&access.location) || is_callers_fault(access));
         report.loops.retain(|found| is_own(&found.location));
+        report.nests.retain(|nest| is_own(&nest.location));
         report.requirements.retain(|requirement| is_own(&requirement.location));
         for file in report.files_mut() {
             *file = self.name(path_of(file));

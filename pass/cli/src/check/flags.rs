@@ -62,8 +62,31 @@ const UNOPTIMISED_IR: &[&str] = &[
     "-fno-crash-diagnostics",
 ];
 
-/// The flags with which clang writes unoptimised IR of the program that `build` compiles.
-pub fn for_check(build: &[String]) -> Vec<String> {
+/// Dropped for a check, but they change what the pass sees or what it finds worth doing.
+const SHAPING_PREFIXES: &[&str] = &["-mtune=", "-mfpmath=", "-fsanitize", "-ftrivial-auto-var-init"];
+
+/// No machine code is needed. Debug info gives remarks their places and names. A record has only the part of a path
+/// that it does not share with the compilation folder, and none is shared with the root.
+const OPTIMISED_IR: &[&str] =
+    &["-c", "-emit-llvm", "-g", "-fdebug-compilation-dir=/", "-w", "-Wno-everything", "-fno-crash-diagnostics"];
+
+/// The level at which the pass is tried: that of `build`, if it optimises.
+pub fn optimising_level(build: &[String]) -> String {
+    match meaning(build, &[]).1 {
+        "0" => "-O2".into(),
+        "" => "-O1".into(),
+        level => format!("-O{level}"),
+    }
+}
+
+/// The flags with which clang optimises the program that `build` compiles.
+pub fn for_remarks(build: &[String]) -> Vec<String> {
+    let (kept, level) = (meaning(build, SHAPING_PREFIXES).0, optimising_level(build));
+    [&kept, &[level.as_str()][..], OPTIMISED_IR].concat().into_iter().map(String::from).collect()
+}
+
+/// The flags that decide what the program means or that start with one of `also`, and what follows the last `-O`.
+fn meaning<'b>(build: &'b [String], also: &[&str]) -> (Vec<&'b str>, &'b str) {
     let mut kept = Vec::new();
     let mut rest = Vec::from_iter(build.iter().map(String::as_str)).into_iter();
     let mut level = "0";
@@ -75,10 +98,17 @@ pub fn for_check(build: &[String]) -> Vec<String> {
             _ if DROPPED_WITH_VALUE.contains(&flag) => _ = rest.next(),
             _ if KEPT_WITH_VALUE.contains(&flag) => kept.extend([flag].into_iter().chain(rest.next())),
             _ if flag.starts_with("-Wp,-D") || flag.starts_with("-Wp,-U") => kept.extend(flag.split(',').skip(1)),
+            _ if also.iter().any(|prefix| flag.starts_with(prefix)) => kept.push(flag),
             _ if DROPPED.contains(&flag) || DROPPED_PREFIXES.iter().any(|prefix| flag.starts_with(prefix)) => {}
             _ => kept.push(flag),
         }
     }
+    (kept, level)
+}
+
+/// The flags with which clang writes unoptimised IR of the program that `build` compiles.
+pub fn for_check(build: &[String]) -> Vec<String> {
+    let (kept, level) = meaning(build, &[]);
     // The preprocessor sees the level of the build.
     let macros: &[&str] = match level {
         "0" => &["-U__OPTIMIZE__", "-D__NO_INLINE__"],
@@ -125,6 +155,12 @@ mod tests {
             a.c:1:1: error: expected '-m32'";
         let verdicts = ["-fwrap", "-mabi=lp64", "-fwrapv", "x86_64", "-m32"].map(|flag| is_rejected(flag, complaints));
         assert_eq!(verdicts, [true, true, false, false, false]);
+    }
+
+    #[test]
+    fn the_pass_is_tried_at_the_level_of_the_build_if_that_optimises() {
+        let level = |build: &str| optimising_level(&Vec::from_iter(build.split(' ').map(String::from)));
+        assert_eq!(["-g", "-O3 -O0", "-O", "-O1 -O3", "-Os"].map(level), ["-O2", "-O2", "-O1", "-O3", "-Os"]);
     }
 
     #[test]

@@ -5,6 +5,7 @@ mod database;
 mod file_names;
 mod flags;
 mod pragmas;
+mod remarks;
 mod unit;
 
 use std::fs;
@@ -51,7 +52,7 @@ pub fn run(check: &Check, options: &Options) -> Result<ExitCode> {
 
 /// One report for each unit, in their order. The report of a unit that fails says so.
 fn analyse_all(units: &[Unit], check: &Check, options: &Options) -> Result<Vec<Report>> {
-    let analyser = Analyser::new(units, options)?;
+    let analyser = Analyser::new(units, &Options { nests: options.nests || check.nests, ..options.clone() })?;
     let progress = if units.len() > 1 { ProgressBar::new(units.len() as u64) } else { ProgressBar::hidden() };
     progress
         .set_style(ProgressStyle::with_template("Checking [{bar:30}] {pos}/{len} {wide_msg}")?.progress_chars("=> "));

@@ -48,6 +48,18 @@ pub fn report(host: Host, module: Module, options: &Options, claims: &mut Vec<ve
                 message: format!("internal error in the loops of function {}", function.name()),
             }),
         }
+        if options.nests {
+            match contain(
+                || function.name(),
+                || loops::nests(host, function, &statements, &mut tables, config(options)),
+            ) {
+                Some(nests) => report.nests.extend(nests),
+                None => report.failures.push(Failure {
+                    file: String::new(),
+                    message: format!("internal error in the nests of function {}", function.name()),
+                }),
+            }
+        }
     }
     let too_short = accesses::report(host, &functions, &mut tables, config(options), &conflicts, &mut report, claims);
     for (header, mut finding) in found {

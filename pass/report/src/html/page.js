@@ -18,6 +18,7 @@ const CAPTIONS = {
   "unknown-loop": "unknown loops",
   "parallel-loop": "parallel loops",
   "requirement": "requirements",
+  "nest": "nests",
 };
 const KINDS = Object.keys(CAPTIONS);
 const ALARMS = KINDS.slice(0, 2);

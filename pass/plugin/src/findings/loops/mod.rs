@@ -1,5 +1,6 @@
 //! The report's verdict on each loop of an unoptimised function, with its reason in the program's own names.
 
+mod nests;
 mod pragma;
 mod reduction;
 mod statement;
@@ -14,6 +15,7 @@ use octalias_analysis::memory::Summary;
 use octalias_analysis::{Analysis, Config};
 use octalias_findings::{self as report, AccessKind, Carried, Conflict, LoopVerdict, Site};
 
+pub use self::nests::nests;
 pub use self::statement::{Statements, statements};
 use super::describe;
 use super::names::{Names, location, place};
@@ -21,6 +23,8 @@ use crate::llvm::{Block, Function, Host, Loop, Reference, TypeTags, Value};
 use crate::lower::{Lowered, Overlaps, Purpose, Summaries, Tables, is_private, lower, with_callers};
 use crate::tuning::{LIMITING_ACCESSES, REPORTED_LOOP_ACCESSES};
 use crate::verify;
+
+const NOT_UNDERSTOOD: &str = "its addresses or its jumps are not understood";
 
 /// The finding on each loop, by its header. The bounds analysis knows more of how long a loop can run, so the conflict
 /// of each `dependent` loop is added to `conflicts`, for it to confirm.
@@ -84,7 +88,7 @@ pub fn report(
                         conflicts.push(describe::Conflict { header: of.header(), distance, accesses });
                     }
                 }
-                None => finding.reason = Some("its addresses or its jumps are not understood".into()),
+                None => finding.reason = Some(NOT_UNDERSTOOD.into()),
             },
         }
         if finding.verdict == LoopVerdict::Parallel {
@@ -210,11 +214,12 @@ impl Writer<'_> {
         }
     }
 
+    fn reference(&self, access: Access) -> Reference {
+        Reference { instruction: self.lowered.instruction(access), writes: self.lowered.ir.accesses[access].writes }
+    }
+
     fn site(&self, access: Access) -> Site {
-        let reference = Reference {
-            instruction: self.lowered.instruction(access),
-            writes: self.lowered.ir.accesses[access].writes,
-        };
+        let reference = self.reference(access);
         let kind = if reference.writes { AccessKind::Write } else { AccessKind::Read };
         Site { location: location(reference.instruction), kind, object: self.object(reference) }
     }
