@@ -25,6 +25,13 @@ void flat_stencil(double *p, int n) {
 }
 
 // CHECK: note[nest]
+// CHECK: = note: flow (1, -1) over `i`, `j`: `m[i][j]` at {{.*}}, then `m[i - 1][j + 1]`
+void variable_stencil(int n, double m[n][n]) {
+  for (int i = 1; i < n; i++)
+    for (int j = 0; j < n - 1; j++) m[i][j] = m[i - 1][j + 1];
+}
+
+// CHECK: note[nest]
 // CHECK: = note: flow (=, =, <) over `i`, `j`, `k`
 // CHECK: = note: anti (=, =, <)
 // CHECK: = note: anti (=, =, =)

@@ -142,6 +142,19 @@ impl Names {
         Some(self.object(base)? + &subscripts)
     }
 
+    /// An element of a variable-length matrix, whose row the IR has as a product: `a[i][j]`.
+    pub fn matrix_element(&self, pointer: Value) -> Option<String> {
+        let index = |gep: Value| {
+            let is_step = gep.has_opcode(Opcode::LLVMGetElementPtr) && gep.operands().count() == 2;
+            (is_step && gep.source_variable().is_none()).then(|| gep.operand(1))
+        };
+        let (column, offset) = (index(pointer)?, index(pointer.operand(0))?);
+        if !offset.has_opcode(Opcode::LLVMMul) || offset.operand(1).as_signed().is_some() {
+            return None;
+        }
+        short(Expression::new(format!("{}[{}]", self.row(pointer.operand(0))?, self.of(column)?), None))
+    }
+
     fn value(&self, value: Value, depth: u32) -> Option<Expression> {
         if let Some(number) = value.as_signed() {
             return Some(Expression::new(number.to_string(), None));

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use octalias_analysis::ir::Access;
 use octalias_analysis::loops::{Bases, Dependence, DependenceTester, Direction, Pair};
 use octalias_analysis::{Analysis, Config};
-use octalias_findings::{self as report, AccessKind, DependenceKind, NestLoop, Sign};
+use octalias_findings::{self as report, AccessKind, DependenceKind, NestLoop, Sign, Site};
 
 use super::{NOT_UNDERSTOOD, Statements, Writer, effects, effects_of};
 use crate::findings::names::{Names, location, place};
@@ -132,8 +133,14 @@ impl Finder<'_> {
         self.loops.iter().filter(declares).count()
     }
 
+    fn site(&self, access: Access) -> Site {
+        let site = self.writer.site(access);
+        let address = self.writer.lowered.instruction(access).accessed();
+        Site { object: address.and_then(|address| self.writer.names.matrix_element(address.0)).or(site.object), ..site }
+    }
+
     fn describe(&self, dependence: &Dependence) -> Option<report::Dependence> {
-        let (source, sink) = (self.writer.site(dependence.source), self.writer.site(dependence.sink));
+        let (source, sink) = (self.site(dependence.source), self.site(dependence.sink));
         let kind = match (source.kind, sink.kind) {
             (AccessKind::Write, AccessKind::Read) => DependenceKind::Flow,
             (AccessKind::Write, AccessKind::Write) => DependenceKind::Output,
