@@ -22,6 +22,8 @@ pub struct Options {
     pub collapse: bool,
     pub verify: bool,
     pub verify_report: bool,
+    /// The report has the dependences of each nest.
+    pub nests: bool,
     /// How many changes may be made in one module.
     pub limit: Option<u64>,
     pub stats: bool,
@@ -65,6 +67,7 @@ enum Setting {
     NoCollapse,
     Verify,
     VerifyReport,
+    Nests,
     Limit,
     Stats,
 }
@@ -88,6 +91,7 @@ const WORDS: [(&str, &str, Setting, &str); 19] = [
     ("no-tile", "", Setting::NoTile, "do not tile nests for the cache"),
     ("verify", "", Setting::Verify, "check each proved fact at run time instead of using it"),
     ("verify-report", "", Setting::VerifyReport, "check the verdicts of `octalias check` at run time instead"),
+    ("nests", "", Setting::Nests, "list the dependences of each nest in the report, as `check --nests` does"),
     ("limit", "=N", Setting::Limit, "make only the first N changes in each module, to bisect"),
     ("stats", "", Setting::Stats, "print what was asked, proved and changed in each module"),
 ];
@@ -108,6 +112,7 @@ impl Default for Options {
             collapse: true,
             verify: false,
             verify_report: false,
+            nests: false,
             limit: None,
             stats: false,
         }
@@ -146,6 +151,7 @@ impl Options {
             (Setting::NoCollapse, None) => self.collapse = false,
             (Setting::Verify, None) => self.verify = true,
             (Setting::VerifyReport, None) => self.verify_report = true,
+            (Setting::Nests, None) => self.nests = true,
             (Setting::Stats, None) => self.stats = true,
             _ => return None,
         }
@@ -186,6 +192,7 @@ impl fmt::Display for Options {
             Setting::NoCollapse => (!self.collapse).then(|| name.into()),
             Setting::Verify => self.verify.then(|| name.into()),
             Setting::VerifyReport => self.verify_report.then(|| name.into()),
+            Setting::Nests => self.nests.then(|| name.into()),
             Setting::Stats => self.stats.then(|| name.into()),
         });
         f.write_str(&words.collect::<Vec<_>>().join(";"))
