@@ -47,7 +47,7 @@ KERNEL(shared_result) {
   }
 }
 
-// Each result is an input of the next. A test that turns away every run is as right as a refusal, so the results decide.
+// Each result is an input of the next.
 // CHECK: {{^}}feedback: LoopNotJammed
 KERNEL(feedback) {
   for (long j = 0; j < m; j++) {

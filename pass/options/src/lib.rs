@@ -73,7 +73,7 @@ enum Setting {
 }
 
 /// Each word, the value that it takes, what it does and its line of help.
-const WORDS: [(&str, &str, Setting, &str); 19] = [
+const WORDS: [(&str, &str, Setting, &str); 20] = [
     ("effort", "=low|normal|high", Setting::Effort, "trade compile time for proofs (default: normal)"),
     ("no-octagons", "", Setting::Disable(Family::Octagons), "do without octagons"),
     ("no-disequalities", "", Setting::Disable(Family::Disequalities), "do without disequalities"),

@@ -17,7 +17,7 @@ use crate::transform::checks::Checks;
 use crate::transform::choices::Choices;
 use crate::transform::counters::Counters;
 use crate::transform::forward::Forwarding;
-use crate::transform::guards::{Nests, Stretches};
+use crate::transform::guards::{LoopGuards, Stretches};
 use crate::transform::loops::Loops;
 use crate::transform::nests::{Collapses, Distributions, Schedules};
 use crate::transform::{Client, Context, Facts, Placement, Stage};
@@ -29,7 +29,7 @@ const CLIENTS: &[Survey] = &[
     survey::<Invariants>,
     survey::<Counters>,
     survey::<Checks>,
-    survey::<Nests>,
+    survey::<LoopGuards>,
     survey::<Collapses>,
     survey::<Schedules>,
     survey::<Choices>,

@@ -1,6 +1,7 @@
 //! The input of a kernel: its scalars, and where each array lies.
 //!
-//! Array `k` usually has its elements in buffer `2k` and its headers in buffer `2k + 1`. The last buffer has the fields.
+//! Array `k` usually has its elements in buffer `2k` and its headers in buffer `2k + 1`. The last buffer has the
+//! fields.
 
 use super::syntax::{Home, Kernel};
 use crate::program::input::Fill;

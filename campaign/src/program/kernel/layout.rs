@@ -1,4 +1,5 @@
-//! Turns an input into what the driver sets up: the size of each buffer, the numbers written into it, and the arguments.
+//! Turns an input into what the driver sets up: the size of each buffer, the numbers written into it, and the
+//! arguments.
 //!
 //! A buffer is just large enough for what lies in it, and ends at a fixed address.
 

@@ -1,7 +1,7 @@
 //! The iterations in which some sums are non-negative, as bounds that can be computed ahead of the loop.
 //!
-//! Invariant: while every leaf is within its [limit](super::predicate::Limit), no sum here, nor any part of one, exceeds 2^62 in
-//! magnitude. So 64-bit arithmetic computes them exactly.
+//! Invariant: while every leaf is within its [limit](super::predicate::Limit), no sum here, nor any part of one,
+//! exceeds 2^62 in magnitude. So 64-bit arithmetic computes them exactly.
 
 use super::predicate::MAGNITUDE;
 use crate::ir::cfg::Loop;

@@ -21,7 +21,8 @@ pub fn program(rng: &mut Rng) -> Program {
     Program { function: builder.function, table: Vec::new(), max_steps: MAX_STEPS, input }
 }
 
-/// Mostly so small that loops end and checks pass or only just fail; else next to a power of two, where something wraps.
+/// Mostly so small that loops end and checks pass or only just fail; else next to a power of two, where something
+/// wraps.
 fn input(rng: &mut Rng, width: u8) -> i128 {
     match rng.u8(0..16) {
         0 => (1 << rng.u8(0..=width)) + rng.i128(-3..3),

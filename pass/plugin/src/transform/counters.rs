@@ -5,8 +5,8 @@
 //! leave if i >= b || next > b        ->      leave if i >= b
 //! ```
 //!
-//! The counter stands still only in the iteration that leaves, so this needs no guard, even if `b` is the greatest value
-//! of its type.
+//! The counter stands still only in the iteration that leaves, so this needs no guard, even if `b` is the greatest
+//! value of its type.
 
 use octalias_analysis::ir::Signedness;
 use octalias_analysis::plan::Count;

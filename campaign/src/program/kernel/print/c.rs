@@ -99,8 +99,8 @@ impl Printer<'_> {
         format!("{path}v{}", variable.0)
     }
 
-    /// The element at an index into a slice as a pointer and an offset. The pointer is a cursor if the index starts with
-    /// one.
+    /// The element at an index into a slice as a pointer and an offset. The pointer is a cursor if the index starts
+    /// with one.
     fn pointer_and_offset(&mut self, array: Ptr, index: &Expr) -> (String, String) {
         let (first, rest) = match index {
             Expr::Binary(Operator::Add, _, operands) => (&operands[0], Some(&operands[1])),

@@ -1,4 +1,5 @@
-//! The guard that keeps short runs from a loop that a plan changes. Both versions do the same, so it bears on speed alone.
+//! The guard that keeps short runs from a loop that a plan changes. Both versions do the same, so it bears on speed
+//! alone.
 
 use crate::ir::{Block, Value};
 use crate::loops::Nest;

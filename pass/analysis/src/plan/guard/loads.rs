@@ -1,7 +1,8 @@
 //! Fixed loads: those that the guard makes once, and that no store of the region then changes.
 //!
-//! The guard may make a load only if the region would have. So the tests before it must show that the first pass through
-//! the region gets to a load of that place, whichever way it goes. That the stores miss it is tested later, for their bounds may rest on the load itself.
+//! The guard may make a load only if the region would have. So the tests before it must show that the first pass
+//! through the region gets to a load of that place, whichever way it goes. That the stores miss it is tested later, for
+//! their bounds may rest on the load itself.
 
 use super::projection::{Entry, Mode, Moving, Projection, lift};
 use super::site::Load;
@@ -123,8 +124,8 @@ impl Projection<'_> {
         has_way_on.then_some(())
     }
 
-    /// The way to a load, and its address, rest on what the loads before it find in the first pass. This sees to it that
-    /// the stores before those leave them alone.
+    /// The way to a load, and its address, rest on what the loads before it find in the first pass. This sees to it
+    /// that the stores before those leave them alone.
     fn vouch_for_earlier_loads(&mut self, twins: &[Access]) -> Option<()> {
         let (last, mut done) = (twins.iter().map(|&twin| self.place(twin)).max()?, 0);
         loop {

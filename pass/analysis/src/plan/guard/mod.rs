@@ -38,7 +38,8 @@ pub struct Guard {
     pub gist: Predicate,
     /// Edges that are never taken.
     pub settled: Vec<Edge>,
-    /// Whether some phi of a header starts with what one of its loads finds, and then takes what the region loads there.
+    /// Whether some phi of a header starts with what one of its loads finds, and then takes what the region loads
+    /// there.
     pub has_reloaded_phis: bool,
     /// For each load of the predicate whose place the region changes itself, the stores that do.
     pub counters: Vec<(Access, Vec<Access>)>,
@@ -109,8 +110,8 @@ impl Projection<'_> {
         Ok(reordered)
     }
 
-    /// Whether a block runs only under a condition that is fixed ahead of the region, other than that a loop is entered.
-    /// Its checks may then well fail for the inputs that do not run it.
+    /// Whether a block runs only under a condition that is fixed ahead of the region, other than that a loop is
+    /// entered. Its checks may then well fail for the inputs that do not run it.
     fn is_chosen_ahead(&self, block: Block) -> bool {
         let above = std::iter::successors(Some(block), |&block| self.cfg.idom(block));
         above.take_while(|&to| to != self.entry()).any(|to| {

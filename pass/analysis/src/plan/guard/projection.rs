@@ -1,9 +1,9 @@
 //! The state of projecting goals onto the values that are fixed ahead of a region.
 //!
-//! Each goal adds tests to a log. The invariant: if all tests in the log pass, then no run of the region takes a settled
-//! edge, each fixed load finds what it found ahead of the region, and no loop exceeds its bound. The proof is by
-//! induction over time. Up to the first event that breaks one of these, all of them hold. So each goal may rely on all
-//! the others, and on itself for earlier iterations.
+//! Each goal adds tests to a log. The invariant: if all tests in the log pass, then no run of the region takes a
+//! settled edge, each fixed load finds what it found ahead of the region, and no loop exceeds its bound. The proof is
+//! by induction over time. Up to the first event that breaks one of these, all of them hold. So each goal may rely on
+//! all the others, and on itself for earlier iterations.
 
 use octalias_domains::{Interval, Lattice};
 use rustc_hash::{FxHashMap, FxHashSet};

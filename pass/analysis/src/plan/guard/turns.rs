@@ -104,7 +104,8 @@ impl Projection<'_> {
         Some(number)
     }
 
-    /// Bounds on a phi of a header that takes one more step in some iterations than in others, as the cursor of a filter.
+    /// Bounds on a phi of a header that takes one more step in some iterations than in others, as the cursor of a
+    /// filter.
     pub fn bounds_by_stride(&mut self, phi: Value, reading: Signedness) -> Option<[Moving; 2]> {
         let l = self.cfg.natural_loop_at(self.function.values[phi].block)?;
         let (entry, stride) = self.cfg.only_entry(l).zip(self.analysis.stride(phi, l))?;

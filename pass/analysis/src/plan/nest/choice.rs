@@ -1,5 +1,5 @@
-//! Picks a schedule by what slows the inner loops down. Nothing here bears on soundness but the lists of accesses, which
-//! come from the tester.
+//! Picks a schedule by what slows the inner loops down. Nothing here bears on soundness but the lists of accesses,
+//! which come from the tester.
 
 use super::dependences::{Stride, Tester};
 use super::{Inner, Jam, Level, Strip, Target};

@@ -2,7 +2,8 @@
 //! forwards (Allen and Kennedy, 1987).
 //!
 //! ```text
-//! for (i...) { a[i] = b[i] + 1; b[i + 1] = c[i]; }      ->      for (i...) b[i + 1] = c[i];   for (i...) a[i] = b[i] + 1;
+//! for (i...) { a[i] = b[i] + 1; b[i + 1] = c[i]; }      ->      for (i...) b[i + 1] = c[i];
+//!                                                               for (i...) a[i] = b[i] + 1;
 //! ```
 
 use super::checker::parts_run_forwards;

@@ -1,7 +1,7 @@
 //! From tests in mathematical integers to a predicate that 64-bit arithmetic computes exactly.
 //!
-//! Only the value of a polynomial has to fit, since sums and products are right modulo 2^64 on the way. Where the ranges
-//! of its atoms do not see to that, they get limits, which are tested with it.
+//! Only the value of a polynomial has to fit, since sums and products are right modulo 2^64 on the way. Where the
+//! ranges of its atoms do not see to that, they get limits, which are tested with it.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use octalias_domains::{Interval, Lattice};

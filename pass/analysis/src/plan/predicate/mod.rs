@@ -46,7 +46,8 @@ pub enum Test {
         width: u8,
         bound: Fixed,
     },
-    /// `first` modulo 2^`width`, plus `more`, is less than `length`, which is read as unsigned. Nothing in it has a limit.
+    /// `first` modulo 2^`width`, plus `more`, is less than `length`, which is read as unsigned. Nothing in it has a
+    /// limit.
     Indices {
         first: Fixed,
         more: u32,
@@ -62,7 +63,6 @@ pub enum Test {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-#[expect(clippy::large_enum_variant, reason = "nearly all steps are tests")]
 pub enum Step {
     Test(Test),
     /// Makes one of the code's loads. Once the tests before it have passed, that cannot fault.

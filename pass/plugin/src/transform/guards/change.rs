@@ -26,13 +26,16 @@ pub struct Change {
     pub sinking: Option<Sinking>,
 }
 
-/// A change whose region has been given its own entry. Blocks may have been split, so an edge is known by its branch.
+/// An edge, known by its branch, since its block may be split.
+type Way = (Value, Block);
+
+/// A change whose region has been given its own entry.
 struct Prepared {
     region: Region,
     atoms: Atoms,
     latches: Vec<Block>,
-    settled: Vec<(Value, Block)>,
-    dead_end: Option<(Value, Block)>,
+    settled: Vec<Way>,
+    dead_end: Option<Way>,
 }
 
 impl Change {
@@ -46,12 +49,7 @@ impl Change {
         self.blocks[usize::from(self.start == Start::Branch)..].iter().flat_map(|block| block.instructions()).count()
     }
 
-    fn prepare(
-        &self,
-        cx: &Context,
-        lowered: &Lowered,
-        edges: (Vec<(Value, Block)>, Option<(Value, Block)>),
-    ) -> Prepared {
+    fn prepare(&self, cx: &Context, lowered: &Lowered, edges: (Vec<Way>, Option<Way>)) -> Prepared {
         let (mut blocks, mut latches) = (self.blocks.clone(), Vec::new());
         let mut last = blocks[blocks.len() - 1];
         match self.start {
@@ -97,10 +95,8 @@ impl Change {
         for access in self.guard.predicate.loads() {
             let (load, first) = (lowered.instruction(access), atoms.loaded[&access]);
             let stores = self.guard.counters.iter().find(|counter| counter.0 == access);
-            load.replace_uses_with(
-                stores
-                    .map_or(first, |(_, stores)| follow(first, load, stores.iter().map(|&it| lowered.instruction(it)))),
-            );
+            let stores = stores.map(|(_, stores)| stores.iter().map(|&store| lowered.instruction(store)));
+            load.replace_uses_with(stores.map_or(first, |stores| follow(first, load, stores)));
             load.erase();
         }
         self.sinking.iter().for_each(Sinking::apply);
@@ -120,8 +116,8 @@ pub fn is_slow(block: Block) -> bool {
     block.instructions().any(|instruction| instruction.metadata(SLOW).is_some())
 }
 
-/// What a load finds in a place that holds `first` ahead of the region, and that only `stores` change. It goes through a
-/// new local variable, of which SROA makes phis.
+/// What a load finds in a place that holds `first` ahead of the region, and that only `stores` change. It goes through
+/// a new local variable, of which SROA makes phis.
 fn follow(first: Value, load: Value, stores: impl Iterator<Item = Value>) -> Value {
     let entry = load.block().function().entry().instructions().next().expect("a finished block");
     let local = Builder::before(entry).alloca(load.ty());
@@ -130,8 +126,8 @@ fn follow(first: Value, load: Value, stores: impl Iterator<Item = Value>) -> Val
     Builder::before(load).load(load.ty(), local)
 }
 
-/// Moves into a stretch the instructions just ahead of it that only it needs. Its fast version can then merge such loads
-/// with its own. What the guard needs to make its `loads` stays ahead.
+/// Moves into a stretch the instructions just ahead of it that only it needs. Its fast version can then merge such
+/// loads with its own. What the guard needs to make its `loads` stays ahead.
 fn take_in_operands(region: &Region, loads: impl Iterator<Item = Value>) {
     let (mut needed, mut open) = (FxHashSet::default(), Vec::from_iter(loads));
     while let Some(value) = open.pop() {

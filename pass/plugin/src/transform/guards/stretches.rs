@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::change::{self, Change};
 use super::sinking::Sinking;
 use super::survey::Survey;
-use crate::llvm::{Block, Opcode, Value};
+use crate::llvm::{Block, Loop, Opcode, Value};
 use crate::lower::Lowered;
 use crate::transform::checks::{self, Edge};
 use crate::transform::loops::is_vectorised_anyway;
@@ -38,7 +38,7 @@ impl Client for Stretches {
         let is_open = |block: Block| {
             let around = cx.host.loops(cx.function).innermost(block);
             let is_left_to_llvm =
-                |of: crate::llvm::Loop| of.is_marked_parallel() || (of.is_innermost() && is_vectorised_anyway(cx, of));
+                |of: Loop| of.is_marked_parallel() || (of.is_innermost() && is_vectorised_anyway(cx, of));
             !change::is_slow(block) && !around.is_some_and(|of| of.has_property(SETTLED) || is_left_to_llvm(of))
         };
         let mut runs = runs(cx, &checks);

@@ -9,9 +9,9 @@
 //! ```
 //!
 //! The loop itself is left for LLVM to optimise as it would have.
-//! If no piece can start late, there is no `wait`, and the fast copy runs once, or once for each period of an index that
-//! wraps around. A copy counts its iterations in place
-//! of the latch's test, and makes that test once, after the last.
+//! If no piece can start late, there is no `wait`, and the fast copy runs once, or once for each period of an index
+//! that wraps around. A copy counts its iterations in place of the latch's test, and makes that test once, after the
+//! last.
 
 use octalias_analysis::plan::Split;
 
@@ -113,7 +113,8 @@ struct Stretch<'a> {
 
 impl Stretch<'_> {
     /// A copy that runs up to iteration `end` without the exits of the blocks in `dropped`, with the block that enters
-    /// it and its counter. It is entered only with an iteration to run, and never runs past one that leaves at the latch.
+    /// it and its counter. It is entered only with an iteration to run, and never runs past one that leaves at the
+    /// latch.
     fn run(&self, end: Value, dropped: &[Block], then: &Junction) -> (Block, Copy, Value) {
         let Self { region, preheader, state } = *self;
         let function = preheader.function();

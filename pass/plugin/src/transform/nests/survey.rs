@@ -90,7 +90,8 @@ impl Survey {
         })
     }
 
-    /// Whether an inner loop waits for a chain, strides through memory, only sums, or stores where it did the time before.
+    /// Whether an inner loop waits for a chain, strides through memory, only sums, or stores where it did the time
+    /// before.
     pub fn could_gain(&self, cx: &Context) -> bool {
         let layout = cx.function.module().layout();
         self.innermost.iter().any(|&inner| {

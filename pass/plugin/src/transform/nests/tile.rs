@@ -7,8 +7,8 @@ use crate::llvm::Opcode::LLVMSub;
 use crate::llvm::{Block, Builder, Value};
 
 /// Puts a loop over tiles of `width` columns around `rows`, and returns the number of columns in the current one. Each
-/// loop comes with its preheader, and nothing after it uses its values. `columns` still ends where it did, so its strips
-/// have to take all of each tile but the last.
+/// loop comes with its preheader, and nothing after it uses its values. `columns` still ends where it did, so its
+/// strips have to take all of each tile but the last.
 pub fn tile(rows: (&Lockstep, Block), columns: (&Lockstep, Block), count: Value, width: Value) -> Value {
     let ((rows, ahead), (columns, ahead_of_columns)) = (rows, columns);
     let (start, end) = (ahead.terminator().start_block(), ahead.function().append_block());

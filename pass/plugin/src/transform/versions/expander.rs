@@ -1,7 +1,7 @@
 //! The one expander: code that tests a predicate, or computes where the pieces of a split loop start and end.
 //!
-//! Leaves and loads are frozen and no instruction has a flag, so nothing here is poison. Within a predicate's limits nothing
-//! wraps either, and outside them no result is used.
+//! Leaves and loads are frozen and no instruction has a flag, so nothing here is poison. Within a predicate's limits
+//! nothing wraps either, and outside them no result is used.
 
 use std::cell::RefCell;
 

@@ -1,4 +1,5 @@
-//! A loop or a stretch of straight code as a list of blocks, which stays usable while LLVM's own account of the loops goes stale.
+//! A loop or a stretch of straight code as a list of blocks, which stays usable while LLVM's own account of the loops
+//! goes stale.
 
 use rustc_hash::FxHashMap;
 

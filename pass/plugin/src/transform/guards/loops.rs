@@ -9,14 +9,15 @@ use super::survey::Survey;
 use crate::llvm::{Block, Loop, Opcode, Value};
 use crate::lower::{Lowered, Overlaps};
 use crate::transform::checks::{self, Edge};
+use crate::transform::loops::is_vectorised_anyway;
 use crate::transform::versions::{SETTLED, has_plain_entries};
 use crate::transform::{Client, Context, Facts, LOOP_CLEAN_UP};
 use crate::tuning::{GUARDED_SIZE, GUARDED_SIZE_PER_FUNCTION, UNROLLED_TRIPS};
 
 /// The loops that have a goal, each after those inside it.
-pub struct Nests(Vec<(Loop, Survey)>);
+pub struct LoopGuards(Vec<(Loop, Survey)>);
 
-impl Client for Nests {
+impl Client for LoopGuards {
     type Change = Change;
     const NAME: &str = "octalias: guards";
     const CLEAN_UP: &str = LOOP_CLEAN_UP;
@@ -41,7 +42,7 @@ impl Client for Nests {
     fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Change> {
         // For each loop, the best changes in it and what they save in one run.
         let mut best: FxHashMap<Loop, (Vec<Change>, f64)> = FxHashMap::default();
-        let is_vectorised = |of: &Loop| of.is_innermost() && crate::transform::loops::is_vectorised_anyway(cx, *of);
+        let is_vectorised = |of: &Loop| of.is_innermost() && is_vectorised_anyway(cx, *of);
         let with_checks = self.0.iter().filter(|it| !it.1.checks.is_empty() && it.1.detours.is_empty());
         let vectorised: Vec<Block> = with_checks.map(|it| it.0).filter(is_vectorised).map(Loop::header).collect();
         for (of, survey) in &self.0 {
