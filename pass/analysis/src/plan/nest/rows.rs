@@ -2,7 +2,7 @@
 
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::{Access, Block, Value};
-use crate::loops::Pair;
+use crate::loops::{Bases, Pair};
 use crate::plan::guard::{Entry, Projection, Symbol, as_fixed};
 use crate::plan::predicate::{Definition, Step};
 
@@ -18,6 +18,10 @@ impl Projection<'_> {
 
     /// Keeps pairs apart, of which one side goes into a row that the load gives.
     pub(super) fn keep_rows_apart(&mut self, (load, row): (Access, Value), pairs: &[Pair]) -> Option<()> {
+        // The scan sees the table as it is ahead of the region. Only stores through other pointers are kept from it.
+        if self.overlapping(load).any(|pair| pair.bases != Bases::Different) {
+            return None;
+        }
         let data = &self.function.accesses[load];
         let l = self.loops_around(data.block).next()?;
         let (stride, first) = self.form(data.address, Unsigned, data.block)?.factor_out(Symbol::Iteration(l))?;
