@@ -62,7 +62,9 @@ impl Planner<'_> {
         movable: &[Access],
     ) -> Result<Distribution, Refusal> {
         let mut projection = Projection::new(self.analysis, site, &[], &[]);
-        let l = self.analysis.cfg().headed_by(site.region.blocks[0]).ok_or(Refusal::Unprofitable)?;
+        // To LLVM a loop is innermost even with an irreducible cycle in it, where an access may run again and again.
+        let cfg = self.analysis.cfg();
+        let l = cfg.headed_by(site.region.blocks[0]).filter(|&l| cfg.is_innermost(l)).ok_or(Refusal::Unprofitable)?;
         let mut orderings = Vec::new();
         for &pair in site.memory.pairs.iter().filter(|pair| pair.bases != Bases::Different) {
             match projection.goal(|it| it.ordering(pair, l)) {
