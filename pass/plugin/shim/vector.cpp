@@ -3,12 +3,18 @@
 
 #include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 
 extern "C" {
 
 unsigned octalias_vector_bits(Host *host, Function *function) {
   auto &target = host->getResult<TargetIRAnalysis>(*function);
+  // The vectors of 32-bit Arm flush subnormals to zero, which its scalars keep.
+  auto isFloat = [](Instruction &instruction) { return isa<FPMathOperator>(instruction); };
+  if (function->hasFnAttribute(Attribute::NoImplicitFloat) ||
+      (target.isFPVectorizationPotentiallyUnsafe() && any_of(instructions(*function), isFloat)))
+    return 0;
   return target.getRegisterBitWidth(TargetTransformInfo::RGK_FixedWidthVector).getFixedValue();
 }
 

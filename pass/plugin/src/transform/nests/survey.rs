@@ -60,7 +60,16 @@ pub fn is_free(of: Loop) -> bool {
     let has_pragma = of.is_forced_to_vectorise()
         || of.has_property("llvm.loop.parallel_accesses")
         || PRAGMAS.iter().any(|name| of.has_property(name));
-    !has_pragma && !of.has_property(SETTLED) && of.latch().is_some() && has_plain_entries(of) && of.may_copy()
+    let may_change = !has_pragma && !of.has_property(SETTLED) && !rounds_at_spills(of);
+    may_change && of.latch().is_some() && has_plain_entries(of) && of.may_copy()
+}
+
+/// Whether its floats may have excess precision, as on the x87. Their bits then depend on which stay in registers.
+fn rounds_at_spills(of: Loop) -> bool {
+    let function = of.header().function();
+    !function.has_ieee_arithmetic()
+        && !function.attribute_value("target-features").contains("+sse2")
+        && of.blocks().into_iter().flat_map(Block::instructions).any(|it| it.ty().float_format().is_some())
 }
 
 pub fn loop_at(cx: &Context, header: Block) -> Loop {
