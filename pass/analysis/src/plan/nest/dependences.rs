@@ -220,7 +220,7 @@ impl Projection<'_> {
     fn walk(&mut self, access: Access, l: Loop) -> Option<Walk> {
         let data = &self.function.accesses[access];
         let (stride, rest) = self.form(data.address, Unsigned, data.block)?.factor_out(Symbol::Iteration(l))?;
-        let size = self.function.as_constant(data.size, Unsigned)?;
+        let size = self.function.as_constant(data.size, Unsigned).filter(|&size| size > 0)?;
         self.is_invariant(&stride, l).then_some(Walk { stride, rest, size, block: data.block })
     }
 

@@ -67,13 +67,13 @@ impl Lockstep {
     }
 }
 
-/// The blocks of a loop in reverse postorder, if each ends in a branch and only the latch leaves.
+/// The blocks of a loop in reverse postorder, if each ends in a branch, no edge is double and only the latch leaves.
 fn in_order(of: Loop, latch: Block) -> Option<Vec<Block>> {
     let (mut seen, mut order) = (FxHashSet::from_iter([of.header(), latch]), vec![latch]);
     let mut stack = vec![of.header()];
     while let Some(&block) = stack.last() {
-        if block == latch || !block.terminator().has_opcode(LLVMBr) || !block.successors().all(|next| of.contains(next))
-        {
+        let is_plain = block.terminator().has_opcode(LLVMBr) && block.successors().next() != block.successors().nth(1);
+        if block == latch || !is_plain || !block.successors().all(|next| of.contains(next)) {
             return None;
         }
         match block.successors().find(|&next| seen.insert(next)) {

@@ -105,7 +105,7 @@ impl<'a> Body<'a> {
             let is_header_phi = value.has_opcode(LLVMPHI) && value.block() == original.header();
             if original.varies(value) && self.in_every_lane.insert(value) && !is_header_phi {
                 let address = value.accessed().filter(|_| self.is_consecutive(value)).map(|place| place.0);
-                open.extend(inputs(value).into_iter().filter(|&input| Some(input) != address));
+                open.extend(value.operands().filter(|&input| Some(input) != address));
             }
         }
     }
