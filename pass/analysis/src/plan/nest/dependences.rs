@@ -70,6 +70,14 @@ impl<'a, 'b> Tester<'a, 'b> {
         as_fixed(&self.projection.goal(|projection| projection.exact_turns(l))?)?.offset(1)
     }
 
+    /// Sees to it that the loops of a level end. Otherwise a later lane could trap, where the first would never let it start.
+    pub fn see_loops_end(&mut self, level: &Level) -> Option<()> {
+        let cfg = self.projection.cfg;
+        let open = cfg.blocks(self.loop_at(level.header)).iter().filter(|header| !level.finite.contains(header));
+        open.filter_map(|&header| cfg.headed_by(header))
+            .try_for_each(|l| self.projection.goal(|projection| projection.turns(l)).map(drop))
+    }
+
     /// The stride, where values of the loop for which `is_steady` holds count as the same in two iterations.
     fn stride(&mut self, access: Access, l: Loop, mode: Mode, is_steady: &dyn Fn(Symbol) -> bool) -> Stride {
         let find = |projection: &mut Projection| {

@@ -38,6 +38,8 @@ pub struct Level<'a> {
     pub is_scalar: bool,
     /// The innermost loops in it.
     pub inner: Vec<Inner>,
+    /// The headers of the loops in it that the program promises to end.
+    pub finite: Vec<Block>,
     /// The bytes in the widest number that varies.
     pub widest: u64,
 }
@@ -127,6 +129,7 @@ impl Planner<'_> {
             let dependences = tester.dependences(level, jam);
             runs_forwards(self.analysis.function(), jam, &dependences).map_err(Refusal::Dependence)?;
         }
+        tester.see_loops_end(levels[levels.len() - 1]).ok_or(Refusal::Unprofitable)?;
         let cells = tester.cells(levels[0]);
 
         let steps: Vec<Step> = projection.steps().cloned().collect();

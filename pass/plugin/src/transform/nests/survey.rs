@@ -163,6 +163,11 @@ impl Survey {
             let load = Some(load).filter(|load| load.may_read() && follows_from_counters(self.of, load.operand(0)))?;
             Some((access(load)?, value)).filter(|_| matches!(lowered.ir.values[value].op, ir::Op::Opaque(_)))
         };
+        let must_end = |of: &Loop| {
+            of.has_property("llvm.loop.mustprogress")
+                || ["mustprogress", "willreturn"].iter().any(|name| cx.function.has_attribute(name))
+        };
+        let finite = loops_in(cx, self.of).into_iter().filter(must_end);
         Some(Level {
             header: lowered.first_block(self.of.header()),
             accesses: self
@@ -175,6 +180,7 @@ impl Survey {
             varies,
             is_scalar: !self.lockstep.carried.is_empty(),
             inner: self.innermost.iter().map(inner).collect::<Option<_>>()?,
+            finite: finite.map(|of| lowered.first_block(of.header())).collect(),
             widest: data.filter_map(|value| layout.store_size(value.ty())).max()?,
         })
     }
