@@ -1,8 +1,14 @@
 // An offset of -1 and a limit of SIZE_MAX take the fast copy, and the loop that is left has no marks against it.
 // The RUN lines make the fast copy multiply by another number, to show which copy ran.
-// RUN: %plain-clang -O2 -DKERNELS -fno-vectorize -fno-unroll-loops -S -emit-llvm %s -o - | %opt -passes=octalias -S -o %t.ll
+// RUN: %plain-clang -O2 -DKERNELS -fno-vectorize -fno-unroll-loops -S -emit-llvm %s -o %t.plain.ll
+// RUN: %opt -passes='octalias<no-guards>' %t.plain.ll -S -o %t.ll
 // RUN: not grep isvectorized %t.ll
 // RUN: awk '/^define/ { seen = 0 } /mul .*, 1001/ && ++seen == 3 { sub(/1001/, "2002") } 1' %t.ll > %t.marked.ll
+// RUN: %plain-clang %s %t.marked.ll -o %t && %t | FileCheck %s
+// By default a guard takes the loop. Its fast copy comes first.
+// RUN: %opt -passes=octalias %t.plain.ll -S -o %t.ll
+// RUN: not grep isvectorized %t.ll
+// RUN: awk '/^define/ { seen = 0 } /mul .*, 1001/ && ++seen == 1 { sub(/1001/, "2002") } 1' %t.ll > %t.marked.ll
 // RUN: %plain-clang %s %t.marked.ll -o %t && %t | FileCheck %s
 
 #include <stdint.h>

@@ -17,10 +17,13 @@ pub struct Options {
     pub split: bool,
     pub guards: bool,
     pub jam: bool,
+    pub tile: bool,
     pub distribute: bool,
     pub collapse: bool,
     pub verify: bool,
     pub verify_report: bool,
+    /// The report has the dependences of each nest.
+    pub nests: bool,
     /// How many changes may be made in one module.
     pub limit: Option<u64>,
     pub stats: bool,
@@ -59,16 +62,18 @@ enum Setting {
     NoSplit,
     NoGuards,
     NoJam,
+    NoTile,
     NoDistribute,
     NoCollapse,
     Verify,
     VerifyReport,
+    Nests,
     Limit,
     Stats,
 }
 
 /// Each word, the value that it takes, what it does and its line of help.
-const WORDS: [(&str, &str, Setting, &str); 18] = [
+const WORDS: [(&str, &str, Setting, &str); 19] = [
     ("effort", "=low|normal|high", Setting::Effort, "trade compile time for proofs (default: normal)"),
     ("no-octagons", "", Setting::Disable(Family::Octagons), "do without octagons"),
     ("no-disequalities", "", Setting::Disable(Family::Disequalities), "do without disequalities"),
@@ -83,8 +88,10 @@ const WORDS: [(&str, &str, Setting, &str); 18] = [
     ("no-jam", "", Setting::NoJam, "do not vectorise outer loops, nor unroll and jam them"),
     ("no-collapse", "", Setting::NoCollapse, "do not make one loop of a nest over a contiguous range"),
     ("no-distribute", "", Setting::NoDistribute, "do not make several loops of the statements of one"),
+    ("no-tile", "", Setting::NoTile, "do not tile nests for the cache"),
     ("verify", "", Setting::Verify, "check each proved fact at run time instead of using it"),
     ("verify-report", "", Setting::VerifyReport, "check the verdicts of `octalias check` at run time instead"),
+    ("nests", "", Setting::Nests, "list the dependences of each nest in the report, as `check --nests` does"),
     ("limit", "=N", Setting::Limit, "make only the first N changes in each module, to bisect"),
     ("stats", "", Setting::Stats, "print what was asked, proved and changed in each module"),
 ];
@@ -100,10 +107,12 @@ impl Default for Options {
             split: true,
             guards: true,
             jam: true,
+            tile: true,
             distribute: true,
             collapse: true,
             verify: false,
             verify_report: false,
+            nests: false,
             limit: None,
             stats: false,
         }
@@ -137,10 +146,12 @@ impl Options {
             (Setting::NoSplit, None) => self.split = false,
             (Setting::NoGuards, None) => self.guards = false,
             (Setting::NoJam, None) => self.jam = false,
+            (Setting::NoTile, None) => self.tile = false,
             (Setting::NoDistribute, None) => self.distribute = false,
             (Setting::NoCollapse, None) => self.collapse = false,
             (Setting::Verify, None) => self.verify = true,
             (Setting::VerifyReport, None) => self.verify_report = true,
+            (Setting::Nests, None) => self.nests = true,
             (Setting::Stats, None) => self.stats = true,
             _ => return None,
         }
@@ -176,10 +187,12 @@ impl fmt::Display for Options {
             Setting::NoSplit => (!self.split).then(|| name.into()),
             Setting::NoGuards => (!self.guards).then(|| name.into()),
             Setting::NoJam => (!self.jam).then(|| name.into()),
+            Setting::NoTile => (!self.tile).then(|| name.into()),
             Setting::NoDistribute => (!self.distribute).then(|| name.into()),
             Setting::NoCollapse => (!self.collapse).then(|| name.into()),
             Setting::Verify => self.verify.then(|| name.into()),
             Setting::VerifyReport => self.verify_report.then(|| name.into()),
+            Setting::Nests => self.nests.then(|| name.into()),
             Setting::Stats => self.stats.then(|| name.into()),
         });
         f.write_str(&words.collect::<Vec<_>>().join(";"))

@@ -178,6 +178,7 @@ impl Survey {
                 .collect::<Option<_>>()?,
             pointers: self.lockstep.instructions().filter_map(pointer).collect(),
             varies,
+            has_results: self.lockstep.has_results(),
             is_scalar: !self.lockstep.carried.is_empty(),
             inner: self.innermost.iter().map(inner).collect::<Option<_>>()?,
             finite: finite.map(|of| lowered.first_block(of.header())).collect(),
