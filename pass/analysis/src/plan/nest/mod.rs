@@ -40,6 +40,8 @@ pub struct Level<'a> {
     pub has_results: bool,
     /// The innermost loops in it.
     pub inner: Vec<Inner>,
+    /// The headers of the loops in it that the program promises to end.
+    pub finite: Vec<Block>,
     /// The bytes in the widest number that varies.
     pub widest: u64,
 }
@@ -134,6 +136,7 @@ impl Planner<'_> {
             let dependences = tester.dependences(level, Some(jam.strips[0].iterations()), &jam.count);
             runs_forwards(self.analysis.function(), jam, &dependences).map_err(Refusal::Dependence)?;
         }
+        tester.see_loops_end(levels[levels.len() - 1]).ok_or(Refusal::Unprofitable)?;
         let tile = choice::tile(&mut tester, levels, &jams[0], target).filter(|_| {
             tester.may_repeat(levels[1], levels[0]) && tester.dependences(levels[1], None, &jams[1].count).is_empty()
         });

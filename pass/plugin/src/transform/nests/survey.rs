@@ -60,7 +60,16 @@ pub fn is_free(of: Loop) -> bool {
     let has_pragma = of.is_forced_to_vectorise()
         || of.has_property("llvm.loop.parallel_accesses")
         || PRAGMAS.iter().any(|name| of.has_property(name));
-    !has_pragma && !of.has_property(SETTLED) && of.latch().is_some() && has_plain_entries(of) && of.may_copy()
+    let may_change = !has_pragma && !of.has_property(SETTLED) && !rounds_at_spills(of);
+    may_change && of.latch().is_some() && has_plain_entries(of) && of.may_copy()
+}
+
+/// Whether its floats may have excess precision, as on the x87. Their bits then depend on which stay in registers.
+fn rounds_at_spills(of: Loop) -> bool {
+    let function = of.header().function();
+    !function.has_ieee_arithmetic()
+        && !function.attribute_value("target-features").contains("+sse2")
+        && of.blocks().into_iter().flat_map(Block::instructions).any(|it| it.ty().float_format().is_some())
 }
 
 pub fn loop_at(cx: &Context, header: Block) -> Loop {
@@ -155,6 +164,11 @@ impl Survey {
             let load = Some(load).filter(|load| load.may_read() && follows_from_counters(self.of, load.operand(0)))?;
             Some((access(load)?, value)).filter(|_| matches!(lowered.ir.values[value].op, ir::Op::Opaque(_)))
         };
+        let must_end = |of: &Loop| {
+            of.has_property("llvm.loop.mustprogress")
+                || ["mustprogress", "willreturn"].iter().any(|name| cx.function.has_attribute(name))
+        };
+        let finite = loops_in(cx, self.of).into_iter().filter(must_end);
         Some(Level {
             header: lowered.first_block(self.of.header()),
             accesses: self
@@ -168,6 +182,7 @@ impl Survey {
             has_results: self.lockstep.has_results(),
             is_scalar: !self.lockstep.carried.is_empty(),
             inner: self.innermost.iter().map(inner).collect::<Option<_>>()?,
+            finite: finite.map(|of| lowered.first_block(of.header())).collect(),
             widest: data.filter_map(|value| layout.store_size(value.ty())).max()?,
         })
     }
