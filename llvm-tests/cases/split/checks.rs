@@ -2,8 +2,9 @@
 // stores, also for empty, one-iteration and extreme ranges. `weight` keeps LLVM from vectorising a loop as it is.
 // By default, guards take these loops.
 // RUN: %plain-rustc %s -Coverflow-checks=off -o %t && %t > %t.plain
-// RUN: OCTALIAS_OPTIONS=no-guards %rustc -O -Ccodegen-units=1 -Cdebuginfo=1 -Cremark=octalias %s -o %t 2>&1 | FileCheck
-// %s RUN: %t | diff %t.plain - RUN: %rustc -O -Ccodegen-units=1 %s -o %t && %t | diff %t.plain -
+// RUN: OCTALIAS_OPTIONS=no-guards %rustc -O -Ccodegen-units=1 -Cdebuginfo=1 -Cremark=octalias %s -o %t 2>&1 | FileCheck %s
+// RUN: %t | diff %t.plain -
+// RUN: %rustc -O -Ccodegen-units=1 %s -o %t && %t | diff %t.plain -
 
 use std::hint::black_box;
 use std::panic::{AssertUnwindSafe, catch_unwind, set_hook};

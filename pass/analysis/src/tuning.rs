@@ -245,6 +245,8 @@ pub const LEAST_GAIN_SHARE: f64 = 0.04;
 /// The most vectors that one strip has, or twice that if it carries none round. With more, a remainder would too often
 /// be most of the loop.
 pub const VECTORS_IN_STRIP: u64 = 4;
+/// The most lanes of a strip of several vectors if some access is made for each lane apart.
+pub const GATHERED_LANES: u32 = 32;
 /// How many iterations are jammed: of a loop whose rows share the vectors that they load, of one whose inner loop waits
 /// for a chain of operations, and of one that passes over the same array each time.
 pub const JAMMED_ROWS: u32 = 4;

@@ -32,7 +32,8 @@ bool octalias_can_widen(Instruction *instruction) {
   if (auto *call = dyn_cast<IntrinsicInst>(instruction))
     // Those whose result is the same to the bit however they are lowered.
     return is_contained({Intrinsic::fmuladd, Intrinsic::fma, Intrinsic::fabs, Intrinsic::sqrt, Intrinsic::copysign,
-                         Intrinsic::smin, Intrinsic::smax, Intrinsic::umin, Intrinsic::umax},
+                         Intrinsic::smin, Intrinsic::smax, Intrinsic::umin, Intrinsic::umax, Intrinsic::sadd_sat,
+                         Intrinsic::uadd_sat, Intrinsic::ssub_sat, Intrinsic::usub_sat},
                         call->getIntrinsicID()) &&
            octalias_is_lane(call->getType());
   auto isLane = [](Value *value) { return octalias_is_lane(value->getType()); };

@@ -60,6 +60,15 @@ enum Retraction {
 impl Planner<'_> {
     /// The guard for as many goals of a site as can have one, if it pays.
     pub fn guard(self, site: &Site) -> Option<Guard> {
+        // A hopeless site leaves half of the steps for those after it.
+        let kept = site.budget.get() / 2;
+        site.budget.update(|left| left - kept);
+        let guard = self.search(site);
+        site.budget.update(|left| left + kept);
+        guard
+    }
+
+    fn search(self, site: &Site) -> Option<Guard> {
         let (mut dead, mut banned) = (site.detours.clone(), Vec::new());
         for _ in 0..GUARD_ATTEMPTS {
             let mut projection = Projection::new(self.analysis, site, &dead, &banned);

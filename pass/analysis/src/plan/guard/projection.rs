@@ -38,6 +38,11 @@ pub(crate) fn as_fixed(number: &Moving) -> Option<Fixed> {
     number.map(|symbol| if let Symbol::Fixed(atom) = symbol { Some(atom) } else { None })
 }
 
+/// Whether a number is not constant, and rises with each of its terms.
+fn grows(number: &Fixed) -> bool {
+    !number.terms().is_empty() && number.terms().iter().all(|term| term.1 > 0)
+}
+
 /// Something that holds if the steps in the log pass.
 #[derive(Clone)]
 pub(crate) enum Entry {
@@ -219,12 +224,19 @@ impl<'a> Projection<'a> {
         let excess = match &test {
             Test::Indices { .. } => Interval::TOP,
             Test::NonNegative(number) => {
-                let opposite = number.scale(-1)?;
-                if self.signs().any(|other| other.terms() == opposite.terms() && other.constant < opposite.constant) {
+                let reduced = |mut number: Fixed| {
+                    number.divide(number.content().max(1));
+                    number
+                };
+                let opposite = reduced(number.clone()).scale(-1)?;
+                let mut others = self.signs().cloned().map(reduced);
+                if others.any(|other| other.terms() == opposite.terms() && other.constant < opposite.constant) {
                     return None;
                 }
                 self.draft.range(number)
             }
+            // Such a test fails as soon as the sizes in it are large.
+            Test::NotBelow { value, bound, .. } if grows(value) && grows(&bound.minus(value)?) => return None,
             Test::Below { value, width, bound } | Test::NotBelow { value, width, bound } => {
                 let value = match value.as_constant() {
                     Some(constant) => Interval::point(constant.rem_euclid(1 << width)),

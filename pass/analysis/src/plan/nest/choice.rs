@@ -5,7 +5,7 @@ use super::dependences::{Stride, Tester};
 use super::{Inner, Jam, Level, Strip, Target};
 use crate::ir::Access;
 use crate::plan::Fixed;
-use crate::tuning::{JAMMED_CHAIN_SIZE, JAMMED_CHAINS, JAMMED_PASSES, JAMMED_ROWS, VECTORS_IN_STRIP};
+use crate::tuning::{GATHERED_LANES, JAMMED_CHAIN_SIZE, JAMMED_CHAINS, JAMMED_PASSES, JAMMED_ROWS, VECTORS_IN_STRIP};
 
 /// How an access of an innermost loop moves.
 #[derive(Clone, Copy)]
@@ -90,7 +90,10 @@ pub(super) fn choose(tester: &mut Tester, levels: &[&Level], target: Target) -> 
         };
         // Half of the registers are for what is carried round.
         let chains = chains.max(only_sums.into());
-        let room = target.vector_registers / 2 / chains.max(1) as u64;
+        let mut room = target.vector_registers / 2 / chains.max(1) as u64;
+        if count(Stride::Other) > 0 {
+            room = room.min(u64::from(GATHERED_LANES / lanes));
+        }
         let Some(rows) = levels.get(1) else { return Some((vec![jam(level, in_vectors(room), Vec::new())?], 3)) };
         let columns = jam(level, in_vectors(room / u64::from(JAMMED_ROWS)), Vec::new())?;
         let jams = vec![columns, jam(rows, scalar(JAMMED_ROWS), Vec::new())?];

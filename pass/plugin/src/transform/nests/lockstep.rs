@@ -61,6 +61,19 @@ impl Lockstep {
         self.blocks.iter().flat_map(|block| block.instructions())
     }
 
+    /// The varying instructions that belong in vectors. The others follow from the counters alone, and are mostly
+    /// addresses, of which a vector needs only the first.
+    pub fn data(&self) -> FxHashSet<Value> {
+        let is_source = |it: &Value| it.may_read() || it.ty().is_lane() && it.ty().int_width().is_none();
+        let (mut data, mut open) = (FxHashSet::default(), self.instructions().filter(is_source).collect::<Vec<_>>());
+        while let Some(value) = open.pop() {
+            if self.varies(value) && data.insert(value) {
+                open.extend(value.users());
+            }
+        }
+        data
+    }
+
     /// Whether anything after the loop uses a value of it.
     pub fn has_results(&self) -> bool {
         self.instructions().flat_map(Value::users).any(|user| !self.blocks.contains(&user.block()))

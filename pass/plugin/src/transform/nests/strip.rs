@@ -87,17 +87,9 @@ impl<'a> Body<'a> {
     fn classify(&mut self) {
         let original = self.original;
         let varying = || original.instructions().filter(|&it| original.varies(it) && it != it.block().terminator());
-        // What follows from the counters alone is mostly an address, of which a vector needs only the first.
-        let mut open: Vec<Value> =
-            varying().filter(|it| it.may_read() || it.ty().is_lane() && it.ty().int_width().is_none()).collect();
-        let mut is_data = FxHashSet::default();
-        while let Some(value) = open.pop() {
-            if original.varies(value) && is_data.insert(value) {
-                open.extend(value.users());
-            }
-        }
+        let data = original.data();
         let is_wide =
-            |it: &Value| self.is_consecutive(*it) || (self.strip.lanes > 1 && is_data.contains(it) && it.can_widen());
+            |it: &Value| self.is_consecutive(*it) || (self.strip.lanes > 1 && data.contains(it) && it.can_widen());
         self.wide = varying().filter(is_wide).collect();
 
         let has_effect = |it: &Value| self.wide.contains(it) || it.may_write() || it.may_read();

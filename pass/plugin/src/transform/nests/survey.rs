@@ -125,6 +125,19 @@ impl Survey {
         is_inside && lowered.llvm_value(value).is_none_or(|source| self.lockstep.varies(source))
     }
 
+    /// Whether vectors would have to be taken apart, or be filled from counters, in each iteration of an inner loop.
+    fn works_lane_by_lane(&self) -> bool {
+        let data = self.lockstep.data();
+        self.innermost.iter().any(|&inner| {
+            let is_counted = |it: Value| inner.defines(it) && self.lockstep.varies(it) && !data.contains(&it);
+            inner.blocks().into_iter().flat_map(Block::instructions).any(|it| match it.opcode() {
+                Some(LLVMLoad | LLVMBr) => false,
+                Some(LLVMStore) => is_counted(it.operand(0)),
+                _ => data.contains(&it) && (!it.can_widen() || it.operands().any(is_counted)),
+            })
+        })
+    }
+
     pub fn level<'a>(
         &self,
         cx: &Context,
@@ -180,7 +193,7 @@ impl Survey {
             pointers: self.lockstep.instructions().filter_map(pointer).collect(),
             varies,
             has_results: self.lockstep.has_results(),
-            is_scalar: !self.lockstep.carried.is_empty(),
+            is_scalar: !self.lockstep.carried.is_empty() || self.works_lane_by_lane(),
             inner: self.innermost.iter().map(inner).collect::<Option<_>>()?,
             finite: finite.map(|of| lowered.first_block(of.header())).collect(),
             widest: data.filter_map(|value| layout.store_size(value.ty())).max()?,
