@@ -12,6 +12,25 @@ KERNEL(column_sums) {
   }
 }
 
+// CHECK: {{^}}saturated: OuterLoopVectorised:
+KERNEL(saturated) {
+  for (long j = 0; j < m; j++) {
+    int s = 0;
+    for (long i = 0; i < n; i++) s = __builtin_elementwise_add_sat(s, (int)(a[i * w + j] * 0x1p31f));
+    out[j] = s;
+  }
+}
+
+// Each iteration of the inner loop would have to fill a vector with `i ^ j`.
+// CHECK: {{^}}counted: LoopJammed:
+KERNEL(counted) {
+  for (long j = 0; j < m; j++) {
+    float s = 0;
+    for (long i = 0; i < n; i++) s += a[i * w + j] * (int)(i ^ j);
+    out[j] = s;
+  }
+}
+
 // The lanes would leave the inner loop at different times.
 KERNEL(triangle) {
   for (long j = 0; j < m; j++) {
@@ -130,5 +149,5 @@ __attribute__((optnone)) KERNEL(tables) {
 
 int main(void) {
   SWEEP(column_sums), SWEEP(filter), SWEEP(feedback), SWEEP(running_columns), SWEEP(running_diagonals);
-  SWEEP(project_out), SWEEP(last_sum), SWEEP(tables);
+  SWEEP(project_out), SWEEP(last_sum), SWEEP(saturated), SWEEP(counted), SWEEP(tables);
 }
