@@ -42,6 +42,26 @@ bool octalias_stride(Host *host, Loop *loop, Value *pointer, int64_t *bytes) {
   return small.has_value();
 }
 
+bool octalias_would_miss_wrap(Host *host, Loop *loop) {
+  ScalarEvolution &evolution = result<ScalarEvolutionAnalysis>(host, loop);
+  SmallVector<const SCEVPredicate *> assumed;
+  evolution.getPredicatedSymbolicMaxBackedgeTakenCount(loop, assumed);
+  for (BasicBlock *block : loop->blocks())
+    for (Instruction &instruction : *block) {
+      Value *walk = isa<PHINode>(instruction) ? &instruction : getLoadStorePointerOperand(&instruction);
+      if (walk && evolution.isSCEVable(walk->getType()))
+        evolution.convertSCEVToAddRecWithPredicates(evolution.getSCEV(walk), loop, assumed);
+    }
+  SmallPtrSet<const SCEVWrapPredicate *, 8> wraps;
+  for (const SCEVPredicate *predicate : assumed)
+    if (auto *wrap = dyn_cast<SCEVWrapPredicate>(predicate))
+      wraps.insert(wrap);
+  auto width = [&](const SCEVWrapPredicate *wrap) { return evolution.getTypeSizeInBits(wrap->getExpr()->getType()); };
+  return any_of(wraps, [&](auto *wide) {
+    return any_of(wraps, [&](auto *narrow) { return width(narrow) < width(wide) && wide->implies(narrow, evolution); });
+  });
+}
+
 unsigned octalias_exact_trips(Host *host, Loop *loop) {
   return result<ScalarEvolutionAnalysis>(host, loop).getSmallConstantTripCount(loop);
 }

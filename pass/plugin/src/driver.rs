@@ -18,7 +18,7 @@ use crate::transform::choices::Choices;
 use crate::transform::counters::Counters;
 use crate::transform::forward::Forwarding;
 use crate::transform::guards::{LoopGuards, Stretches};
-use crate::transform::loops::Loops;
+use crate::transform::loops::{Loops, shield_from_vectoriser};
 use crate::transform::nests::{Collapses, Distributions, Schedules};
 use crate::transform::{Client, Context, Facts, Placement, Stage};
 use crate::tuning::GUARD_STEPS;
@@ -136,6 +136,9 @@ impl Driver {
             }
             totals.analysis += analysis.statistics();
             analysed = true;
+        }
+        if changed {
+            shield_from_vectoriser(&cx);
         }
         transaction.commit();
         totals.analysed += u64::from(analysed);

@@ -7,6 +7,7 @@ unsafe extern "C" {
     fn octalias_is_forced_to_vectorise(of: Loop) -> bool;
     fn octalias_can_mask(host: Host, of: Loop, access: Value) -> bool;
     fn octalias_stride(host: Host, of: Loop, pointer: Value, bytes: &mut i64) -> bool;
+    fn octalias_would_miss_wrap(host: Host, of: Loop) -> bool;
     fn octalias_exact_trips(host: Host, of: Loop) -> u32;
     fn octalias_most_trips(host: Host, of: Loop) -> u32;
     fn octalias_has_erratic_trips(host: Host, of: Loop) -> bool;
@@ -43,6 +44,13 @@ impl Host {
         let mut bytes = 0;
         // SAFETY: it is a pointer.
         unsafe { octalias_stride(self, of, pointer, &mut bytes) }.then_some(bytes)
+    }
+
+    /// Whether the vectoriser would leave out its test that a narrow counter, such as `i & 7`, does not wrap. LLVM 22
+    /// wrongly takes that to follow from the same test of a wider counter that starts no lower.
+    pub fn would_miss_wrap(self, of: Loop) -> bool {
+        // SAFETY: both are live.
+        unsafe { octalias_would_miss_wrap(self, of) }
     }
 
     /// The number of iterations in each run, if that is a constant.

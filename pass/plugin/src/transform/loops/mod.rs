@@ -20,6 +20,7 @@ use octalias_analysis::plan::{self, Candidate, Plan, Planner, Predicate};
 use octalias_analysis::{Analysis, Fact, When, ir};
 use rustc_hash::FxHashSet;
 
+pub use self::annotate::shield_from_vectoriser;
 use self::change::Change;
 pub use self::cost::is_vectorised_anyway;
 pub use self::leftover::explain_leftovers;
