@@ -1,5 +1,5 @@
 // Without its check, LLVM would vectorise the first loop as if `i & 7` never wrapped.
-// RUN: %clang -O2 -Rpass=loop-vectorize -Rpass=octalias %s -o %t 2>&1 | FileCheck %s
+// RUN: %clang -O2 -Rpass='loop-vectorize|octalias' %s -o %t 2>&1 | FileCheck %s
 // RUN: %plain-clang %s -o %t.plain && %t > %t.out && %t.plain | cmp - %t.out
 
 #include <stdio.h>
