@@ -124,7 +124,7 @@ impl Client for Choices {
             return None;
         }
         let loops = cx.host.loops(cx.function);
-        let all = cx.function.blocks().filter_map(|block| loops.headed_by(block));
+        let all = loops.among(cx.function.blocks());
         Some(Self(all.filter_map(|of| in_loop(cx, of)).flatten().collect())).filter(|all| !all.0.is_empty())
     }
 

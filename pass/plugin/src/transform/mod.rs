@@ -89,7 +89,7 @@ impl Context<'_> {
     fn has_few_loops(&self) -> bool {
         let loops = self.host.loops(self.function);
         let is_deep = |of: Loop| std::iter::successors(Some(of), |of| of.parent()).nth(CLEAN_UP_DEPTH).is_some();
-        let mut all = self.function.blocks().filter_map(|block| loops.headed_by(block)).enumerate();
+        let mut all = loops.among(self.function.blocks()).enumerate();
         all.all(|(count, of)| count < CLEAN_UP_LOOPS && !is_deep(of))
     }
 }

@@ -22,7 +22,7 @@ pub fn nests(
     config: Config,
 ) -> Vec<report::Nest> {
     let loops = host.loops(function);
-    let loops: Vec<Loop> = function.blocks().filter_map(|block| loops.headed_by(block)).collect();
+    let loops: Vec<Loop> = loops.among(function.blocks()).collect();
     if loops.is_empty() {
         return Vec::new();
     }

@@ -31,7 +31,7 @@ pub struct Variable {
 
 pub fn statements(host: Host, function: Function) -> Statements {
     let (loops, summaries, mut liveness) = (host.loops(function), Summaries::for_report(host), Liveness::default());
-    let loops = function.blocks().filter_map(|block| loops.headed_by(block));
+    let loops = loops.among(function.blocks());
     loops.filter_map(|of| Some((of.header(), statement(of, &summaries, &mut liveness)?))).collect()
 }
 

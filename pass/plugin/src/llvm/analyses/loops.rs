@@ -39,6 +39,11 @@ impl Loops {
     pub fn headed_by(self, block: Block) -> Option<Loop> {
         self.innermost(block).filter(|around| around.header() == block)
     }
+
+    /// The loops that some blocks head, in the order of those blocks.
+    pub fn among(self, blocks: impl IntoIterator<Item = Block>) -> impl Iterator<Item = Loop> {
+        blocks.into_iter().filter_map(move |block| self.headed_by(block))
+    }
 }
 
 impl Loop {

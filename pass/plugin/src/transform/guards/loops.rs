@@ -27,7 +27,7 @@ impl Client for LoopGuards {
             return None;
         }
         let loops = cx.host.loops(cx.function);
-        let mut all: Vec<Loop> = cx.function.blocks().filter_map(|block| loops.headed_by(block)).collect();
+        let mut all: Vec<Loop> = loops.among(cx.function.blocks()).collect();
         all.first()?;
         all.sort_by_key(|&of| std::cmp::Reverse(std::iter::successors(Some(of), |of| of.parent()).count()));
         let checks: FxHashSet<Edge> = checks::open_edges(cx.function).into_iter().collect();

@@ -76,7 +76,7 @@ pub fn keep_scalar(latch: Block) {
 /// Keeps scalar the loops that LLVM would vectorise wrongly. Any change may have taken away what stopped it.
 pub fn shield_from_vectoriser(cx: &Context) {
     let loops = cx.host.loops(cx.function);
-    let innermost = cx.function.blocks().filter_map(|block| loops.headed_by(block)).filter(|of| of.is_innermost());
+    let innermost = loops.among(cx.function.blocks()).filter(|of| of.is_innermost());
     for of in innermost.filter(|&of| cx.host.would_miss_wrap(of)) {
         of.header().predecessors().filter(|&from| of.contains(from)).for_each(keep_scalar);
     }

@@ -9,7 +9,7 @@ pub fn explain_leftovers(host: Host, function: Function) {
         return;
     }
     let loops = host.loops(function);
-    for of in function.blocks().filter_map(|block| loops.headed_by(block)) {
+    for of in loops.among(function.blocks()) {
         // LLVM itself warns of a pragma that it could not follow.
         let is_ours = of.has_property("llvm.loop.parallel_accesses") && !of.is_forced_to_vectorise();
         if is_ours && of.is_innermost() && !of.has_property("llvm.loop.isvectorized") {

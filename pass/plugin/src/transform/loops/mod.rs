@@ -47,7 +47,7 @@ impl Client for Loops {
             return None;
         }
         let loops = cx.host.loops(cx.function);
-        let innermost = cx.function.blocks().filter_map(|block| loops.headed_by(block)).filter(|of| of.is_innermost());
+        let innermost = loops.among(cx.function.blocks()).filter(|of| of.is_innermost());
         let checks = LazyCell::new(|| super::checks::edges(cx.function).collect::<FxHashSet<_>>());
         let is_check = |from, to| checks.contains(&(from, to));
         let ordered = LazyCell::new(|| ordered_objects(cx.function));

@@ -91,7 +91,7 @@ impl Client for Distributions {
             return None;
         }
         let loops = cx.host.loops(cx.function);
-        let all = cx.function.blocks().filter_map(|block| loops.headed_by(block));
+        let all = loops.among(cx.function.blocks());
         Some(Self(all.filter(|&of| suits(cx, of)).collect())).filter(|loops| !loops.0.is_empty())
     }
 

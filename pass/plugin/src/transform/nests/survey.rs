@@ -29,7 +29,7 @@ pub struct Survey {
 /// The loop and those inside it.
 pub fn loops_in(cx: &Context, of: Loop) -> Vec<Loop> {
     let loops = cx.host.loops(cx.function);
-    of.blocks().into_iter().filter_map(|block| loops.headed_by(block)).collect()
+    loops.among(of.blocks()).collect()
 }
 
 /// The loads that a store to the same address, the same in each iteration of the loop, follows in their block.
@@ -80,8 +80,7 @@ impl Survey {
     /// Those of a function, or none if the change that they are for is switched off.
     pub fn all(cx: &Context, is_wanted: bool) -> impl Iterator<Item = Self> {
         let loops = (is_wanted && cx.may_grow() && cx.has_few_loops()).then(|| cx.host.loops(cx.function));
-        let all =
-            loops.into_iter().flat_map(|loops| cx.function.blocks().filter_map(move |block| loops.headed_by(block)));
+        let all = loops.into_iter().flat_map(|loops| loops.among(cx.function.blocks()));
         all.filter_map(|of| Self::new(cx, of))
     }
 
