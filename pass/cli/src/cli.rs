@@ -60,6 +60,13 @@ pub struct Check {
     #[arg(short, long, value_name = "BUILD")]
     pub project: Option<PathBuf>,
 
+    /// Analyse the files together, as one program or library
+    ///
+    /// Sizes and ranges then cross from file to file. Code outside the files is taken to use only `main`, or else what
+    /// the library's public headers name.
+    #[arg(long, conflicts_with = "nests")]
+    pub whole_program: bool,
+
     /// The form of the report
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
@@ -115,6 +122,7 @@ fn environment_help() -> String {
          {VARIABLE}  options of the analysis, as for --options\n  \
          OCTALIAS_CLANG    the clang to run, instead of the one on the PATH\n  \
          OCTALIAS_OPT      the opt to run\n  \
+         OCTALIAS_LINK     the llvm-link to run\n  \
          XDG_CACHE_HOME    where the plugin is unpacked (default: ~/.cache)\n  \
          NO_COLOR          turns colour off"
     )

@@ -24,6 +24,7 @@ pub struct Tool {
 
 pub const CLANG: Tool = Tool { name: "clang", variable: "OCTALIAS_CLANG", package: "clang" };
 pub const OPT: Tool = Tool { name: "opt", variable: "OCTALIAS_OPT", package: "llvm" };
+pub const LINK: Tool = Tool { name: "llvm-link", variable: "OCTALIAS_LINK", package: "llvm" };
 
 impl Tool {
     /// The override, or the first on the PATH that has the right version.

@@ -29,7 +29,7 @@ pub enum Pragmas {
 
 pub struct Analyser {
     /// Absent if every unit is IR already.
-    clang: Option<PathBuf>,
+    pub clang: Option<PathBuf>,
     opt: PathBuf,
     plugin: PathBuf,
     options: String,
@@ -168,7 +168,7 @@ impl Analyser {
 }
 
 /// LLVM's parser does not know the mark.
-fn past_byte_order_mark(mut file: File) -> Result<File> {
+pub fn past_byte_order_mark(mut file: File) -> Result<File> {
     let mut start = [0; 3];
     if file.metadata()?.is_file() && (file.read_exact(&mut start).is_err() || start != *b"\xef\xbb\xbf") {
         file.rewind()?;
@@ -176,7 +176,7 @@ fn past_byte_order_mark(mut file: File) -> Result<File> {
     Ok(file)
 }
 
-fn compiler(clang: &Path, unit: &Unit, flags: &[String], more: Vec<OsString>) -> Command {
+pub fn compiler(clang: &Path, unit: &Unit, flags: &[String], more: Vec<OsString>) -> Command {
     let mut command = Command::new(clang);
     command.current_dir(&unit.directory).args(flags).args(more).args(["-o", "-"]);
     if let Some(Language::Header(language)) = unit.language() {

@@ -80,7 +80,7 @@ pub fn real(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.strip_prefix(".").unwrap_or(path).into())
 }
 
-fn system_folders(unit: &Unit) -> Vec<PathBuf> {
+pub fn system_folders(unit: &Unit) -> Vec<PathBuf> {
     unit.values("-isystem").chain(SYSTEM_HEADERS).map(|folder| real(&unit.directory.join(folder))).collect()
 }
 

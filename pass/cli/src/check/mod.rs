@@ -4,6 +4,7 @@ mod analyse;
 mod database;
 mod file_names;
 mod flags;
+mod link;
 mod pragmas;
 mod remarks;
 mod unit;
@@ -29,8 +30,11 @@ pub fn run(check: &Check, options: &Options) -> Result<ExitCode> {
         Some(project) => database::units(project, &check.files, &check.flags)?,
         None => check.files.iter().map(|file| Unit::given(file, &check.flags)).collect(),
     };
-    let mut reports = analyse_all(&units, check, options)?;
     let mut names = FileNames::new(&check.files);
+    let (units, mut reports) = match check.whole_program {
+        true => link::analyse_together(units, check, options)?,
+        false => analyse_all(&units, check, options).map(|reports| (units, reports))?,
+    };
     for (unit, report) in units.iter().zip(&mut reports) {
         names.rename(report, unit);
     }

@@ -1,5 +1,6 @@
 //! `octalias check -p` on whole projects.
 
+use octalias_report::AccessVerdict;
 use serde_json::json;
 
 use crate::sandbox::{OVERRUN, Run, Sandbox};
@@ -48,4 +49,35 @@ fn a_database_recorded_from_make() {
     assert_eq!(outcome.overruns(), ["src/a.c:3"]);
     assert!(outcome.report().accesses.iter().all(|access| access.location.file == "src/a.c"));
     assert_eq!(sandbox.path("src").read_dir().unwrap().count(), 1, "the check wrote into the project");
+}
+
+/// `file:line` of each access to `table` that is not safe.
+fn unproved(sandbox: &Sandbox, arguments: &str) -> Vec<String> {
+    let accesses = sandbox.octalias(&format!("check --format json {arguments}")).run().report().accesses;
+    let open = accesses.iter().filter(|it| it.object.as_deref() == Some("table") && it.verdict != AccessVerdict::Safe);
+    open.map(|access| format!("{}:{}", access.location.file, access.location.line)).collect()
+}
+
+#[test]
+fn a_whole_program_is_entered_through_main_or_its_public_headers() {
+    let sandbox = Sandbox::with(&[
+        ("api.h", "void start(void);\nvoid set(int);"),
+        ("inner.h", "#include \"api.h\"\n/* Called by start(). */\nvoid clear(int);"),
+        ("a.c", "#include \"inner.h\"\nvoid start(void) { set(1); clear(3); }"),
+        ("b.c", "int table[4];\nvoid set(int i) { table[i] = 1; }\nvoid clear(int i) { table[i] = 0; }"),
+        ("main.c", "#include \"api.h\"\nint main(void) { start(); }"),
+        ("bare.c", "void set(int), clear(int);\nvoid start(void) { set(1); clear(3); }"),
+        ("bad.c", "void clear(int);\nint main(void) { clear(4); }"),
+        ("broken.c", "#include \"api.h\"\n}"),
+    ]);
+    assert_eq!(unproved(&sandbox, "a.c b.c main.c"), ["b.c:2", "b.c:3"]);
+    assert_eq!(unproved(&sandbox, "--whole-program a.c b.c main.c b.c"), [""; 0]);
+    assert_eq!(unproved(&sandbox, "--whole-program a.c b.c"), ["b.c:2"]);
+    assert_eq!(unproved(&sandbox, "--whole-program bare.c b.c"), ["b.c:2", "b.c:3"]);
+    let overrun = sandbox.octalias("check --whole-program --format json bad.c b.c").run().exits(1);
+    assert_eq!(overrun.overruns(), ["b.c:3"]);
+
+    sandbox.octalias("check --whole-program bad.c main.c").run().exits(2).says("two define `main`");
+    sandbox.octalias("check --whole-program broken.c b.c").run().exits(2).says("broken.c: does not compile");
+    sandbox.octalias("check --whole-program gone.c b.c").run().exits(2).says("gone.c: cannot be read");
 }

@@ -5,6 +5,7 @@
 
 mod accesses;
 mod describe;
+mod interface;
 mod loops;
 mod names;
 
@@ -36,6 +37,7 @@ pub fn print_report(host: Host, module: Module, options: &Options) {
 pub fn report(host: Host, module: Module, options: &Options, claims: &mut Vec<verify::Verdict>) -> Report {
     let functions: Vec<Function> = module.definitions().collect();
     let mut report = Report { notes: notes(&functions), ..Report::default() };
+    interface::internalise(module);
     let statements = prepare(host, &functions);
     let mut tables = Tables::default();
     let (mut found, mut conflicts) = (Vec::new(), Vec::new());

@@ -19,7 +19,7 @@ use octalias_findings::AccessKind;
 use rustc_hash::FxHashMap;
 
 pub use self::dereferenceable::{Dereferenceable, Escape, PointerFlow};
-pub use self::library::via;
+pub use self::library::{is_replacement, via};
 pub use self::pointer_flow::pointer_flow;
 use super::is_system;
 use super::names::Names;

@@ -2,6 +2,7 @@
 
 use std::iter::successors;
 
+use inkwell::values::MetadataValue;
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
 
@@ -33,6 +34,16 @@ impl Module {
     pub fn is_made_by(self, name: &str) -> bool {
         // SAFETY: the module is live.
         unsafe { octalias_is_made_by(self, name.into()) }
+    }
+
+    /// The strings in each node of some named metadata.
+    pub fn string_lists(self, name: &str) -> Vec<Vec<String>> {
+        let strings = |node: MetadataValue| {
+            let operands = node.get_node_values().into_iter().flatten().filter(|it| it.is_metadata_value());
+            let text = |operand: MetadataValue| Some(String::from_utf8_lossy(operand.get_string_value()?).into_owned());
+            operands.filter_map(|operand| text(operand.into_metadata_value())).collect()
+        };
+        self.view().get_global_metadata(name).into_iter().map(strings).collect()
     }
 
     /// The functions that have a body.

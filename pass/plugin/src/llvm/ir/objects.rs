@@ -2,7 +2,7 @@
 
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
-use llvm_sys::{LLVMAtomicOrdering, LLVMUnnamedAddr};
+use llvm_sys::{LLVMAtomicOrdering, LLVMLinkage, LLVMUnnamedAddr, LLVMVisibility};
 
 use crate::llvm::{Function, Host, Module, Type, Value};
 
@@ -88,6 +88,20 @@ impl Value {
         assert!(self.is_global());
         // SAFETY: it is a global.
         unsafe { octalias_linkage(self) }
+    }
+
+    /// Whether a global would be visible outside a shared library.
+    pub fn is_exported(self) -> bool {
+        // SAFETY: `linkage` has checked that it is a global.
+        !self.linkage().local && unsafe { LLVMGetVisibility(self.raw()) } != LLVMVisibility::LLVMHiddenVisibility
+    }
+
+    /// Gives internal linkage to a global that the module defines.
+    pub fn make_internal(self) {
+        if !self.linkage().local {
+            // SAFETY: it is a global.
+            unsafe { LLVMSetLinkage(self.raw(), LLVMLinkage::LLVMInternalLinkage) }
+        }
     }
 
     /// What a global variable holds when the program starts, if this module decides that.

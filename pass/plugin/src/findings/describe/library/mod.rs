@@ -16,6 +16,7 @@ use octalias_analysis::ir::Signedness::Signed;
 use octalias_analysis::ir::{BinaryOp, Flags, Op, Value, Word};
 use octalias_domains::Interval;
 
+pub use self::reentry::is_replacement;
 pub(super) use self::reentry::{has_callbacks, is_leaf, takes_control};
 use super::Describer;
 use crate::findings::is_system;

@@ -27,6 +27,11 @@ const HOOKS: &[&str] = &[
 /// The library's own functions that a program may replace.
 const REPLACEABLE: [&str; 8] = ["malloc", "calloc", "realloc", "free", "_Znwm", "_Znam", "_ZdlPv", "_ZdlPvm"];
 
+/// Whether a definition of this symbol takes the place of one that the library itself calls.
+pub fn is_replacement(symbol: &str) -> bool {
+    REPLACEABLE.contains(&symbol)
+}
+
 /// Whether a module shows a way for the library to get at the program's code. Any function whose address is taken may
 /// end up as a handler.
 pub fn has_callbacks(module: llvm::Module) -> bool {
