@@ -171,6 +171,8 @@ pub const EXTENT_ELIMINATIONS: usize = 6;
 pub const EXTENT_CONDITIONS: usize = 24;
 /// A bound beyond this comes from the width of a type, and tells a reader nothing.
 pub const MAX_TELLING_BOUND: i128 = 1 << 24;
+/// How many values are looked through for those that a missing fact is about.
+pub const MISSING_FACT_VALUES: usize = 32;
 /// More sizes than this for one parameter tell a reader nothing.
 pub const SIZES_PER_NEED: usize = 3;
 /// The most factors that a product is taken apart into.

@@ -94,6 +94,14 @@ pub struct Check {
     #[arg(long)]
     pub strict: bool,
 
+    /// Accept the findings that this file has, so that only new ones are listed and fail
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+
+    /// Accept all overruns and possible overruns, and write them to this file for --baseline
+    #[arg(long, value_name = "FILE", conflicts_with = "baseline")]
+    pub write_baseline: Option<PathBuf>,
+
     /// Files to analyse at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZero<usize>>,

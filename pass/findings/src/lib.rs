@@ -6,12 +6,14 @@
 
 #![forbid(unsafe_code)]
 
+mod cause;
 pub mod json;
 mod merge;
 mod nest;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::cause::{Beyond, Cause, CauseKind, Input, InputKind};
 pub use self::nest::{Dependence, DependenceKind, Direction, Nest, NestLoop, PassRun, Remark, RemarkKind, Sign};
 
 /// Everything found in one module, or in a whole project.
@@ -26,6 +28,18 @@ pub struct Report {
     pub requirements: Vec<Requirement>,
     pub notes: Vec<Note>,
     pub failures: Vec<Failure>,
+    /// Only when the findings have been compared with a baseline.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<Comparison>,
+}
+
+/// How the findings differ from those of a baseline.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Comparison {
+    /// Overruns and possible overruns that neither it nor a comment accepts.
+    pub new: usize,
+    /// Those that it has for the files that were checked, and that were not found again.
+    pub gone: usize,
 }
 
 /// A place in a source file. Lines and columns count from 1, columns in bytes; 0 stands for unknown.
@@ -61,6 +75,22 @@ pub struct Access {
     /// A comment in the source accepts this finding.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub suppressed: bool,
+    /// The baseline has this finding.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub baselined: bool,
+    /// This and the fields below are for possible overruns only.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub beyond: Option<Beyond>,
+    /// The condition that was not proved: `0 <= i && i <= 15`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub missing: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cause: Option<Cause>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input: Option<Input>,
+    /// The rank, from 1, of the findings with this cause. One that is suppressed or baselined has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -38,7 +38,10 @@ impl Report {
     /// Every mention of a file, so that files can be renamed.
     pub fn files_mut(&mut self) -> impl Iterator<Item = &mut String> {
         let accesses = self.accesses.iter_mut().flat_map(|access| {
-            [&mut access.location].into_iter().chain(access.calls.iter_mut().map(|call| &mut call.location))
+            let calls = access.calls.iter_mut().map(|call| &mut call.location);
+            let cause = access.cause.iter_mut().map(|cause| &mut cause.location);
+            let input = access.input.iter_mut().map(|input| &mut input.location);
+            [&mut access.location].into_iter().chain(calls).chain(cause).chain(input)
         });
         let loops = self.loops.iter_mut().flat_map(|found| {
             let sites = found.conflict.iter_mut().flat_map(|c| [&mut c.first.location, &mut c.second.location]);

@@ -64,10 +64,14 @@ static DIVariable *variableOf(Value *value) {
   SmallVector<DbgVariableRecord *> records;
   if (isa<Instruction, Argument>(value))
     findDbgUsers(value, records);
-  // A variable's own storage, or else the variable that was declared first.
-  auto rank = [](DbgVariableRecord *record) {
+  // A variable's own storage, or else the variable that gets the value where it is defined, or else the one that was
+  // declared first.
+  auto *definition = dyn_cast<Instruction>(value);
+  auto rank = [&](DbgVariableRecord *record) {
     DILocalVariable *variable = record->getVariable();
-    return std::tuple(!record->isDbgDeclare(), variable->getLine(), !variable->isParameter(), variable->getName());
+    bool isLater = definition && record->getParent() != definition->getParent();
+    return std::tuple(!record->isDbgDeclare(), isLater, variable->getLine(), !variable->isParameter(),
+                      variable->getName());
   };
   DbgVariableRecord *best = nullptr;
   for (DbgVariableRecord *record : records) {

@@ -111,6 +111,10 @@ pub const DISTRIBUTED_TILE: i64 = 512;
 pub const NAME_DEPTH: u32 = 7;
 /// A longer expression helps no reader.
 pub const NAME_LENGTH: usize = 60;
+/// How many values are looked through for the cause of a warning.
+pub const CAUSE_VALUES: usize = 64;
+/// How many conversions and offsets may stand between a value and a test of it.
+pub const TESTED_DEPTH: u32 = 3;
 /// The most pieces of an initialiser that are kept.
 pub const INITIALISER_PIECES: usize = 1 << 14;
 /// How deep the constant expressions in one are followed.

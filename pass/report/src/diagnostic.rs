@@ -1,7 +1,9 @@
 //! Findings put into words, once for all the formats that people read.
 
+use crate::group::priority;
 use crate::nest::describe_nest;
-use crate::rule::Rule;
+use crate::rule::{Acceptance, Rule};
+use crate::warning::explain;
 use crate::{Access, AccessKind, Carried, Extent, Location, Loop, NoteKind, Report, Requirement, Site, Unit};
 
 /// One finding as it is told. Names in its sentences stand in backticks.
@@ -16,8 +18,11 @@ pub(crate) struct Diagnostic<'r> {
     /// Other places that take part.
     pub related: Vec<(&'r Location, String)>,
     pub notes: Vec<String>,
+    /// What a warning depends on, unless its notes name that.
+    pub cause: Option<String>,
     pub help: Option<String>,
-    pub suppressed: bool,
+    /// For an update, its write.
+    pub access: Option<&'r Access>,
 }
 
 /// Every finding, in the order of the source. The read and the write of `a[i]++` are told as one.
@@ -27,6 +32,16 @@ pub(crate) fn diagnostics(report: &Report) -> Vec<Diagnostic<'_>> {
     let mut all: Vec<_> = report.requirements.iter().map(describe_requirement).chain(loops).chain(accesses).collect();
     all.sort_by_key(|diagnostic| diagnostic.location);
     all
+}
+
+/// Overruns, then each group of warnings by its rank and with its most urgent first, then the rest.
+pub(crate) fn ranked(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    diagnostics.sort_by_key(|diagnostic| {
+        let is_alarm = diagnostic.rule <= Rule::PossibleOverrun && diagnostic.acceptance().is_none();
+        let priority = diagnostic.group().and(diagnostic.access).map(priority);
+        (!is_alarm, is_alarm.then_some((diagnostic.rule, diagnostic.group(), priority)))
+    });
+    diagnostics
 }
 
 pub(crate) fn describe_note(kind: NoteKind) -> &'static str {
@@ -39,12 +54,29 @@ pub(crate) fn describe_note(kind: NoteKind) -> &'static str {
 impl<'r> Diagnostic<'r> {
     pub fn new(rule: Rule, location: &'r Location, function: &'r str, title: String) -> Self {
         let (related, notes) = (Vec::new(), Vec::new());
-        Self { rule, location, function, title, label: None, related, notes, help: None, suppressed: false }
+        Self { rule, location, function, title, label: None, related, notes, cause: None, help: None, access: None }
+    }
+
+    pub fn acceptance(&self) -> Option<Acceptance> {
+        Acceptance::of(self.access?)
+    }
+
+    pub fn group(&self) -> Option<usize> {
+        self.access?.group
+    }
+
+    pub fn shares_cause(&self, other: &Self) -> bool {
+        self.group().is_some() && self.group() == other.group()
+    }
+
+    /// What follows the title.
+    pub fn details(&self) -> impl Iterator<Item = &String> {
+        self.label.iter().chain(&self.notes).chain(&self.cause).chain(&self.help)
     }
 
     /// The title, the evidence and the advice as one paragraph.
     pub fn paragraph(&self) -> String {
-        let parts = [&self.title].into_iter().chain(&self.label).chain(&self.notes).chain(&self.help);
+        let parts = [&self.title].into_iter().chain(self.details());
         parts.map(String::as_str).collect::<Vec<_>>().join("; ")
     }
 }
@@ -58,7 +90,7 @@ fn is_update(read: &Access, write: &Access) -> bool {
 
 /// Tells one access, or the two of an update.
 fn describe_access(accesses: &[Access]) -> Diagnostic<'_> {
-    let access = &accesses[0];
+    let access = &accesses[accesses.len() - 1];
     let (noun, preposition) = match (accesses.len(), access.kind) {
         (1, AccessKind::Read) => ("read", "of"),
         (1, AccessKind::Write) => ("write", "to"),
@@ -76,13 +108,15 @@ fn describe_access(accesses: &[Access]) -> Diagnostic<'_> {
         _ => "is undecided: the size is not known",
     };
     let calls = access.calls.iter();
-    Diagnostic {
+    let mut diagnostic = Diagnostic {
         label: access.extent.as_ref().and_then(|extent| describe_extent(extent, access.object.as_deref())),
         related: calls.map(|c| (&c.location, format!("when `{}` calls `{}` here", c.function, c.callee))).collect(),
         help: (rule == Rule::BudgetSpent).then(|| "`--options effort=high` raises the budget".into()),
-        suppressed: access.suppressed,
+        access: Some(access),
         ..Diagnostic::new(rule, &access.location, &access.function, format!("{noun}{object}{via} {predicate}"))
-    }
+    };
+    explain(&mut diagnostic, access);
+    diagnostic
 }
 
 /// "index `i` is between 0 and `n`; `a` holds `n` elements"

@@ -4,7 +4,9 @@
 
 #![forbid(unsafe_code)]
 
+mod baseline;
 mod diagnostic;
+mod group;
 pub mod html;
 mod nest;
 mod rule;
@@ -13,7 +15,10 @@ mod source;
 mod span;
 mod suppress;
 pub mod text;
+mod warning;
 
+pub use baseline::{Baseline, BaselineError};
+pub use group::group_warnings;
 pub use octalias_findings::*;
 pub use rule::Policy;
 pub use source::Sources;

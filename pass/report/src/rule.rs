@@ -74,6 +74,26 @@ impl From<Rule> for &str {
     }
 }
 
+/// Why a finding does not fail the run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Acceptance {
+    Comment,
+    Baseline,
+}
+
+impl Acceptance {
+    pub fn of(access: &Access) -> Option<Self> {
+        access.suppressed.then_some(Self::Comment).or(access.baselined.then_some(Self::Baseline))
+    }
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Comment => "suppressed",
+            Self::Baseline => "baselined",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Severity {
@@ -95,10 +115,10 @@ pub struct Policy {
 }
 
 impl Policy {
-    /// Whether a finding that no comment suppresses fails the run.
+    /// Whether a finding that neither a comment nor the baseline accepts fails the run.
     pub fn fails(self, report: &Report) -> bool {
         let is_error = |access| self.severity(Rule::of_access(access)) == Severity::Error;
-        report.accesses.iter().any(|access| !access.suppressed && is_error(access))
+        report.accesses.iter().any(|access| Acceptance::of(access).is_none() && is_error(access))
     }
 
     pub(crate) fn severity(self, rule: Rule) -> Severity {
@@ -117,25 +137,30 @@ impl Policy {
     }
 }
 
-/// How many findings there are of each kind. A suppressed one counts as that alone.
+/// How many findings there are of each kind. An accepted one counts as that alone.
 #[derive(Debug, Default, Serialize)]
 pub(crate) struct Totals {
     #[serde(flatten)]
     rules: BTreeMap<Rule, usize>,
     pub suppressed: usize,
+    pub baselined: usize,
 }
 
 impl Totals {
     /// The totals of each group of findings, where `group` maps a file to its group.
     pub fn grouped<'r, K: Ord>(report: &'r Report, group: impl Fn(&'r str) -> K) -> BTreeMap<K, Self> {
-        let accesses = report.accesses.iter().map(|a| (&a.location, Rule::of_access(a), a.suppressed));
-        let loops = report.loops.iter().map(|l| (&l.location, Rule::of_loop(l), false));
-        let requirements = report.requirements.iter().map(|r| (&r.location, Rule::Requirement, false));
-        let nests = report.nests.iter().map(|n| (&n.location, Rule::Nest, false));
+        let accesses = report.accesses.iter().map(|a| (&a.location, Rule::of_access(a), Acceptance::of(a)));
+        let loops = report.loops.iter().map(|l| (&l.location, Rule::of_loop(l), None));
+        let requirements = report.requirements.iter().map(|r| (&r.location, Rule::Requirement, None));
+        let nests = report.nests.iter().map(|n| (&n.location, Rule::Nest, None));
         let mut groups = BTreeMap::<K, Self>::new();
-        for (location, rule, suppressed) in accesses.chain(loops).chain(requirements).chain(nests) {
+        for (location, rule, acceptance) in accesses.chain(loops).chain(requirements).chain(nests) {
             let totals = groups.entry(group(&location.file)).or_default();
-            *if suppressed { &mut totals.suppressed } else { totals.rules.entry(rule).or_default() } += 1;
+            *match acceptance {
+                Some(Acceptance::Comment) => &mut totals.suppressed,
+                Some(Acceptance::Baseline) => &mut totals.baselined,
+                None => totals.rules.entry(rule).or_default(),
+            } += 1;
         }
         groups
     }

@@ -1,15 +1,17 @@
 //! SARIF 2.1.0, for code-scanning services and editors.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
-use crate::diagnostic::{Diagnostic, describe_note, diagnostics};
+use crate::baseline::fingerprint;
+use crate::diagnostic::{Diagnostic, describe_note, diagnostics, ranked};
+use crate::rule::{Acceptance, Rule};
 use crate::{Location, Policy, Report, Sources};
 
-/// The findings that `policy` lists as results, and notes and failures as notifications.
+/// The findings that `policy` lists as results, the most urgent first, and notes and failures as notifications.
 pub fn render(report: &Report, sources: &Sources, policy: Policy) -> String {
-    let listed: Vec<_> = diagnostics(report).into_iter().filter(|diagnostic| policy.lists(diagnostic.rule)).collect();
+    let listed = ranked(diagnostics(report).into_iter().filter(|diagnostic| policy.lists(diagnostic.rule)).collect());
     let rules = listed.iter().map(|diagnostic| diagnostic.rule).collect::<BTreeSet<_>>().into_iter().map(|rule| {
         json!({
             "id": rule.id(),
@@ -30,15 +32,45 @@ pub fn render(report: &Report, sources: &Sources, policy: Policy) -> String {
                 "toolExecutionNotifications": Value::from_iter(notes.chain(failures)),
             }],
             "columnKind": "utf16CodeUnits",
-            "results": Value::from_iter(listed.iter().map(|diagnostic| result(diagnostic, sources, policy))),
+            "results": results(&listed, report, sources, policy),
         }],
     });
     format!("{log:#}\n")
 }
 
+/// Each result, with what places it among the others.
+fn results(listed: &[Diagnostic], report: &Report, sources: &Sources, policy: Policy) -> Value {
+    let groups = listed.iter().filter_map(Diagnostic::group).max().unwrap_or(0);
+    let mut occurrences = BTreeMap::<_, usize>::new();
+    let placed = listed.iter().map(|diagnostic| {
+        let mut result = result(diagnostic, sources, policy);
+        if let Some(group) = diagnostic.group() {
+            // From 0 to 100, where higher is more urgent (section 3.27.25).
+            result["rank"] = json!(100 * (groups + 1 - group) / (groups + 1));
+            result["properties"] = json!({ "group": group });
+        } else if diagnostic.rule == Rule::Overrun {
+            result["rank"] = json!(100);
+        }
+        if let Some(identity) = diagnostic.access.and_then(|access| fingerprint(access, sources)) {
+            let occurrence = occurrences.entry((&diagnostic.location.file, identity.clone())).or_default();
+            *occurrence += 1;
+            result["partialFingerprints"] = json!({ "octaliasAccess/v1": format!("{identity}:{occurrence}") });
+            if report.baseline.is_some() {
+                result["baselineState"] = json!(if diagnostic.acceptance().is_some() { "unchanged" } else { "new" });
+            }
+        }
+        result
+    });
+    Value::from_iter(placed)
+}
+
 fn result(diagnostic: &Diagnostic, sources: &Sources, policy: Policy) -> Value {
     let related = diagnostic.related.iter().enumerate().map(|(id, (location, text))| {
         json!({ "id": id, "physicalLocation": physical_location(location, sources), "message": message(text) })
+    });
+    let suppression = diagnostic.acceptance().map(|acceptance| match acceptance {
+        Acceptance::Comment => json!({ "kind": "inSource" }),
+        Acceptance::Baseline => json!({ "kind": "external", "justification": "It is in the baseline." }),
     });
     json!({
         "ruleId": diagnostic.rule.id(),
@@ -49,7 +81,7 @@ fn result(diagnostic: &Diagnostic, sources: &Sources, policy: Policy) -> Value {
             "logicalLocations": [{ "name": diagnostic.function, "kind": "function" }],
         }],
         "relatedLocations": Value::from_iter(related),
-        "suppressions": Value::from_iter(diagnostic.suppressed.then(|| json!({ "kind": "inSource" }))),
+        "suppressions": Value::from_iter(suppression),
     })
 }
 

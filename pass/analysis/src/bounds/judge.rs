@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use cranelift_entity::SecondaryMap;
 use octalias_domains::{Interval, Lattice};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::enclosures::Strength;
@@ -15,13 +15,13 @@ use crate::config::Config;
 use crate::invariants::bloom::SourceFilter;
 use crate::invariants::ranges::transfer::refine;
 use crate::ir::Signedness::{Signed, Unsigned};
-use crate::ir::program::{ArrayKind, Body, CheckKind, Origin};
+use crate::ir::program::{ArrayKind, Body, CheckKind, Label, Origin};
 use crate::ir::{Block, Constraint, Op, RelationKind, Sum, Term, Value};
 use crate::query::{Analysis, Answer};
 use crate::tuning::{BUDGETS_PER_BODY, QUICK_GUARDS};
 
 /// An end of a fence.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Side {
     Low,
     High,
@@ -45,12 +45,20 @@ pub(super) struct Judge<'a> {
     pub start: Option<Block>,
     pub influences: SecondaryMap<Value, Influence>,
     dead: RefCell<FxHashMap<Block, bool>>,
+    /// The goals that were not proved: of an access, at an end of the fence with an anchor.
+    failed: RefCell<FxHashSet<(Label, Value, Side)>>,
 }
 
 impl<'a> Judge<'a> {
     pub fn new(body: &'a Body, calls: &'a [(Block, Block)], start: Option<Block>, config: Config) -> Self {
         let analysis = Analysis::new(&body.ir, config);
-        Self { body, influences: influences(body, &analysis), analysis, calls, start, dead: RefCell::default() }
+        let (dead, failed) = Default::default();
+        Self { body, influences: influences(body, &analysis), analysis, calls, start, dead, failed }
+    }
+
+    /// Whether an access that has been judged was not proved to keep to one end of a fence.
+    pub fn has_failed(&self, check: &Check, fence: &Fence, side: Side) -> bool {
+        self.failed.borrow().contains(&(check.label, fence.anchor, side))
     }
 
     pub fn judge(&self, check: &Check) -> Judgement {
@@ -112,6 +120,7 @@ impl<'a> Judge<'a> {
                 (Answer::BudgetSpent, _) => Reason::BudgetSpent,
                 (Answer::Unknown, _) => Reason::MayOverrun,
             };
+            self.failed.borrow_mut().insert((check.label, fence.anchor, side));
             let is_hopeless =
                 reason == Reason::BudgetSpent && self.analysis.statistics().budgets_spent > BUDGETS_PER_BODY;
             if is_hopeless && worst.verdict <= Verdict::Unknown(reason) {
@@ -243,7 +252,7 @@ impl<'a> Judge<'a> {
 }
 
 /// The bytes between an access and one end of its fence.
-fn room_at(check: &Check, fence: &Fence, side: Side) -> Option<Sum<Term>> {
+pub(super) fn room_at(check: &Check, fence: &Fence, side: Side) -> Option<Sum<Term>> {
     let distance = Sum::of(fence.distance, Signed);
     match side {
         Side::Low => Some(distance),

@@ -18,6 +18,7 @@ mod extent;
 mod fences;
 mod influence;
 mod judge;
+mod missing;
 mod needs;
 mod overrun;
 mod sources;
@@ -33,6 +34,7 @@ use self::enclosures::Strength;
 use self::fences::Check;
 use self::influence::Influence;
 use self::judge::{Judge, Judgement};
+pub use self::missing::{Ends, Missing};
 use self::sources::{Arguments, Source, Sources};
 use crate::config::Config;
 use crate::interproc::inline_small_callees;
@@ -65,6 +67,8 @@ pub enum Reason {
 pub struct Finding {
     pub verdict: Verdict,
     pub extent: Option<Extent>,
+    /// With an overrun or a possible one.
+    pub missing: Option<Missing>,
     /// The calls under which the extent holds, innermost first.
     pub calls: Vec<Label>,
 }
@@ -152,6 +156,8 @@ impl<'a> Checker<'a> {
             let fence = fence.filter(|_| verdict != Verdict::Unreachable);
             let extent =
                 fence.map(|fence| judge.extent(&self.program, check, &fence, verdict == Verdict::Unsafe, self.namer));
+            let possible = fence.filter(|_| verdict >= Verdict::Unknown(Reason::MayOverrun));
+            let missing = possible.map(|fence| judge.missing(check, &fence, self.namer));
             let lacks_size = check.fences.first().is_none_or(|object| object.strength == Strength::AtLeast);
             let is_trip_count = matches!(check.kind, CheckKind::EndsBefore(_));
             let hope = match (verdict, lacks_size.then(|| sources.of(check.root))) {
@@ -170,7 +176,7 @@ impl<'a> Checker<'a> {
                     _ => Hope::Nothing,
                 },
             };
-            (check.label, Open { finding: Finding { verdict, extent, calls: Vec::new() }, hope, forced })
+            (check.label, Open { finding: Finding { verdict, extent, missing, calls: Vec::new() }, hope, forced })
         });
         judged.collect()
     }

@@ -1,4 +1,4 @@
-//! Which parameter a pointer comes from, so that only callers that pass an object of known size are in_context.
+//! Which parameter a pointer comes from, so that only callers that pass an object of known size become calling contexts.
 
 use rustc_hash::FxHashMap;
 

@@ -2,8 +2,8 @@
 
 use super::Namer;
 use crate::ir::Signedness::Signed;
-use crate::ir::program::Body;
-use crate::ir::{BinaryOp, Op, Sum, Term, Value};
+use crate::ir::program::{Body, Event};
+use crate::ir::{BinaryOp, Op, RelationKind, Sum, Term, Value};
 use crate::tuning::SPELLED_FACTORS;
 
 #[derive(Clone, Copy)]
@@ -22,16 +22,37 @@ impl Speller<'_> {
     pub fn spell(self, bytes: &Sum<Term>, unit: i128) -> Option<String> {
         let sum = self.in_units(bytes, unit)?;
         let is_alone = matches!(sum.terms(), [(_, 1)]) && sum.constant == 0;
-        let name = |term: Term| {
-            let factors = self.factors(term)?.1;
-            let needs_brackets = |name: &str| is_compound(name) && (!is_alone || factors.len() > 1);
-            let names = factors.iter().map(|&factor| (self.namer)(self.body.labels[factor]?));
-            let names =
-                names.map(|name| name.map(|name| if needs_brackets(&name) { format!("({name})") } else { name }));
-            Some(names.collect::<Option<Vec<_>>>()?.join(" * "))
+        self.is_named(&sum).then(|| sum.display(&mut |term| self.name(term, is_alone).unwrap_or_default()))
+    }
+
+    /// That a sum is not negative, in the greatest unit that divides its terms: `60 - 4 * i` gives `i <= 15`.
+    pub fn spell_non_negative(self, bytes: &Sum<Term>) -> Option<String> {
+        let sum = self.in_units(bytes, self.in_units(bytes, 1)?.content().into())?;
+        let name = &mut |term| self.name(term, false).unwrap_or_default();
+        self.is_named(&sum).then(|| sum.display_as(RelationKind::NonNegative, name))
+    }
+
+    /// The address of the string that a value is the length of.
+    pub fn measured(self, length: Value) -> Option<Value> {
+        self.body.all_events().find_map(|(_, event)| match *event {
+            Event::Measure { address, result, .. } if result == length => Some(address),
+            _ => None,
+        })
+    }
+
+    fn is_named(self, sum: &Sum<Term>) -> bool {
+        sum.terms().iter().all(|term| self.name(term.0, true).is_some())
+    }
+
+    /// A term without its constant factors. One that stands alone needs no brackets.
+    fn name(self, term: Term, is_alone: bool) -> Option<String> {
+        let factors = self.factors(term)?.1;
+        let labelled = |value| (self.namer)(self.body.labels[value]?);
+        let name = |&factor: &Value| {
+            let name = labelled(factor).or_else(|| Some(format!("strlen({})", labelled(self.measured(factor)?)?)))?;
+            Some(if is_compound(&name) && (!is_alone || factors.len() > 1) { format!("({name})") } else { name })
         };
-        let is_named = sum.terms().iter().all(|term| name(term.0).is_some());
-        is_named.then(|| sum.display(&mut |term| name(term).unwrap_or_default()))
+        Some(factors.iter().map(name).collect::<Option<Vec<_>>>()?.join(" * "))
     }
 
     /// A sum in which a product stands for its factors other than constants.

@@ -1,13 +1,13 @@
 //! The units of a project, from its `compile_commands.json`.
 
 use std::collections::HashSet;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
 use super::file_names::real;
+use super::text_file;
 use super::unit::{Language, Unit};
 
 #[derive(Deserialize)]
@@ -20,7 +20,7 @@ struct Entry {
 
 /// The C and C++ units of the project, or those in `wanted` files and folders, each with `extra_flags` added.
 pub fn units(project: &Path, wanted: &[PathBuf], extra_flags: &[String]) -> Result<Vec<Unit>> {
-    let path = if project.is_dir() { project.join("compile_commands.json") } else { project.into() };
+    let path = path(project);
     let mut units = read(&path).with_context(|| path.display().to_string())?;
     if !wanted.is_empty() {
         units = select(units, wanted, &path)?;
@@ -31,12 +31,13 @@ pub fn units(project: &Path, wanted: &[PathBuf], extra_flags: &[String]) -> Resu
     Ok(units)
 }
 
+pub fn path(project: &Path) -> PathBuf {
+    if project.is_dir() { project.join("compile_commands.json") } else { project.into() }
+}
+
 fn read(path: &Path) -> Result<Vec<Unit>> {
     ensure!(path.exists(), "no such file (CMake writes it when given -DCMAKE_EXPORT_COMPILE_COMMANDS=ON)");
-    let text = fs::read(path)?;
-    let text = String::from_utf8_lossy(&text);
-    let entries: Vec<Entry> =
-        serde_json::from_str(text.trim_start_matches('\u{feff}')).context("not a compilation database")?;
+    let entries: Vec<Entry> = serde_json::from_str(&text_file::read(path)?).context("not a compilation database")?;
     let folder = path.parent().unwrap_or(Path::new("."));
     let mut units = entries.into_iter().map(|entry| entry.into_unit(folder)).collect::<Result<Vec<_>>>()?;
     // Projects compile assembly and other languages too, and one file for several targets.

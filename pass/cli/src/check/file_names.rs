@@ -50,6 +50,7 @@ impl FileNames {
         report.loops.retain(|found| is_own(&found.location));
         report.nests.retain(|nest| is_own(&nest.location));
         report.requirements.retain(|requirement| is_own(&requirement.location));
+        self.name(main.clone());
         for file in report.files_mut() {
             *file = self.name(path_of(file));
         }
@@ -62,13 +63,23 @@ impl FileNames {
         name
     }
 
+    /// The real path of a file that was named.
+    pub fn path<'a>(&'a self, name: &'a str) -> &'a Path {
+        self.used.get(name).map_or(Path::new(name), PathBuf::as_path)
+    }
+
+    /// Each name and its real path.
+    pub fn all(&self) -> impl Iterator<Item = (&str, &Path)> {
+        self.used.iter().map(|(name, path)| (name.as_str(), path.as_path()))
+    }
+
     /// The text of every file that was named and can be read.
-    pub fn sources(self) -> Sources {
+    pub fn sources(&self) -> Sources {
         let mut sources = Sources::default();
-        for (name, path) in self.used {
+        for (name, path) in self.all() {
             let is_bitcode = path.extension().is_some_and(|extension| extension == "bc");
-            if let Some(contents) = (path.is_file() && !is_bitcode).then(|| fs::read(&path).ok()).flatten() {
-                sources.insert(name, &contents);
+            if let Some(contents) = (path.is_file() && !is_bitcode).then(|| fs::read(path).ok()).flatten() {
+                sources.insert(name.into(), &contents);
             }
         }
         sources

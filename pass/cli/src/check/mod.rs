@@ -1,26 +1,29 @@
 //! `octalias check`: inputs become units, each unit a report, and the reports one document.
 
 mod analyse;
+mod baseline;
 mod database;
 mod file_names;
 mod flags;
 mod link;
+mod output;
 mod pragmas;
 mod remarks;
+mod text_file;
 mod unit;
 
-use std::fs;
 use std::io;
 use std::process::ExitCode;
 
 use anstream::{AutoStream, ColorChoice};
-use anyhow::{Context, Result};
+use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 use octalias_options::Options;
 use octalias_report::{Failure, Policy, Report, Sources, html, json, sarif, text};
 use rayon::prelude::*;
 
 use self::analyse::{Analyser, Pragmas};
+use self::baseline::BaselineFile;
 use self::file_names::FileNames;
 use self::unit::Unit;
 use crate::cli::{Check, Format};
@@ -30,6 +33,9 @@ pub fn run(check: &Check, options: &Options) -> Result<ExitCode> {
         Some(project) => database::units(project, &check.files, &check.flags)?,
         None => check.files.iter().map(|file| Unit::given(file, &check.flags)).collect(),
     };
+    let baseline_file = check.baseline.as_ref().or(check.write_baseline.as_ref()).map(|path| BaselineFile::new(path));
+    let baseline = baseline_file.as_ref().filter(|_| check.baseline.is_some()).map(BaselineFile::read).transpose()?;
+    ensure_nothing_is_lost(check, &units)?;
     let mut names = FileNames::new(&check.files);
     let (units, mut reports) = match check.whole_program {
         true => link::analyse_together(units, check, options)?,
@@ -45,13 +51,31 @@ pub fn run(check: &Check, options: &Options) -> Result<ExitCode> {
     for Failure { file, message } in &report.failures {
         eprintln!("octalias: {file}: {message}");
     }
+    if let Some(file) = &baseline_file {
+        let baseline = baseline.map_or_else(|| file.write(&report, &sources, &names), Ok)?;
+        file.apply(&baseline, &mut report, &sources, &names);
+    }
+    octalias_report::group_warnings(&mut report);
     let policy = Policy { all: check.all, loops: check.loops, strict: check.strict };
     let document = render(&report, &sources, policy, check);
     match &check.output {
-        Some(path) => fs::write(path, document).with_context(|| format!("cannot write {}", path.display()))?,
+        Some(path) => {
+            output::ensure_no_input(path, names.all().map(|(_, file)| file).chain(check.write_baseline.as_deref()))?;
+            output::write_whole(path, document.as_bytes())?;
+        }
         None => crate::print(document.as_bytes())?,
     }
     Ok(ExitCode::from(if report.failures.is_empty() { policy.fails(&report).into() } else { crate::TROUBLE }))
+}
+
+/// Refuses, before any work is done, to write over a file that the check reads.
+fn ensure_nothing_is_lost(check: &Check, units: &[Unit]) -> Result<()> {
+    let database = check.project.as_deref().map(database::path);
+    let inputs = Vec::from_iter(units.iter().map(Unit::path).chain(database).chain(check.baseline.clone()));
+    for path in check.output.iter().chain(&check.write_baseline) {
+        output::ensure_no_input(path, &inputs)?;
+    }
+    check.write_baseline.iter().try_for_each(|path| BaselineFile::new(path).ensure_replaceable())
 }
 
 /// One report for each unit, in their order. The report of a unit that fails says so.

@@ -124,6 +124,21 @@ fn a_report_goes_to_a_file() {
 }
 
 #[test]
+fn no_input_is_overwritten() {
+    let database = r#"[{"directory": ".", "file": "a.c", "command": "cc -c a.c"}]"#;
+    let files = [("a.c", OVERRUN), ("b.h", "int x;"), ("compile_commands.json", database), ("ir", "; empty")];
+    let sandbox = Sandbox::with(&files);
+    std::os::unix::fs::symlink("a.c", sandbox.path("link")).unwrap();
+    fs::hard_link(sandbox.path("a.c"), sandbox.path("twin")).unwrap();
+    for line in
+        ["a.c -o ./a.c", "a.c -o link", "a.c -o twin", "a.c -o b.h", "-p . -o compile_commands.json", "ir -o ir"]
+    {
+        sandbox.octalias(&format!("check {line}")).run().exits(2).says("is not overwritten");
+    }
+    files.iter().for_each(|(name, text)| assert_eq!(fs::read_to_string(sandbox.path(name)).unwrap(), *text));
+}
+
+#[test]
 fn a_pragma_in_a_header_is_kept_only_if_it_compiles() {
     let header = "static void plain(int *a) {\r\n  for (int i = 0; i < 9; i++) a[i] = 0;\r\n}\r\n\
         static void cast(int *a) {\r\n  for (int i = 0; (long)i < 9; i++) a[i] = 0;\r\n}\r\n";

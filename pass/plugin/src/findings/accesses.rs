@@ -1,11 +1,12 @@
 //! Asks for the verdicts on accesses, and puts them in the program's own names.
 
 use octalias_analysis::Config;
-use octalias_analysis::bounds::{Checker, Extent, Finding, Need, Reason, Verdict};
+use octalias_analysis::bounds::{Checker, Ends, Extent, Finding, Missing, Need, Reason, Verdict};
 use octalias_analysis::ir::program::Label;
-use octalias_findings::{self as report, AccessReason, AccessVerdict, Failure, Report, Requirement, Unit};
+use octalias_findings::{self as report, AccessReason, AccessVerdict, Beyond, Failure, Report, Requirement, Unit};
 use rustc_hash::FxHashSet;
 
+use super::causes::Causes;
 use super::describe::{Conflict, Description, Escape, Labelled, PointerFlow, Questions, pointer_flow, via};
 use super::names::{Names, location, place};
 use crate::containment::contain;
@@ -35,8 +36,8 @@ pub fn report(
             let (assumed, questions) = (flow.solve(|escape| proved.contains(escape)), Questions::Accesses(conflicts));
             let Description { builder: ProgramBuilder { program, .. }, labels, .. } =
                 Description::new(host, functions, tables, config, &assumed, questions);
-            let (routines, writer) =
-                (program.routines.keys(), Writer { names: Names::new(first), labels: &|label| labels[label] });
+            let (routines, causes) = (program.routines.keys(), Causes::new(host, functions));
+            let writer = Writer { names: Names::new(first), causes, labels: &|label| labels[label] };
             let namer = |label| writer.value(label).and_then(|value| writer.names.of(value));
             let checker = Checker::new(program, config, &namer);
             for (routine, &function) in routines.zip(functions) {
@@ -95,6 +96,7 @@ fn claim(access: Labelled, finding: &Finding) -> Option<verify::Verdict> {
 
 struct Writer<'a> {
     names: Names,
+    causes: Causes<'a>,
     labels: &'a dyn Fn(Label) -> Labelled,
 }
 
@@ -106,7 +108,7 @@ impl Writer<'_> {
         }
     }
 
-    fn access(&self, label: Label, Finding { verdict, extent, calls }: Finding) -> Option<report::Access> {
+    fn access(&self, label: Label, Finding { verdict, extent, missing, calls }: Finding) -> Option<report::Access> {
         let Labelled::Access { instruction, pointer, kind } = (self.labels)(label) else { return None };
         let (verdict, reason) = match verdict {
             Verdict::Unreachable => (AccessVerdict::Unreachable, None),
@@ -132,7 +134,7 @@ impl Writer<'_> {
             length,
             size,
         });
-        Some(report::Access {
+        let access = report::Access {
             location: location(instruction),
             function: Names::of_function(instruction.block().function()),
             kind,
@@ -142,8 +144,30 @@ impl Writer<'_> {
             via: via(instruction),
             extent,
             calls: calls.into_iter().filter_map(|label| call(self.value(label)?)).collect(),
-            suppressed: false,
+            ..report::Access::default()
+        };
+        Some(match missing.filter(|_| reason == Some(AccessReason::MayOverrun)) {
+            Some(missing) => self.explained(access, instruction, pointer, missing),
+            None => access,
         })
+    }
+
+    /// A possible overrun, with what is missing and where that comes from.
+    fn explained(
+        &self,
+        access: report::Access,
+        instruction: Value,
+        pointer: Value,
+        missing: Missing,
+    ) -> report::Access {
+        let values = missing.values.iter().filter_map(|&label| self.value(label)).collect();
+        let (cause, input) = self.causes.of(instruction, pointer, values);
+        let beyond = match missing.ends {
+            Ends::Start => Beyond::Start,
+            Ends::End => Beyond::End,
+            Ends::Either => Beyond::Either,
+        };
+        report::Access { beyond: Some(beyond), missing: missing.fact, cause, input, ..access }
     }
 
     fn requirement(&self, function: Function, Need { parameter, size, in_elements }: Need) -> Option<Requirement> {

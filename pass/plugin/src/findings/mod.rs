@@ -4,6 +4,7 @@
 //! very overruns that the report should show.
 
 mod accesses;
+mod causes;
 mod describe;
 mod interface;
 mod loops;

@@ -109,6 +109,12 @@ impl Names {
         short(self.target(pointer, NAME_DEPTH)?.whole())
     }
 
+    /// The place that a load or a store touches, whichever variable holds its value: `s->len`.
+    pub fn accessed_place(&self, access: Value) -> Option<String> {
+        let (pointer, ty) = access.accessed()?;
+        short(self.loaded(pointer, ty, NAME_DEPTH)?)
+    }
+
     /// The variable that a pointer is the start of, or else the pointer.
     pub fn object(&self, pointer: Value) -> Option<String> {
         let stored_in = || {

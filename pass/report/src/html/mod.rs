@@ -7,8 +7,9 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use crate::diagnostic::{Diagnostic, describe_note, diagnostics};
-use crate::rule::Totals;
+use crate::diagnostic::{Diagnostic, describe_note, diagnostics, ranked};
+use crate::rule::{Acceptance, Totals};
+use crate::warning::describe_group;
 use crate::{Report, Sources};
 
 /// Every finding in its source, with filters and totals by file.
@@ -20,7 +21,7 @@ pub fn render(report: &Report, sources: &Sources) -> String {
 }
 
 fn data(report: &Report, sources: &Sources) -> Value {
-    let diagnostics = diagnostics(report);
+    let diagnostics = ranked(diagnostics(report));
     let mut findings = BTreeMap::<&str, Vec<Value>>::new();
     for diagnostic in &diagnostics {
         findings.entry(&diagnostic.location.file).or_default().push(finding(diagnostic, sources));
@@ -38,10 +39,15 @@ fn data(report: &Report, sources: &Sources) -> Value {
             "findings": findings,
         })
     });
+    let groups = diagnostics.chunk_by(Diagnostic::shares_cause).filter(|group| group[0].group().is_some());
+    let groups =
+        groups.map(|group| json!({ "file": group[0].location.file, "others": describe_group(&group[0], &group[1..]) }));
     let notes = report.notes.iter().map(|note| json!({ "file": note.file, "message": describe_note(note.kind) }));
     json!({
         "totals": Totals::of(report),
         "files": Value::from_iter(files),
+        "groups": Value::from_iter(groups),
+        "baseline": report.baseline,
         "notes": Value::from_iter(notes),
         "failures": report.failures,
     })
@@ -50,12 +56,13 @@ fn data(report: &Report, sources: &Sources) -> Value {
 fn finding(diagnostic: &Diagnostic, sources: &Sources) -> Value {
     let related = diagnostic.related.iter().map(|(at, text)| json!({ "file": at.file, "line": at.line, "text": text }));
     json!({
-        "kind": if diagnostic.suppressed { "suppressed" } else { diagnostic.rule.id() },
+        "kind": diagnostic.acceptance().map_or(diagnostic.rule.id(), Acceptance::word),
+        "group": diagnostic.group(),
         "line": diagnostic.location.line,
         "span": sources.excerpt(diagnostic.location).map(|excerpt| excerpt.utf16_span()),
         "function": diagnostic.function,
         "title": diagnostic.title,
-        "details": Vec::from_iter(diagnostic.label.iter().chain(&diagnostic.notes).chain(&diagnostic.help)),
+        "details": Vec::from_iter(diagnostic.details()),
         "related": Value::from_iter(related),
     })
 }

@@ -7,6 +7,7 @@ const ACCESSES = {
   "overrun": "out of bounds",
   "possible-overrun": "possibly out of bounds",
   "suppressed": "suppressed",
+  "baselined": "in the baseline",
   "budget-spent": "over budget",
   "unknown-size": "size not known",
   "safe": "safe",
@@ -76,15 +77,26 @@ function overview() {
   const heading = element("tr", {}, ["file", "", ...columns.map((kind) => CAPTIONS[kind])].map((text) => element("th", {}, text)));
   const remark = (kind) => ({ file, message }) => element("div", { class: `card ${kind}` }, element("b", {}, file), element("pre", {}, message));
   const alarms = (kind) => matching().flatMap((file) =>
-    visible(file).filter((finding) => finding.kind === kind).map((finding) => card(finding, " at ", link(file.name, finding.line))));
+    visible(file).filter((finding) => finding.kind === kind).map((finding) => ({ ...finding, file: file.name })));
+  const placed = (finding) => card(finding, " at ", link(finding.file, finding.line));
+  // A file lists the findings of a group with the most urgent first.
+  const members = Map.groupBy(alarms("possible-overrun"), (finding) => finding.group);
+  const groups = report.groups.flatMap(({ file, others }, i) => {
+    const all = members.get(i + 1) ?? [];
+    const first = all.find((finding) => finding.file === file) ?? all[0];
+    const rest = all.filter((finding) => finding !== first).map(placed);
+    return first ? [element("div", {}, placed(first), rest.length && element("details", {}, element("summary", {}, sentence(others)), rest))] : [];
+  });
   const section = (title, content) => (content.length ? [element("h2", {}, title), content] : []);
   return [
     element("h1", {}, "Overview"),
     tiles(report.totals),
+    report.baseline && element("p", {}, `Since the baseline: ${report.baseline.new} new, ${report.baseline.gone} gone.`),
     ...section("Not analysed", report.failures.map(remark("overrun"))),
     ...section("Notes", report.notes.map(remark("unknown-size"))),
     ...section("Files", [element("div", { class: "panel" }, element("table", {}, heading, matching().map(row)))]),
-    ...section("Findings", ALARMS.flatMap(alarms)),
+    ...section("Overruns", alarms("overrun").map(placed)),
+    ...section("Possible overruns by cause, the most urgent first", [...groups, ...(members.get(null) ?? []).map(placed)]),
   ];
 }
 

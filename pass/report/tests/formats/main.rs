@@ -14,6 +14,7 @@ fn sample() -> (Report, Sources) {
     sources.insert("src/sample.c".into(), include_bytes!("sample.c"));
     let mut report = Report::merged(vec![findings()]);
     octalias_report::apply_suppressions(&mut report, &sources);
+    octalias_report::group_warnings(&mut report);
     (report, sources)
 }
 

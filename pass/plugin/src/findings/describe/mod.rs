@@ -21,6 +21,7 @@ use rustc_hash::FxHashMap;
 pub use self::dereferenceable::{Dereferenceable, Escape, PointerFlow};
 pub use self::library::{is_replacement, via};
 pub use self::pointer_flow::pointer_flow;
+pub use self::points_to::{Holder, Node, PointsTo};
 use super::is_system;
 use super::names::Names;
 use crate::llvm::{self, DataLayout, Function, Host, Opcode};

@@ -9,12 +9,12 @@ use rustc_hash::FxHashMap;
 use crate::llvm::{Function, Type, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Node(u32);
+pub struct Node(u32);
 entity_impl!(Node, "node");
 
 /// Something that holds a pointer.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Holder {
+pub enum Holder {
     Value(Value),
     /// What a function returns.
     Result(Function),
@@ -41,7 +41,7 @@ struct Class {
 }
 
 #[derive(Default)]
-pub(super) struct PointsTo {
+pub struct PointsTo {
     nodes: FxHashMap<Holder, Node>,
     classes: PrimaryMap<Node, Class>,
 }

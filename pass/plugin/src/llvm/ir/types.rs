@@ -1,5 +1,6 @@
 //! Types and their sizes.
 
+use std::ffi::CStr;
 use std::num::NonZero;
 
 use llvm_sys::LLVMTypeKind;
@@ -45,6 +46,15 @@ impl Type {
         // SAFETY: it is an array type.
         (self.kind() == LLVMArrayTypeKind)
             .then(|| unsafe { (Self(LLVMGetElementType(self.0)), LLVMGetArrayLength2(self.0)) })
+    }
+
+    /// The name of a structure, such as `struct.node`.
+    pub fn struct_name(self) -> Option<String> {
+        // SAFETY: it is a structure type, whose name is null or a string that the context owns.
+        unsafe {
+            let name = (self.kind() == LLVMStructTypeKind).then(|| LLVMGetStructName(self.0))?;
+            (!name.is_null()).then(|| CStr::from_ptr(name).to_string_lossy().into_owned())
+        }
     }
 
     /// The types of the fields of a structure.
