@@ -127,3 +127,73 @@ void signed_halves(int n) {
   for (int x = -n; input(); x /= 2)
     if (input()) REFUSED(x < 0);
 }
+
+void digits(unsigned long value, unsigned long base) {
+  if (base < 2) return;
+  for (int count = 0; value != 0; count++, value /= base) {
+    if (input()) PROVED(count < 64);
+    if (input()) REFUSED(count < 63);
+  }
+}
+void digits_of_base_one(unsigned long value, unsigned long base) {
+  for (int count = 0; value != 0; count++, value /= base)
+    if (input()) REFUSED(count < 64);
+}
+void signed_digits(int value) {
+  int count = 0;
+  do count++; while (value /= 10);
+  if (input()) PROVED(count <= 10);
+  if (input()) REFUSED(count <= 9);
+}
+void shifted_sign(int value) {
+  for (int count = 0; value != 0; count++, value >>= 1)
+    if (input()) REFUSED(count < 64);
+}
+void varint(unsigned long value) {
+  int count = 0;
+  for (; value >= 128; value >>= 7) count++;
+  if (input()) PROVED(count <= 9);
+  if (input()) REFUSED(count <= 8);
+}
+void doubling(unsigned n) {
+  int levels = 0;
+  for (unsigned long width = 1; width < n; width *= 2) levels++;
+  if (input()) PROVED(levels <= 32);
+  if (input()) REFUSED(levels <= 31);
+}
+void doubling_that_wraps(unsigned n) {
+  for (unsigned width = 1, levels = 0; width < n; width *= 2, levels++)
+    if (input()) REFUSED(levels <= 32);
+}
+
+void beside_a_counter(long start) {
+  long at = start;
+  for (int i = 0; i < 6; i++, at += 4) {
+    if (input()) PROVED(at - start <= 20);
+    if (input()) REFUSED(at - start < 20);
+  }
+}
+
+void until_a_masked_counter_is_equal(unsigned long n, unsigned long size) {
+  if (n > 0xffff || size < n) return;
+  for (unsigned long i = 0; (i & 0xffff) != n; i++)
+    if (input()) PROVED(i < size);
+  for (unsigned long i = 0; (i & 0x7fff) != n; i++)
+    if (input()) REFUSED(i < size);
+}
+
+// `out == i + j` holds at the start only because `out` starts from the sum of what the others start from.
+void merge_backwards(unsigned a, unsigned b) {
+  if (a > 1000 || b > 1000) return;
+  for (unsigned i = a, j = b, out = a + b; i > 0 && j > 0; out--) {
+    if (input()) PROVED(out > i);
+    if (input()) i--; else j--;
+  }
+}
+void merge_backwards_into_less(unsigned a, unsigned b) {
+  if (a > 1000 || b > 1000) return;
+  for (unsigned i = a, j = b, out = a + b - 1; i > 0 && j > 0; out--) {
+    if (input()) REFUSED(out > i);
+    if (input()) i--; else j--;
+  }
+}

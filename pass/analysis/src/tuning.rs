@@ -23,12 +23,16 @@ pub const SMALL_LOOP_BLOCKS: usize = 24;
 pub const REFINEMENT_DEPTH: usize = 3;
 /// The greatest factor that counts as linear. Larger ones are hashes, and would only overflow the solver.
 pub const MAX_LINEAR_FACTOR: i128 = 1 << 32;
+/// The greatest bound on the amount of a shift that is of use. Its power of two becomes a coefficient.
+pub const MAX_SHIFT: i128 = 20;
 /// How many operations one expansion looks through.
 pub const EXPANSION_STEPS: u32 = 40;
 /// How many merges lie between a phi and its next value, at most.
 pub const STRIDE_MERGES: u32 = 12;
 /// The greatest stride that is of use. It becomes a coefficient.
 pub const MAX_STRIDE: i128 = 1 << 20;
+/// How many operations lie between a phi that is scaled and its next value, at most.
+pub const GEOMETRIC_OPERATIONS: usize = 4;
 /// How many fixpoints may wait on one another: a loop starts from the invariants of the loops before it.
 pub const NESTED_FIXPOINTS: u32 = 8;
 /// How many packs a loop has. Each costs a walk over all its blocks.
@@ -87,6 +91,8 @@ pub const EDGES_SPLIT: usize = 8;
 pub const JOINS_SEARCHED: usize = 6;
 /// The most phis that pass their values round.
 pub const PHI_RING: usize = 4;
+/// How many of the phis that end a loop join a question about another.
+pub const CONTROL_PHIS: usize = 2;
 /// How many of the inner loop's exits are tried for its trip count.
 pub const INNER_EXITS_TRIED: usize = 4;
 /// How deep the bound of a loop is looked into.

@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 
 use crate::ir::program::{Body, Event};
-use crate::ir::{Block, Function, Op, Terminator, Value};
+use crate::ir::{Block, Function, Op, Value};
 use crate::query::Analysis;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -60,13 +60,4 @@ pub(super) fn influences(body: &Body, analysis: &Analysis) -> SecondaryMap<Value
         }
     }
     all
-}
-
-impl Terminator {
-    pub(super) fn tested(&self) -> Option<Value> {
-        match *self {
-            Self::Branch(value, ..) | Self::Switch { value, .. } => Some(value),
-            Self::Goto(_) => None,
-        }
-    }
 }

@@ -17,8 +17,8 @@ use octalias_domains::Interval;
 use rustc_hash::FxHashMap;
 
 use self::guards::{Guards, Tests};
-use self::linear::Progression;
 pub use self::linear::Recurrence;
+use self::linear::{Progression, Tails};
 use self::packs::Packs;
 use self::ranges::Sweep;
 use self::usage::Usage;
@@ -39,6 +39,7 @@ pub struct Invariants<'f> {
     pub(crate) ranges: RefCell<FxHashMap<(Value, Block), (u8, Word)>>,
     pub(crate) progressions: RefCell<FxHashMap<(Value, bool), Option<Progression>>>,
     pub(crate) strides: RefCell<FxHashMap<Value, Option<Interval>>>,
+    pub(crate) geometric: RefCell<FxHashMap<(Value, bool), Option<Tails>>>,
     pub(crate) packs: Packs,
     statistics: Cell<Statistics>,
 }
@@ -60,6 +61,7 @@ impl<'f> Invariants<'f> {
             ranges: RefCell::default(),
             progressions: RefCell::default(),
             strides: RefCell::default(),
+            geometric: RefCell::default(),
             packs: Packs::default(),
             statistics: Cell::default(),
         }

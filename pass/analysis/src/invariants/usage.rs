@@ -9,7 +9,7 @@ use cranelift_entity::packed_option::PackedOption;
 use super::bloom::SourceFilter;
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::cfg::Cfg;
-use crate::ir::{BinaryOp, Block, Cast, Flags, Function, Op, Predicate, Signedness, Terminator, Value};
+use crate::ir::{BinaryOp, Block, Cast, Flags, Function, Op, Predicate, Signedness, Value};
 
 #[derive(Clone, Default)]
 struct Use {
@@ -138,11 +138,7 @@ impl Usage {
     fn mark_roots(&mut self, function: &Function, cfg: &Cfg) {
         for &block in cfg.order() {
             let data = &function.blocks[block];
-            let tested = match data.terminator {
-                Terminator::Branch(value, ..) | Terminator::Switch { value, .. } => Some(value),
-                Terminator::Goto(_) => None,
-            };
-            for value in data.assumptions.iter().copied().chain(tested) {
+            for value in data.assumptions.iter().copied().chain(data.terminator.tested()) {
                 self.note(cfg, value, 0, true, Some(block));
                 self.used_at(value, cfg.position(block));
             }

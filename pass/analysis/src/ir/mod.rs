@@ -178,6 +178,14 @@ impl Default for Terminator {
 }
 
 impl Terminator {
+    /// The value that decides where control goes.
+    pub(crate) fn tested(&self) -> Option<Value> {
+        match *self {
+            Self::Branch(value, ..) | Self::Switch { value, .. } => Some(value),
+            Self::Goto(_) => None,
+        }
+    }
+
     /// The blocks that may come next, each once.
     pub fn successors(&self) -> SmallVec<[Block; 2]> {
         let mut blocks: SmallVec<[Block; 2]> = match self {

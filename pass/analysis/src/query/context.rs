@@ -16,6 +16,7 @@ use super::arrivals::Arrival;
 use super::budget::Budget;
 use super::conditions::Point;
 use super::induction::Lemma;
+use super::phis::Scaled;
 use super::products::Product;
 use super::search::{Cases, Choice, Row};
 use super::simplex::{Reasons, Simplex, Var};
@@ -87,6 +88,7 @@ pub(super) struct Context<'a, 'f> {
     /// Lemmas whose values are not yet known to be free of poison, each with one of its phis.
     pub lemmas: Vec<(Lemma, Atom)>,
     pub products: Vec<Product>,
+    pub scaled: Vec<Scaled>,
     pub names: Vec<(Name, Var)>,
     pub lookups: Vec<(Table, Sum<Var>, Var, Reasons)>,
 }
@@ -113,6 +115,7 @@ impl<'a, 'f> Context<'a, 'f> {
             arrivals: Vec::new(),
             lemmas: Vec::new(),
             products: Vec::new(),
+            scaled: Vec::new(),
             names: Vec::new(),
             lookups: Vec::new(),
         }

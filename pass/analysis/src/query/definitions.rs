@@ -16,7 +16,14 @@ impl Context<'_, '_> {
         let Term::Value(value, reading) = atom.term else { return };
         let shape =
             self.linearise(atom.site, atom.defined, |lineariser| lineariser.shape(value, reading, atom.defined));
-        if matches!(shape, NonLinear::Free | NonLinear::Phi | NonLinear::Between { .. } | NonLinear::Lookup(..)) {
+        if matches!(
+            shape,
+            NonLinear::Free
+                | NonLinear::Phi
+                | NonLinear::Between { .. }
+                | NonLinear::Shift { .. }
+                | NonLinear::Lookup(..)
+        ) {
             self.note_congruence(atom.var, self.analysis.range(value, atom.site.block).scalar(reading));
         }
         // A definition whose numbers overflow stops halfway, and leaves the variable less constrained.
@@ -37,6 +44,9 @@ impl Context<'_, '_> {
                 self.wrap(&own, &sum, form.bounds, reading, width);
             }
             NonLinear::Floors { x, whole, floors, constant, exact } => {
+                if let (0, &[(1, divisor)], 0) = (whole, &floors[..], constant) {
+                    self.bound_scaling(atom, &x, &Sum::constant(divisor));
+                }
                 let x = import(self, &x);
                 let mut total = x.scale(whole)?.offset(constant)?;
                 for (factor, divisor) in floors {
@@ -49,7 +59,11 @@ impl Context<'_, '_> {
                 self.relate(&own, &total, Interval::ZERO);
             }
             NonLinear::Division { dividend, divisor, remainder } => {
-                let [dividend, divisor] = [dividend, divisor].map(|form| import(self, &form));
+                let divisor = import(self, &divisor);
+                if !remainder {
+                    self.bound_scaling(atom, &dividend, &divisor);
+                }
+                let dividend = import(self, &dividend);
                 let (quotient, rest) = self.divide(&dividend, &divisor)?;
                 self.relate(&own, if remainder { &rest } else { &quotient }, Interval::ZERO);
             }
@@ -58,6 +72,13 @@ impl Context<'_, '_> {
                 let product = self.multiply(&a, &b)?;
                 let bounds = if wraps { factors[0].bounds * factors[1].bounds } else { reading.range(width) };
                 self.wrap(&own, &product, bounds, reading, width);
+            }
+            NonLinear::Shift { x, left, factors } => {
+                let x = import(self, &x);
+                let (less, more) = if left { (&x, &own) } else { (&own, &x) };
+                self.defer(more.add_scaled(less, -factors.lo()?)?, Interval::at_least(0));
+                let lost = if left { 0 } else { factors.hi()? - 1 };
+                self.defer(more.add_scaled(less, -factors.hi()?)?, Interval::at_most(lost));
             }
             NonLinear::Extreme { of, greater } => {
                 let [a, b] = of.map(|form| own.minus(&import(self, &form)));

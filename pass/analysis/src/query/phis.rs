@@ -4,11 +4,22 @@ use octalias_domains::Interval;
 use smallvec::smallvec;
 
 use super::context::{Atom, Context, Site};
-use super::simplex::Var;
-use crate::invariants::linear::Progression;
+use super::search::Cases;
+use super::simplex::{Reasons, UNIT, Var};
+use crate::invariants::bloom::SourceFilter;
+use crate::invariants::linear::{Progression, Tails};
 use crate::ir::cfg::Loop;
 use crate::ir::{RelationKind, Sum, Term, Value};
-use crate::tuning::PHI_RING;
+use crate::tuning::{CONTROL_PHIS, PHI_RING};
+
+/// A phi that each iteration scales, and the number of its iteration.
+#[derive(Clone)]
+pub(super) struct Scaled {
+    phi: Sum<Var>,
+    iteration: Sum<Var>,
+    tails: Tails,
+    reasons: Reasons,
+}
 
 impl Context<'_, '_> {
     pub fn assume_invariants(&mut self, atom: Atom, phi: Value) {
@@ -34,6 +45,12 @@ impl Context<'_, '_> {
                 (self.multiply(&step, &iteration)?, exact, atom.defined)
             }
             None if let Some(ring) = self.ring(phi, l) => return self.assume_rotation(atom, &ring, l),
+            None if let Some(tails) = analysis.tails(phi, atom.defined) => {
+                let (phi, iteration) = (Sum::variable(atom.var), self.counter(l, atom.frame));
+                self.scaled.push(Scaled { phi, iteration, tails, reasons: self.reasons });
+                self.reach_controls(l, atom.site);
+                return Some(());
+            }
             None => {
                 let stride = analysis.stride(phi, l)?;
                 let (iteration, travelled) = (self.counter(l, atom.frame), Sum::variable(self.simplex.variable()));
@@ -46,6 +63,7 @@ impl Context<'_, '_> {
         if !exact || !analysis.cfg.contains(l, atom.site.block) {
             self.reach_counter(l, atom.site);
         }
+        self.reach_controls(l, atom.site);
         let closed = self.read(start, reading, atom.site, defined).plus(&travelled)?;
         self.wrap(
             &Sum::variable(atom.var),
@@ -76,6 +94,34 @@ impl Context<'_, '_> {
         if let Some(counter) = analysis.phis(analysis.cfg.header(l)).find(counts) {
             self.atom(analysis.term(counter), site, false);
         }
+    }
+
+    /// Brings in the phis that decide how long a loop runs, as `i` does for `p` in `for (i = 0; i < 6; i++) *p++ = i`.
+    fn reach_controls(&mut self, l: Loop, site: Site) {
+        let (analysis, cfg) = (self.analysis, &self.analysis.cfg);
+        let ends = cfg.only_latch(l).into_iter().chain([cfg.header(l)]).filter(|&block| cfg.is_exiting(l, block));
+        let tested = ends.filter_map(|block| analysis.function.blocks[block].terminator.tested());
+        let tested = tested.fold(SourceFilter::EMPTY, |all, value| all | analysis.usage.filter(value));
+        let controls = |&phi: &Value| {
+            let defined = analysis.is_defined(phi, site.block);
+            analysis.usage.filter(phi).meets(tested)
+                && (analysis.is_plain_counter(phi, defined) || analysis.tails(phi, defined).is_some())
+        };
+        for phi in analysis.phis(cfg.header(l)).filter(controls).take(CONTROL_PHIS) {
+            self.atom(analysis.term(phi), site, false);
+        }
+    }
+
+    /// If the solution has a scaled phi where it cannot be that late: the iteration is earlier, or the phi elsewhere.
+    pub fn broken_tail(&self) -> Option<Cases> {
+        self.scaled.iter().find_map(|Scaled { phi, iteration, tails, reasons }| {
+            let reached = (0..=self.simplex.estimate(iteration) / UNIT).zip(tails.iter().copied());
+            let broken: Vec<_> = reached.filter(|&(_, tail)| !self.satisfies(&(phi.clone(), tail))).collect();
+            // The middle one makes a binary search of it.
+            let &(k, tail) = broken.get(broken.len() / 2)?;
+            let cases = vec![smallvec![(iteration.clone(), Interval::at_most(k - 1))], smallvec![(phi.clone(), tail)]];
+            Some(Cases { cases, reasons: *reasons, forced: false })
+        })
     }
 
     /// The phis whose values a phi takes in turn, from its own on, if they only pass them round.

@@ -7,10 +7,12 @@
 use octalias_domains::{Interval, Lattice};
 use smallvec::smallvec;
 
-use super::context::Context;
+use super::context::{Atom, Context};
 use super::search::{Case, Cases};
 use super::simplex::{UNIT, Var};
-use crate::ir::Sum;
+use crate::invariants::linear::{Form, NonLinear};
+use crate::ir::Signedness::Signed;
+use crate::ir::{BinaryOp, Op, Sum, Term};
 use crate::tuning::MAX_FACTOR_BOUND;
 
 #[derive(Clone, Copy)]
@@ -38,6 +40,37 @@ impl Context<'_, '_> {
         let [(p, x), (q, y)] = [self.as_multiple(a)?, self.as_multiple(b)?];
         let product = Sum::variable(self.product(x, y)).scale(p.checked_mul(q)?)?;
         product.add_scaled(&Sum::variable(x), p.checked_mul(b.constant)?)?.add_scaled(b, a.constant)
+    }
+
+    /// If the atom is `a * b / divisor`: with `a` below the divisor, it is below `b`. That is how a hash or a position
+    /// is scaled to a length. It also holds if an unsigned product wraps, which only makes it smaller.
+    pub fn bound_scaling(&mut self, atom: Atom, dividend: &Form, divisor: &Sum<Var>) -> Option<()> {
+        let Atom { site, defined, .. } = atom;
+        let (&[(Term::Value(product, reading), 1)], 0) = (dividend.sum.terms(), dividend.sum.constant) else {
+            return None;
+        };
+        let data = &self.analysis.function.values[product];
+        if !matches!(data.op, Op::Binary(BinaryOp::Mul, ..)) {
+            return None;
+        }
+        let shape = self.linearise(site, defined, |lineariser| lineariser.shape(product, reading, defined));
+        let NonLinear::Product { factors, wraps } = shape else { return None };
+        if wraps && reading == Signed && !(factors[0].bounds * factors[1].bounds).leq(&Signed.range(data.width)) {
+            return None;
+        }
+        let [x, y] = factors.map(|factor| self.import(&factor.sum, site, defined));
+        for (a, b) in [(&x, &y), (&y, &x)] {
+            let (excess, room) = (a.minus(divisor)?, b.minus(&Sum::variable(atom.var))?);
+            self.either([
+                smallvec![(room.clone(), Interval::at_least(1))],
+                smallvec![(excess.clone(), Interval::at_least(1))],
+                smallvec![(excess, Interval::ZERO), (room.clone(), Interval::ZERO)],
+                smallvec![(b.clone(), Interval::ZERO), (room, Interval::ZERO)],
+                smallvec![(b.clone(), Interval::at_most(-1))],
+                smallvec![(divisor.clone(), Interval::at_most(0))],
+            ]);
+        }
+        Some(())
     }
 
     /// A sum, less its constant, as a multiple of one variable.

@@ -169,7 +169,8 @@ impl Context<'_, '_> {
             self.open_arrival(Interest::Merge..=Interest::Merge).map(Split::Arrival)
         })
         .or_else(|| {
-            counted(&mut path.product_lemmas, MAX_PRODUCT_LEMMAS, &|| self.broken_product_lemma().map(Split::Cases))
+            let lemma = || self.broken_tail().or_else(|| self.broken_product_lemma()).map(Split::Cases);
+            counted(&mut path.product_lemmas, MAX_PRODUCT_LEMMAS, &lemma)
         })
         .or_else(|| counted(&mut path.roundings, MAX_ROUNDINGS, &rounding))
         .or_else(|| {

@@ -126,11 +126,27 @@ impl Generator<'_> {
                     return (from, self.pick(from, width));
                 }
                 let step = if self.rng.u8(0..4) == 0 { self.pick(from, width) } else { self.small(width) };
+                let scaled = if width > 1 && self.rng.u8(0..5) == 0 { self.scale(phi, from) } else { phi };
+                if scaled != phi && self.rng.u8(0..4) > 0 {
+                    return (from, scaled);
+                }
                 let flags = self.flags();
-                (from, self.function.define(from, width, Op::Binary(BinaryOp::Add, flags, phi, step)))
+                (from, self.function.define(from, width, Op::Binary(BinaryOp::Add, flags, scaled, step)))
             };
             self.function.values[phi].op = Op::Phi(edges.iter().map(input).collect());
         }
+    }
+
+    /// A value multiplied, divided or shifted, mostly by a small constant.
+    fn scale(&mut self, value: Value, block: Block) -> Value {
+        use BinaryOp::*;
+        let (width, op) = (self.function.values[value].width, self.one_of([UDiv, SDiv, LShr, AShr, Mul, Shl]));
+        let by = match self.rng.u8(0..3) {
+            0 => self.pick(block, width),
+            _ => self.function.constant(width, self.rng.i128(1..4)),
+        };
+        let flags = if matches!(op, Mul | Shl) { self.flags() } else { Flags::NONE };
+        self.function.define(block, width, Op::Binary(op, flags, value, by))
     }
 
     fn compute(&mut self, block: Block, width: u8) -> Value {
@@ -138,7 +154,11 @@ impl Generator<'_> {
         let (a, flags) = (self.pick(block, width), self.flags());
         let b = if self.rng.bool() { self.small(width) } else { self.pick(block, width) };
         let exact = Flags { exact: flags.signed && flags.unsigned, ..Flags::NONE };
-        let op = match self.rng.u8(0..20) {
+        let op = match self.rng.u8(0..21) {
+            20 => {
+                let product = self.function.define(block, width, Op::Binary(Mul, flags, a, b));
+                return self.scale(product, block);
+            }
             0..7 => Op::Binary(self.one_of([Add, Add, Sub, Mul, Mul, Shl]), flags, a, b),
             7..9 => Op::Binary(self.one_of([UDiv, SDiv, LShr, AShr]), exact, a, b),
             9..12 => {
@@ -163,7 +183,12 @@ impl Generator<'_> {
     fn condition(&mut self, block: Block) -> Value {
         let (width, reading) = (self.width(), self.one_of([Signed, Unsigned]));
         let (a, b) = (self.pick(block, width), self.pick(block, width));
-        let op = match self.rng.u8(0..20) {
+        let op = match self.rng.u8(0..22) {
+            20.. => {
+                let merge = Op::Binary(self.one_of([BinaryOp::And, BinaryOp::Or]), Flags::NONE, a, b);
+                let merged = self.function.define(block, width, merge);
+                Op::Compare(Predicate::Lt(reading), Flags::NONE, merged, self.small(width))
+            }
             0 => return self.pick(block, 1),
             1 => Op::Binary(
                 self.one_of([BinaryOp::And, BinaryOp::Or, BinaryOp::Xor]),

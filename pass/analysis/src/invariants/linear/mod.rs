@@ -6,6 +6,7 @@
 //! fixpoint and the prover what it is.
 
 mod form;
+mod geometric;
 mod non_linear;
 mod recurrence;
 mod relation;
@@ -14,6 +15,7 @@ mod stride;
 use octalias_domains::{Interval, Lattice};
 
 pub(crate) use self::form::{Form, window};
+pub(crate) use self::geometric::Tails;
 pub(crate) use self::non_linear::{Arm, NonLinear};
 pub(crate) use self::recurrence::Progression;
 pub use self::recurrence::Recurrence;

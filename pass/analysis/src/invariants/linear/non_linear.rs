@@ -6,6 +6,7 @@ use smallvec::{SmallVec, smallvec};
 use super::{Form, Lineariser};
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::{BinaryOp, Op, Signedness, Table, Value};
+use crate::tuning::MAX_SHIFT;
 
 /// The definition of a value under one reading. Its forms are exact unless the variant says otherwise.
 pub(crate) enum NonLinear {
@@ -33,6 +34,13 @@ pub(crate) enum NonLinear {
     Product {
         factors: [Form; 2],
         wraps: bool,
+    },
+    /// A shift of `x`, which is not negative, by an amount that varies: a multiplication that does not wrap, or a
+    /// division, by one of `factors`.
+    Shift {
+        x: Form,
+        left: bool,
+        factors: Interval,
     },
     /// The greater or the lesser of two.
     Extreme {
@@ -127,9 +135,11 @@ impl Lineariser<'_, '_> {
                 of: [x.add_scaled(&y, 1)?, Form::constant(reading.range(width).hi()?)],
                 greater: false,
             },
-            LShr => NonLinear::Between { above: vec![], below: vec![x] },
-            Shl if defined && flags.no_wrap(reading) && non_negative(&x) => {
-                NonLinear::Between { above: vec![x], below: vec![] }
+            LShr | AShr | Shl if non_negative(&x) && (op != Shl || (defined && flags.no_wrap(reading))) => {
+                let (amounts, most) = (self.word(b).range(Unsigned), MAX_SHIFT.min(i128::from(width) - 1));
+                let greatest = amounts.hi().filter(|&amount| amount <= most).map(|amount| 1 << amount);
+                let factors = Interval::between(Some(1 << amounts.lo()?.min(most)), greatest);
+                NonLinear::Shift { x, left: op == Shl, factors }
             }
             And => {
                 let below = [x, y].into_iter().filter(non_negative).collect();

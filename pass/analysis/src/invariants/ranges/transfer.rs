@@ -82,7 +82,9 @@ pub(crate) fn refine(
     let mut found = SmallVec::new();
     let value = test.value();
     let width = function.values[value].width;
-    let mut note = |value, word, before: &mut dyn FnMut(Value) -> Word| peel(function, value, word, before, &mut found);
+    let mut note = |value, word, before: &mut dyn FnMut(Value) -> Word| {
+        peel(function, (value, word), REFINEMENT_DEPTH, before, &mut found)
+    };
     match (test, &function.values[value].op) {
         (Test::Bit(_, holds), &Op::Compare(predicate, _, a, b)) => {
             let (predicate, a, b) = oriented(predicate, a, b, holds);
@@ -112,36 +114,45 @@ pub(crate) fn oriented(predicate: Predicate, a: Value, b: Value, holds: bool) ->
     }
 }
 
-/// Records that `value` is in `word`, and what follows for the one value that it is computed from.
+/// Records that `value` is in `word`, and what follows for the values that it is computed from.
 fn peel(
     function: &Function,
-    mut value: Value,
-    mut word: Word,
+    (value, word): (Value, Word),
+    depth: usize,
     before: &mut dyn FnMut(Value) -> Word,
     found: &mut SmallVec<[(Value, Word); 4]>,
 ) {
-    for _ in 0..=REFINEMENT_DEPTH {
-        found.push((value, word));
-        if word.is_bottom() {
-            return;
+    found.push((value, word));
+    let Some(depth) = depth.checked_sub(1).filter(|_| !word.is_bottom()) else { return };
+    let unsigned = word.range(Unsigned);
+    let operand = match function.values[value].op {
+        Op::Cast(Cast::ZExt, _, a) => (a, before(a).within(Unsigned, word.scalar(Unsigned))),
+        Op::Cast(Cast::SExt, _, a) => (a, before(a).within(Signed, word.scalar(Signed))),
+        Op::Binary(op, _, a, b) if let Some(c) = function.as_constant(b, Unsigned) => {
+            let residues = |modulus: i128| {
+                let coset = IntegerCoset::new(unsigned.lo().unwrap_or(0), unsigned.hi().unwrap_or(modulus), modulus);
+                Scalar::new(Interval::TOP, coset)
+            };
+            match op {
+                BinaryOp::Add => (a, before(a).meet(&Word::binary(BinaryOp::Sub, word, before(b)))),
+                BinaryOp::URem if c > 0 => (a, before(a).within(Unsigned, residues(c))),
+                BinaryOp::And if c & (c + 1) == 0 => (a, before(a).within(Unsigned, residues(c + 1))),
+                _ => return,
+            }
         }
-        (value, word) = match function.values[value].op {
-            Op::Cast(Cast::ZExt, _, a) => (a, before(a).within(Unsigned, word.scalar(Unsigned))),
-            Op::Cast(Cast::SExt, _, a) => (a, before(a).within(Signed, word.scalar(Signed))),
-            Op::Binary(op, _, a, b) if let Some(c) = function.as_constant(b, Unsigned) => {
-                let residues = |modulus: i128| {
-                    let range = word.range(Unsigned);
-                    let coset = IntegerCoset::new(range.lo().unwrap_or(0), range.hi().unwrap_or(modulus), modulus);
-                    Scalar::new(Interval::TOP, coset)
-                };
-                match op {
-                    BinaryOp::Add => (a, before(a).meet(&Word::binary(BinaryOp::Sub, word, before(b)))),
-                    BinaryOp::URem if c > 0 => (a, before(a).within(Unsigned, residues(c))),
-                    BinaryOp::And if c & (c + 1) == 0 => (a, before(a).within(Unsigned, residues(c + 1))),
-                    _ => return,
+        // LLVM merges two tests into one: `a >= 0 && b >= 0` is `(a | b) >= 0`.
+        Op::Binary(op @ (BinaryOp::Or | BinaryOp::And), _, a, b) if word.width() > 1 => {
+            let (lo, hi) = if op == BinaryOp::Or { (None, unsigned.hi()) } else { (unsigned.lo(), None) };
+            for operand in [a, b] {
+                let known = before(operand);
+                if !known.range(Unsigned).leq(&Interval::between(lo, hi)) {
+                    let narrowed = known.within(Unsigned, Interval::between(lo, hi).into());
+                    peel(function, (operand, narrowed), depth, before, found);
                 }
             }
-            _ => return,
-        };
-    }
+            return;
+        }
+        _ => return,
+    };
+    peel(function, operand, depth, before, found);
 }
