@@ -10,6 +10,7 @@ extern "C" {
 RustPass *octalias_named_pass(Text name, bool inModulePipeline);
 RustPass *octalias_automatic_pass(bool beforeLink, bool forSize);
 RustPass *octalias_first_pass();
+RustPass *octalias_early_pass();
 Text octalias_pass_name(const RustPass *);
 bool octalias_is_module_pass(const RustPass *);
 bool octalias_run_on_function(RustPass *, Host *, Function *);
@@ -56,6 +57,14 @@ struct Automatic : Octalias {
   static bool isRequired() { return false; }
 };
 
+// The run ahead of reassociation. It has a class of its own so that `-print-before=octalias` passes it by.
+struct Early : Octalias {
+  explicit Early(RustPass *pass) : Octalias(pass) {}
+
+  static StringRef name() { return "octalias-early"; }
+  static bool isRequired() { return false; }
+};
+
 void registerNames(PassBuilder &builder) {
   // For `-print-before=octalias` and `-print-after=octalias`.
   if (PassInstrumentationCallbacks *callbacks = builder.getPassInstrumentationCallbacks())
@@ -80,6 +89,13 @@ void registerNames(PassBuilder &builder) {
 // The pass runs just before the vectoriser. That extension point is not told the LTO phase, but one that is told
 // comes before it in each pipeline.
 void registerPlacement(PassBuilder &builder) {
+  builder.registerPipelineEarlySimplificationEPCallback(
+      [](ModulePassManager &passes, OptimizationLevel level, ThinOrFullLTOPhase phase) {
+        if (level == OptimizationLevel::O0 || phase == ThinOrFullLTOPhase::ThinLTOPostLink)
+          return;
+        if (RustPass *pass = octalias_early_pass())
+          passes.addPass(createModuleToFunctionPassAdaptor(Early(pass)));
+      });
   auto beforeLink = std::make_shared<bool>(false);
   builder.registerOptimizerEarlyEPCallback(
       [beforeLink](ModulePassManager &passes, OptimizationLevel level, ThinOrFullLTOPhase phase) {

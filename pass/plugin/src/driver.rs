@@ -13,14 +13,14 @@ use crate::config::config;
 use crate::containment::print;
 use crate::llvm::{Function, Host, Remark, Transaction, step, time_span};
 use crate::lower::{Purpose, Tables, lower};
-use crate::transform::checks::Checks;
+use crate::transform::checks::{Checks, Detours, needs_early_run};
 use crate::transform::choices::Choices;
 use crate::transform::counters::Counters;
 use crate::transform::forward::Forwarding;
 use crate::transform::guards::{LoopGuards, Stretches};
 use crate::transform::loops::{Loops, shield_from_vectoriser};
 use crate::transform::nests::{Collapses, Distributions, Schedules};
-use crate::transform::{Client, Context, Facts, Placement, Stage};
+use crate::transform::{Client, Context, Facts, Placement, Stage, has_fresh_loop};
 use crate::tuning::GUARD_STEPS;
 use crate::verify::{self, Invariants};
 
@@ -28,6 +28,7 @@ use crate::verify::{self, Invariants};
 const CLIENTS: &[Survey] = &[
     survey::<Invariants>,
     survey::<Counters>,
+    survey::<Detours>,
     survey::<Checks>,
     survey::<LoopGuards>,
     survey::<Collapses>,
@@ -103,6 +104,11 @@ impl Driver {
         if is_exempt || self.can_wait(host, function) || self.options.verify_report {
             return false;
         }
+        let clients = match self.stage.placement {
+            Placement::Early if needs_early_run(function) => &[survey::<Checks> as Survey],
+            Placement::Early => return false,
+            _ => CLIENTS,
+        };
         let Self { options, tables, totals, .. } = self;
         if totals.functions == 0 {
             totals.module = function.module().name();
@@ -111,7 +117,7 @@ impl Driver {
 
         let transaction = Transaction::new(host, function);
         let cx = Context { host, function, options, stage: self.stage, tables };
-        let mut steps = CLIENTS.iter().filter_map(|survey| survey(&cx)).fuse();
+        let mut steps = clients.iter().filter_map(|survey| survey(&cx)).fuse();
         let (mut analysed, mut changed) = (false, false);
         while let Some(first) = steps.next() {
             let lowered = lower(host, function, &mut tables.borrow_mut(), Purpose::Optimise, config(options));
@@ -137,8 +143,8 @@ impl Driver {
             totals.analysis += analysis.statistics();
             analysed = true;
         }
-        if changed {
-            shield_from_vectoriser(&cx);
+        if self.stage.placement != Placement::Early && (changed || has_fresh_loop(&cx)) {
+            changed |= shield_from_vectoriser(&cx);
         }
         transaction.commit();
         totals.analysed += u64::from(analysed);

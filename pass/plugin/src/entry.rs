@@ -60,6 +60,11 @@ extern "C" fn octalias_first_pass() -> Option<Box<Pass>> {
 }
 
 #[unsafe(no_mangle)]
+extern "C" fn octalias_early_pass() -> Option<Box<Pass>> {
+    Pass::early().ok().map(Box::new)
+}
+
+#[unsafe(no_mangle)]
 extern "C" fn octalias_pass_name(pass: &Pass) -> Text {
     pass.name().into()
 }

@@ -14,6 +14,9 @@ use crate::verify::instrument_verdicts;
 /// The name of the pass that removes our alias scopes. It also says which parallel loops are still scalar.
 const DROP_SCOPES: &str = "octalias-drop-scopes";
 
+/// The name of the run ahead of LLVM's reassociation.
+const EARLY: &str = "octalias-early";
+
 pub struct Pass {
     /// As a pipeline spells it.
     name: String,
@@ -35,6 +38,9 @@ impl Pass {
     pub fn named(name: &str) -> Option<Result<Self, Error>> {
         if name == DROP_SCOPES {
             return Some(Ok(Self { name: name.into(), kind: Kind::DropScopes }));
+        }
+        if name == EARLY {
+            return Some(Self::early());
         }
         let options = |base: &str| {
             let rest = name.strip_prefix(base)?;
@@ -58,6 +64,12 @@ impl Pass {
             Err(error) => Kind::Invalid(Some(format!("octalias: {error}"))),
         };
         Self { name: "octalias".into(), kind }
+    }
+
+    /// The pass that removes checks while the sums in their tests still have their `nsw`.
+    pub fn early() -> Result<Self, Error> {
+        let stage = Stage { placement: Placement::Early, for_size: false };
+        Ok(Self { name: EARLY.into(), kind: Kind::Optimise(Driver::new(Options::from_env()?, stage)) })
     }
 
     /// The pass that starts a compiler's own pipeline, if the options ask for one.

@@ -43,6 +43,10 @@ pub const TAG_USERS: usize = 16;
 pub const CHECK_PARTS: usize = 16;
 /// How many values behind a condition are looked at.
 pub const CONDITION_SLICE: usize = 48;
+/// How many blocks of a side path are searched for a call.
+pub const DETOUR_PATH: usize = 3;
+/// How many operations may lie between a bound and an earlier comparison of it.
+pub const DETOUR_TEST_DEPTH: usize = 4;
 /// The loop passes after check removal take more than linear time, so they skip a function with more loops, or a
 /// deeper nest, than this.
 pub const CLEAN_UP_LOOPS: usize = 100;

@@ -68,6 +68,22 @@ pub(crate) fn prune(body: &mut Body) -> Cfg {
     cfg
 }
 
+impl Body {
+    /// Keeps of each execution the part up to where it first enters one of these blocks.
+    pub fn end_at(&mut self, ends: &[Block]) {
+        for &end in ends {
+            (self.ir.blocks[end], self.events[end]) = Default::default();
+        }
+        for data in self.ir.values.values_mut() {
+            if let Op::Phi(inputs) = &mut data.op {
+                inputs.retain(|input| !ends.contains(&input.0));
+            }
+        }
+        let cfg = prune(self);
+        simplify(self, &cfg, &mut Aliases::default());
+    }
+}
+
 fn expression(op: &Op, block: Block, origin: Option<Origin>) -> Option<Expression> {
     match op {
         Op::Opaque(_) | Op::Overflows(..) | Op::Lookup(..) => None,

@@ -200,7 +200,9 @@ impl<'a> History<'a> {
                 let is_beside = place.base == cell.place.base
                     && !self.places.may_wrap(address)
                     && !place.overlaps(Some(size), &cell.place, cell.size());
-                if is_beside || !may_write(label) {
+                let root = cell.place.root;
+                let is_out_of_reach = || place.root != root && body.is_fresh(root) && !self.has_escaped(root, block);
+                if is_beside || !may_write(label) || is_out_of_reach() {
                     return None;
                 }
                 (address, size)

@@ -82,6 +82,18 @@ pub fn lower(host: Host, function: llvm::Function, tables: &mut Tables, purpose:
     })
 }
 
+/// The executions of a function up to where they first enter one of `ends`. Its blocks are numbered as [`lower`] does.
+pub fn lower_up_to(host: Host, function: llvm::Function, tables: &mut Tables, ends: &[llvm::Block]) -> ir::Function {
+    llvm::time_span("octalias: lower", || {
+        let mut lowered = builder::Lowerer::new(host, function, tables, Purpose::Optimise).run();
+        let mut body = lowered.take_body(function);
+        body.end_at(&Vec::from_iter(ends.iter().map(|&end| lowered.first_block(end))));
+        (lowered.ir, lowered.origins, lowered.events) = (body.ir, body.origins, body.events);
+        aliases::forward_loads(host, function, &mut lowered);
+        lowered.ir
+    })
+}
+
 impl Lowered {
     /// The value of a reachable instruction, a parameter or a constant operand, if its type is modelled.
     pub fn value(&self, value: llvm::Value) -> Option<Value> {

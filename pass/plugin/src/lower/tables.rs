@@ -2,11 +2,11 @@
 
 use num_integer::Integer;
 use octalias_analysis::ir::{BinaryOp, Flags, Op, Value, Word};
-use octalias_domains::TableSummary;
+use octalias_domains::{Lattice, Scalar, TableSummary};
 use rustc_hash::FxHashMap;
 
 use super::builder::Lowerer;
-use crate::llvm::{self, DataLayout};
+use crate::llvm::{self, DataLayout, Opcode};
 use crate::tuning::TABLE_ENTRIES;
 
 /// The integers of one type at `first`, `first + stride` and so on, in an initialiser.
@@ -37,15 +37,27 @@ impl View {
     }
 }
 
+/// The objects that a pointer may be in, looking through one merge.
+fn objects(pointer: llvm::Value) -> impl Iterator<Item = llvm::Value> {
+    let object = pointer.underlying_object();
+    let (is_phi, is_select) = (object.has_opcode(Opcode::LLVMPHI), object.has_opcode(Opcode::LLVMSelect));
+    let inputs = (is_phi || is_select).then(|| object.operands().skip(is_select.into()));
+    let alone = inputs.is_none().then_some(object);
+    inputs.into_iter().flatten().map(llvm::Value::underlying_object).filter(move |&it| it != object).chain(alone)
+}
+
 impl Lowerer<'_> {
     /// The value of a load of an integer from a constant global.
     pub fn constant_load(&mut self, load: llvm::Value) -> Option<Value> {
         let (ref place, base, in_bounds) = self.place(load.operand(0))?;
         let (entry, width) = (load.ty(), load.ty().int_width()? as u8);
         let Some(data) = base.constant_initialiser().filter(|_| in_bounds || place.indices.is_empty()) else {
-            // The offset is not known, or may wrap, but the load finds something in the object.
-            let data = base.underlying_object().constant_initialiser()?;
-            let values = self.tables.summary(View { data, entry, first: 0, stride: 1 }, self.layout)?.values();
+            // The offset is not known, or may wrap, but the load finds something in one of the objects.
+            let mut values = Scalar::BOTTOM;
+            for object in objects(base) {
+                let view = View { data: object.constant_initialiser()?, entry, first: 0, stride: 1 };
+                values = values.join(&self.tables.summary(view, self.layout)?.values());
+            }
             return Some(self.opaque(Word::wrapping(width, values)));
         };
         let stride = place.indices.iter().fold(0, |stride, index| index.1.gcd(&stride));

@@ -28,6 +28,8 @@ pub struct Stage {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Placement {
+    /// Before LLVM reassociates sums, which drops their `nsw`. Only checks are removed.
+    Early,
     /// Before an LTO link, which inlines again.
     BeforeLink,
     /// After the last inliner. Alias scopes are dropped again behind the vectoriser.
@@ -73,6 +75,12 @@ const LOOP_CLEAN_UP: &str = "simplifycfg,loop-mssa(fresh<loop-rotate;licm>),inst
 /// Marks the loop with this latch for the passes in `fresh<...>`. Other loops are best left as LLVM has made them.
 fn mark_fresh(latch: Block) {
     latch.terminator().add_loop_property("octalias.fresh", &[], Some("octalias.fresh"));
+}
+
+/// Whether an earlier run of the pass has changed one of the function's loops.
+pub fn has_fresh_loop(cx: &Context) -> bool {
+    cx.function.blocks().nth(1).is_some()
+        && cx.host.loops(cx.function).among(cx.function.blocks()).any(|of| of.has_property("octalias.fresh"))
 }
 
 impl Context<'_> {

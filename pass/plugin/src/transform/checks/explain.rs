@@ -5,7 +5,7 @@ use octalias_analysis::ir::Op;
 
 use super::{Change, Edge, conditions};
 use crate::llvm::{Remark, Value};
-use crate::transform::{Context, Facts};
+use crate::transform::{Context, Facts, Placement};
 
 pub fn announce(cx: &Context, change: &Change) {
     let (name, at, message) = match *change {
@@ -20,7 +20,7 @@ pub fn announce(cx: &Context, change: &Change) {
 
 /// Makes the remark for a check that stays, or for the `parts` of it that do.
 pub fn explain(cx: &Context, facts: &Facts, edge: Edge, parts: Option<&[Value]>, answer: Answer) {
-    if !cx.host.wants_remarks(cx.function, Remark::Missed) {
+    if cx.stage.placement == Placement::Early || !cx.host.wants_remarks(cx.function, Remark::Missed) {
         return;
     }
     cx.host.remark(Remark::Missed, "CheckKept", site(edge), || {

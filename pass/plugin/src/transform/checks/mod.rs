@@ -5,6 +5,7 @@
 //! up in the invariants, and only in functions that have a check.
 
 pub mod conditions;
+mod detours;
 mod explain;
 mod plan;
 mod survey;
@@ -12,7 +13,9 @@ mod survey;
 use octalias_options::Effort;
 use rustc_hash::FxHashSet;
 
-use super::{Client, Context, Facts, LOOP_CLEAN_UP, mark_fresh};
+pub use self::detours::Detours;
+pub use self::survey::needs_early_run;
+use super::{Client, Context, Facts, LOOP_CLEAN_UP, Placement, mark_fresh};
 use crate::llvm::{Block, Builder, Function, Opcode, Remark, Value, time_span};
 use crate::lower::Lowered;
 
@@ -67,28 +70,42 @@ impl Client for Checks {
     }
 
     fn apply(&self, cx: &Context, _: &Lowered, changes: Vec<Change>) {
-        // Rotation copies code, which `-Oz` does not want.
-        let cleans_loops = cx.has_few_loops() && !cx.function.has_attribute("minsize");
-        let freed = if cleans_loops { self.freed_latches(cx, &changes) } else { Vec::new() };
-        freed.iter().copied().for_each(mark_fresh);
-        let bit = |is: bool| cx.function.module().bit(is);
         let wants_remarks = cx.host.wants_remarks(cx.function, Remark::Passed);
-        for change in changes {
-            if wants_remarks {
-                explain::announce(cx, &change);
-            }
-            match change {
-                Change::Cut { edge, .. } => edge.cut(),
-                Change::Narrow { edge, fails_on, keep } => {
-                    let branch = edge.from.terminator();
-                    branch.set_operand(0, conditions::join(&Builder::before(branch), &keep, bit(fails_on)));
+        free_loops(cx, self.freed_latches(cx, &changes), || {
+            for change in changes {
+                if wants_remarks {
+                    explain::announce(cx, &change);
                 }
-                Change::Fold { bit: decided, is } => decided.replace_uses_with(bit(is)),
+                change.make(cx);
             }
+        });
+    }
+}
+
+impl Change {
+    fn make(self, cx: &Context) {
+        let bit = |is: bool| cx.function.module().bit(is);
+        match self {
+            Self::Cut { edge, .. } => edge.cut(),
+            Self::Narrow { edge, fails_on, keep } => {
+                let branch = edge.from.terminator();
+                branch.set_operand(0, conditions::join(&Builder::before(branch), &keep, bit(fails_on)));
+            }
+            Self::Fold { bit: decided, is } => decided.replace_uses_with(bit(is)),
         }
-        if !freed.is_empty() {
-            time_span("octalias: clean up", || cx.host.run_passes(cx.function, LOOP_CLEAN_UP));
-        }
+    }
+}
+
+/// Makes changes that take the last obstacle out of the loops with these latches, and hands those to LLVM again.
+fn free_loops(cx: &Context, latches: Vec<Block>, change: impl FnOnce()) {
+    // Rotation copies code, which `-Oz` does not want.
+    if latches.is_empty() || !cx.has_few_loops() || cx.function.has_attribute("minsize") {
+        return change();
+    }
+    latches.into_iter().for_each(mark_fresh);
+    change();
+    if cx.stage.placement != Placement::Early {
+        time_span("octalias: clean up", || cx.host.run_passes(cx.function, LOOP_CLEAN_UP));
     }
 }
 

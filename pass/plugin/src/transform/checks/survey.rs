@@ -27,6 +27,30 @@ pub fn checks(function: Function) -> Checks {
     checks
 }
 
+/// Whether a function has a check, and a test of a sum that would lose its `nsw` to reassociation.
+///
+/// ```text
+/// if (offset + count + padding > size) return;
+/// ```
+pub fn needs_early_run(function: Function) -> bool {
+    let is_signed = |value: Value| {
+        matches!(value.opcode(), Some(Opcode::LLVMAdd | Opcode::LLVMSub | Opcode::LLVMMul)) && value.flags().signed
+    };
+    let is_variable = |value: Value| !value.is_constant();
+    let is_reordered = |sum: Value| {
+        let inner = || sum.operands().filter(|&operand| is_signed(operand));
+        is_signed(sum) && inner().any(|inner| [sum, inner].iter().any(|it| it.operands().all(is_variable)))
+    };
+    // A sanitiser's own test of an index is unsigned.
+    let orders_sum = |test: Value| {
+        use IntPredicate::*;
+        matches!(test.predicate(), Some(LLVMIntSLT | LLVMIntSLE | LLVMIntSGT | LLVMIntSGE))
+            && test.operands().any(is_reordered)
+    };
+    function.blocks().filter_map(|block| block.terminator().condition()).any(orders_sum)
+        && !checks(function).open.is_empty()
+}
+
 fn jump_target(block: &Block) -> Option<Block> {
     let end = block.terminator();
     block.successors().next().filter(|_| end.has_opcode(Opcode::LLVMBr) && end.condition().is_none())

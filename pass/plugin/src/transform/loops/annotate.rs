@@ -74,12 +74,15 @@ pub fn keep_scalar(latch: Block) {
 }
 
 /// Keeps scalar the loops that LLVM would vectorise wrongly. Any change may have taken away what stopped it.
-pub fn shield_from_vectoriser(cx: &Context) {
+/// Says whether there were any.
+pub fn shield_from_vectoriser(cx: &Context) -> bool {
     let loops = cx.host.loops(cx.function);
     let innermost = loops.among(cx.function.blocks()).filter(|of| of.is_innermost());
-    for of in innermost.filter(|&of| cx.host.would_miss_wrap(of)) {
+    let endangered: Vec<_> = innermost.filter(|&of| cx.host.would_miss_wrap(of)).collect();
+    for of in &endangered {
         of.header().predecessors().filter(|&from| of.contains(from)).for_each(keep_scalar);
     }
+    !endangered.is_empty()
 }
 
 /// Keeps a loop that runs few iterations from being unrolled too.

@@ -102,6 +102,13 @@ fn moves_lane_by_lane(cx: &Context, survey: &Survey) -> bool {
         && work(survey) < WORK_PER_LANE_ACCESS * survey.accesses().filter(is_by_lane).count()
 }
 
+/// Whether a store moves by a stride that is no constant, in a loop with enough work to repay its scatter.
+pub fn repays_unknown_stride(cx: &Context, survey: &Survey) -> bool {
+    work(survey) >= 2 * WORK_PER_LANE_ACCESS
+        && survey.stores().any(|store| cx.host.stride(survey.of, store.operand(1)).is_none())
+        && !moves_lane_by_lane(cx, survey)
+}
+
 /// The number of operations in the loop that lead to a stored value, loads apart.
 fn work(survey: &Survey) -> usize {
     let (mut open, mut seen): (Vec<Value>, Vec<Value>) =

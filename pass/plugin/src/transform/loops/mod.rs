@@ -55,9 +55,10 @@ impl Client for Loops {
         let surveys = innermost
             .filter(|of| !of.is_marked_parallel() && !of.has_property(SETTLED))
             .filter_map(|of| Survey::new(cx.host, of, is_check, is_ordered));
-        // LLVM itself knows all there is to know about accesses at a constant distance.
+        // LLVM itself knows all there is to know about accesses at a constant distance, if their stride is a constant.
         let is_open = |survey: &Survey| {
             survey.overlaps.has(Bases::Same)
+                || (survey.overlaps.has(Bases::ConstantOffset) && cost::repays_unknown_stride(cx, survey))
                 || survey.compares_bases
                 || (survey.overlaps.has(Bases::Different) && callers_could_help(cx, survey))
                 || ((!survey.checks.is_empty() || !survey.rings.is_empty()) && may_split(cx, survey))
