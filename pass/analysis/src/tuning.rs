@@ -266,3 +266,8 @@ pub const JAMMED_CHAIN_SIZE: usize = 40;
 pub const SHORTEST_TO_DISTRIBUTE: i128 = 32;
 /// The fewest instructions that are worth taking out of a loop that stays serial.
 pub const VECTOR_PART_SIZE: usize = 16;
+
+// Threads
+
+/// The fewest instructions in one run of a loop that repay waking other threads and moving data between caches.
+pub const THREADED_WORK: i128 = 1 << 20;

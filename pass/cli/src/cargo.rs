@@ -12,8 +12,8 @@ use clap::Subcommand;
 use octalias_options::{Options, VARIABLE};
 
 use crate::cli::Task;
-use crate::plugin;
 use crate::tool::{self, LLVM_MAJOR};
+use crate::{openmp, plugin};
 
 /// Set for Cargo's children: the user's own wrapper, or nothing.
 const INNER_WRAPPER: &str = "OCTALIAS_INNER_WRAPPER";
@@ -43,6 +43,9 @@ pub fn run(arguments: &[OsString], options: &Options) -> Result<ExitCode> {
     plugin::path()?;
 
     let mut cargo = Command::new("cargo");
+    if options.threads {
+        cargo.env(openmp::VARIABLE, openmp::find()?);
+    }
     // Under another `octalias cargo`, the wrapper is this binary already.
     let inner = env::var_os(INNER_WRAPPER).or_else(|| env::var_os("RUSTC_WRAPPER"));
     cargo.env(INNER_WRAPPER, inner.unwrap_or_default());
@@ -83,6 +86,10 @@ fn wrap(rustc: &mut Command) -> Result<ExitCode> {
             // The flag is unlocked; the language stays stable.
             rustc.env("RUSTC_BOOTSTRAP", "1").arg("-Zallow-features=");
         }
+    }
+    // A program that is not optimised may still link a library that is.
+    if Options::from_env()?.threads {
+        rustc.args(openmp::link_flags()?.into_iter().map(|flag| tool::flag("-Clink-arg=", flag.as_ref())));
     }
     tool::exec(rustc)
 }

@@ -4,11 +4,11 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use octalias_options::{Options, VARIABLE};
 
-use crate::plugin;
 use crate::tool::{self, LLVM_MAJOR};
+use crate::{openmp, plugin};
 
 /// Becomes clang, in the driver mode `gcc` or `g++`.
 pub fn run(mode: &str, arguments: &[OsString], options: &Options) -> Result<ExitCode> {
@@ -18,7 +18,23 @@ pub fn run(mode: &str, arguments: &[OsString], options: &Options) -> Result<Exit
     // A command that only links or preprocesses has no use for the plugin, and may have -Werror.
     command.arg("--start-no-unused-arguments").arg(tool::flag("-fpass-plugin=", &plugin));
     command.args(linker_flags(arguments, &clang, &plugin)).arg("--end-no-unused-arguments");
-    tool::exec(command.args(arguments))
+    command.args(arguments);
+    // `cc -v` links nothing, and would take the runtime for an input.
+    let has_input = arguments.iter().any(|argument| argument == "-" || !argument.as_encoded_bytes().starts_with(b"-"));
+    if options.threads && links(arguments) && has_input && !has_any(arguments, &["-r"]) {
+        let is_static = has_any(arguments, &["-static", "--static", "-static-pie"]);
+        ensure!(!is_static, "`threads` needs the shared library of libomp-{LLVM_MAJOR}-dev: drop it or `-static`");
+        command.arg("--start-no-unused-arguments").args(openmp::link_flags()?).arg("--end-no-unused-arguments");
+    }
+    tool::exec(&mut command)
+}
+
+fn has_any(arguments: &[OsString], flags: &[&str]) -> bool {
+    arguments.iter().any(|argument| flags.iter().any(|flag| argument == flag))
+}
+
+fn links(arguments: &[OsString]) -> bool {
+    !has_any(arguments, &["-c", "-S", "-E", "-M", "-MM", "-fsyntax-only"])
 }
 
 /// With LTO loops are vectorised in the linker, and of the linkers only lld loads a pass plugin.
@@ -27,9 +43,7 @@ fn linker_flags(arguments: &[OsString], clang: &Path, plugin: &Path) -> Vec<OsSt
         let mut flags = arguments.iter().rev().filter_map(|argument| argument.to_str());
         flags.find(|flag| prefixes.iter().any(|prefix| flag.starts_with(prefix)))
     };
-    let links =
-        !arguments.iter().any(|flag| ["-c", "-S", "-E", "-M", "-MM", "-fsyntax-only"].iter().any(|f| flag == f));
-    if !links || last(&["-flto", "-fno-lto"]).is_none_or(|flag| flag == "-fno-lto") {
+    if !links(arguments) || last(&["-flto", "-fno-lto"]).is_none_or(|flag| flag == "-fno-lto") {
         return Vec::new();
     }
     let chosen = last(&["--ld-path="]).or(last(&["-fuse-ld="]));

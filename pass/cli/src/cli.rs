@@ -131,6 +131,7 @@ fn environment_help() -> String {
          OCTALIAS_CLANG    the clang to run, instead of the one on the PATH\n  \
          OCTALIAS_OPT      the opt to run\n  \
          OCTALIAS_LINK     the llvm-link to run\n  \
+         OCTALIAS_LIBOMP   the OpenMP runtime to link under the option `threads`\n  \
          XDG_CACHE_HOME    where the plugin is unpacked (default: ~/.cache)\n  \
          NO_COLOR          turns colour off"
     )

@@ -4,19 +4,24 @@ use std::fs;
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use octalias_options::{Options, VARIABLE};
 
 use crate::tool::{self, LLVM_MAJOR, Tool};
-use crate::{cargo, plugin};
+use crate::{cargo, openmp, plugin};
 
-/// For each compiler, a loop that gives the plugin something to do.
-const SAMPLES: [(&str, &str); 2] = [
+/// For each compiler, a loop that gives the plugin something to do, and a program that is worth sharing among threads.
+const SAMPLES: [(&str, &str); 3] = [
+    (
+        "threads.c",
+        "int a[1 << 20]; int main(int n, char **_) { for (int i = 0; i < 1 << 20; i++) a[i] = i / n; return a[9] != 9; }",
+    ),
     ("sample.c", "void f(int *a, int n) { for (int i = 0; i < n; i++) a[2 * n - i] = a[i]; }"),
     ("sample.rs", "#[no_mangle] pub fn f(a: &mut [u8]) { for i in 0..a.len() / 2 { a[2 * i + 1] = a[i]; } }"),
 ];
 
-/// Fails if C and C++ cannot be checked or built. Trouble with LTO or Rust alone is a warning.
+/// Fails if C and C++ cannot be checked or built. Trouble with LTO or Rust alone is a warning, and so is
+/// trouble with threads unless the options ask for them.
 pub fn run(options: &Options) -> Result<ExitCode> {
     let plugin = plugin::path()?;
     let scratch = tempfile::tempdir().context("cannot make a temporary folder")?;
@@ -32,6 +37,7 @@ pub fn run(options: &Options) -> Result<ExitCode> {
         ("opt", true, trial.in_tool(tool::OPT, "-load-pass-plugin=", &["-passes=octalias", "-disable-output"])),
         ("lld", false, trial.in_lld()),
         ("rustc", false, trial.in_rustc()),
+        ("libomp", options.threads, trial.with_threads()),
     ] {
         let (status, detail) = match outcome {
             Ok(detail) => ("ok", detail),
@@ -75,6 +81,18 @@ impl Trial<'_> {
         // The folder is not entered, because rustup picks the toolchain by the current one.
         self.load(rustc.arg(self.folder.join("sample.rs")), "-Zllvm-plugins=")?;
         Ok(format!("{}, LLVM {version}, loads the plugin", text.lines().next().unwrap_or("rustc")))
+    }
+
+    fn with_threads(&self) -> Result<String> {
+        let (library, program) = (openmp::find()?, self.folder.join("threads"));
+        let mut clang = Command::new(tool::CLANG.find()?);
+        clang.current_dir(self.folder).args(["-O2", "threads.c", "-o"]).arg(&program).args(openmp::link_flags()?);
+        let options = Options { threads: true, ..Options::default() };
+        Trial { options: &options, ..*self }.load(&mut clang, "-fpass-plugin=")?;
+        let is_threaded = fs::read(&program)?.windows(7).any(|name| name == b"__kmpc_");
+        ensure!(is_threaded, "no loop is threaded for this target");
+        tool::output_of(&mut Command::new(program)).with_context(|| format!("{} does not run", library.display()))?;
+        Ok(format!("{}, runs a threaded loop", library.display()))
     }
 
     fn load(&self, command: &mut Command, flag: &str) -> Result<()> {

@@ -9,6 +9,7 @@ mod cc;
 mod check;
 mod cli;
 mod doctor;
+mod openmp;
 mod plugin;
 mod tool;
 

@@ -20,6 +20,8 @@ pub struct Options {
     pub tile: bool,
     pub distribute: bool,
     pub collapse: bool,
+    /// Parallel loops run on the OpenMP runtime.
+    pub threads: bool,
     pub verify: bool,
     pub verify_report: bool,
     /// The report has the dependences of each nest.
@@ -65,6 +67,7 @@ enum Setting {
     NoTile,
     NoDistribute,
     NoCollapse,
+    Threads,
     Verify,
     VerifyReport,
     Nests,
@@ -73,7 +76,7 @@ enum Setting {
 }
 
 /// Each word, the value that it takes, what it does and its line of help.
-const WORDS: [(&str, &str, Setting, &str); 20] = [
+const WORDS: [(&str, &str, Setting, &str); 21] = [
     ("effort", "=low|normal|high", Setting::Effort, "trade compile time for proofs (default: normal)"),
     ("no-octagons", "", Setting::Disable(Family::Octagons), "do without octagons"),
     ("no-disequalities", "", Setting::Disable(Family::Disequalities), "do without disequalities"),
@@ -89,6 +92,7 @@ const WORDS: [(&str, &str, Setting, &str); 20] = [
     ("no-collapse", "", Setting::NoCollapse, "do not make one loop of a nest over a contiguous range"),
     ("no-distribute", "", Setting::NoDistribute, "do not make several loops of the statements of one"),
     ("no-tile", "", Setting::NoTile, "do not tile nests for the cache"),
+    ("threads", "", Setting::Threads, "run parallel loops on every core; the program then needs libomp"),
     ("verify", "", Setting::Verify, "check each proved fact at run time instead of using it"),
     ("verify-report", "", Setting::VerifyReport, "check the verdicts of `octalias check` at run time instead"),
     ("nests", "", Setting::Nests, "list the dependences of each nest in the report, as `check --nests` does"),
@@ -110,6 +114,7 @@ impl Default for Options {
             tile: true,
             distribute: true,
             collapse: true,
+            threads: false,
             verify: false,
             verify_report: false,
             nests: false,
@@ -149,6 +154,7 @@ impl Options {
             (Setting::NoTile, None) => self.tile = false,
             (Setting::NoDistribute, None) => self.distribute = false,
             (Setting::NoCollapse, None) => self.collapse = false,
+            (Setting::Threads, None) => self.threads = true,
             (Setting::Verify, None) => self.verify = true,
             (Setting::VerifyReport, None) => self.verify_report = true,
             (Setting::Nests, None) => self.nests = true,
@@ -190,6 +196,7 @@ impl fmt::Display for Options {
             Setting::NoTile => (!self.tile).then(|| name.into()),
             Setting::NoDistribute => (!self.distribute).then(|| name.into()),
             Setting::NoCollapse => (!self.collapse).then(|| name.into()),
+            Setting::Threads => self.threads.then(|| name.into()),
             Setting::Verify => self.verify.then(|| name.into()),
             Setting::VerifyReport => self.verify_report.then(|| name.into()),
             Setting::Nests => self.nests.then(|| name.into()),

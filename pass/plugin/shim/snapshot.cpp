@@ -41,10 +41,16 @@ Snapshot *octalias_take_snapshot(Function *function) {
   return snapshot;
 }
 
-void octalias_restore_snapshot(Snapshot *snapshot, Function *function) {
+void octalias_restore_snapshot(Snapshot *snapshot, Function *function, Text outlined) {
   SmallVector<BasicBlock *> changed(make_pointer_range(*function));
   for (BasicBlock *block : changed)
     block->dropAllReferences();
+  SmallVector<Function *> added;
+  for (Function &later : make_range(snapshot->holder->getIterator(), function->getParent()->end()))
+    if (later.hasFnAttribute(outlined))
+      added.emplace_back(&later)->dropAllReferences();
+  for (Function *later : added)
+    later->eraseFromParent();
   // Their names are free again before the copies arrive.
   for (BasicBlock *block : changed)
     block->removeFromParent();

@@ -19,8 +19,8 @@ use crate::transform::counters::Counters;
 use crate::transform::forward::Forwarding;
 use crate::transform::guards::{LoopGuards, Stretches};
 use crate::transform::loops::{Loops, shield_from_vectoriser};
-use crate::transform::nests::{Collapses, Distributions, Schedules};
 use crate::transform::{Client, Context, Facts, Placement, Stage, has_fresh_loop};
+use crate::transform::nests::{Collapses, Distributions, Schedules, Threads};
 use crate::tuning::GUARD_STEPS;
 use crate::verify::{self, Invariants};
 
@@ -32,6 +32,7 @@ const CLIENTS: &[Survey] = &[
     survey::<Checks>,
     survey::<LoopGuards>,
     survey::<Collapses>,
+    survey::<Threads>,
     survey::<Schedules>,
     survey::<Choices>,
     survey::<Distributions>,

@@ -109,6 +109,17 @@ pub const DISTRIBUTED_STORES: usize = 6;
 /// The parts of a distributed loop take turns after this many iterations, so that their data stays in the first cache.
 pub const DISTRIBUTED_TILE: i64 = 512;
 
+// Threads
+
+/// The most instructions that the threaded loops of one function may have.
+pub const THREADED_SIZE_PER_FUNCTION: usize = 3000;
+/// The most pieces that one run of a loop is cut into. Each has a place on the stack for each result.
+pub const THREADED_PIECES: u64 = 256;
+/// The most bytes of local variables that a thread is given for a loop.
+pub const PRIVATE_BYTES: u64 = 64 << 10;
+/// A call counts as this many instructions.
+pub const CALL_SIZE: u64 = 40;
+
 // The report
 
 /// How many operations deep an expression is spelled out.

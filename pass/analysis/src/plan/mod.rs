@@ -15,7 +15,8 @@ mod split;
 pub use self::count::Count;
 pub use self::guard::{Guard, Hoisting, LengthGuard, Load, Memory, Region, Reordering, Site, Start, Surroundings};
 pub use self::nest::{
-    Collapse, Dependence, Distribution, Inner, Jam, Level, Refusal, Schedule, Statement, Strip, Target, runs_forwards,
+    Collapse, Dependence, Distribution, Inner, Jam, Level, Refusal, Schedule, Serial, Shared, Sharing, Statement,
+    Strip, Target, runs_forwards,
 };
 pub use self::predicate::{Atom, Definition, Fixed, Leaf, Monomial, Polynomial, Predicate, Step, Test};
 pub use self::range::{Quotient, Range};

@@ -41,6 +41,7 @@ pub use self::analyses::remark::Remark;
 pub use self::debug::location::Location;
 pub use self::debug::source::{SourceKind, SourceType};
 pub use self::edit::builder::Builder;
+pub use self::edit::outline::OUTLINED;
 pub use self::edit::transaction::{Transaction, step};
 pub use self::ir::function::{Block, Function, Module};
 pub use self::ir::instruction::{Flags, GepStep};

@@ -7,6 +7,7 @@
 //! in reverse postorder, so of two blocks that both dominate a third, the one with the greater number is the deeper.
 
 mod address;
+mod affinity;
 mod aliases;
 mod blocks;
 mod builder;
@@ -17,6 +18,7 @@ mod instruction;
 mod intrinsic;
 mod overlaps;
 mod program;
+mod reduction;
 mod spelling;
 mod summaries;
 mod tables;
@@ -30,9 +32,11 @@ use octalias_analysis::ir::{self, Access, Block, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+pub use self::affinity::is_thread_neutral;
 pub use self::callers::with_callers;
 pub use self::overlaps::{Overlaps, is_private};
 pub use self::program::ProgramBuilder;
+pub use self::reduction::Reduction;
 pub use self::summaries::Summaries;
 pub use self::tables::Tables;
 use crate::llvm::{self, Host};

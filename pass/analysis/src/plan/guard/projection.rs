@@ -12,9 +12,9 @@ use super::site::{Edge, Site, Start};
 use crate::ir::cfg::{Cfg, Loop};
 use crate::ir::{Access, Block, Function, Op, Signedness, Value};
 use crate::loops::Pair;
-use crate::plan::predicate::{Atom, Draft, Fixed, Polynomial, Step, Test};
+use crate::plan::predicate::{Atom, Draft, Fixed, Monomial, Polynomial, Step, Test};
 use crate::query::Analysis;
-use crate::tuning::{PROJECTION_DEPTH, PROJECTION_SHARES, PROJECTION_STEPS};
+use crate::tuning::{PROJECTION_DEPTH, PROJECTION_SHARES, PROJECTION_STEPS, SHORTEST_RUN};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Symbol {
@@ -41,6 +41,15 @@ pub(crate) fn as_fixed(number: &Moving) -> Option<Fixed> {
 /// Whether a number is not constant, and rises with each of its terms.
 fn grows(number: &Fixed) -> bool {
     !number.terms().is_empty() && number.terms().iter().all(|term| term.1 > 0)
+}
+
+/// Whether a number turns negative as the sizes in it grow, as `n - n * n` does: its constant is small, and each term
+/// that adds to it is a proper factor of one that takes from it.
+fn is_outgrown(number: &Fixed) -> bool {
+    let (gains, losses): (Vec<&(Monomial<Atom>, i64)>, Vec<_>) = number.terms().iter().partition(|term| term.1 > 0);
+    let divides = |gain, loss| gain != loss && Fixed::variable(loss).is_multiple_of(&Fixed::variable(gain));
+    let is_small = number.constant < i128::from(SHORTEST_RUN) * i128::from(number.content());
+    is_small && !gains.is_empty() && gains.iter().all(|gain| losses.iter().any(|loss| divides(gain.0, loss.0)))
 }
 
 /// Something that holds if the steps in the log pass.
@@ -223,6 +232,7 @@ impl<'a> Projection<'a> {
     pub fn test(&mut self, test: Test) -> Option<()> {
         let excess = match &test {
             Test::Indices { .. } => Interval::TOP,
+            Test::NonNegative(number) if is_outgrown(number) => return None,
             Test::NonNegative(number) => {
                 let reduced = |mut number: Fixed| {
                     number.divide(number.content().max(1));

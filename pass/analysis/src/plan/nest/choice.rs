@@ -72,7 +72,7 @@ pub(super) fn choose(tester: &mut Tester, levels: &[&Level], target: Target) -> 
         let mut is_next = |access: &Access| strips[0].lanes > 1 && tester.is_consecutive(*access, level);
         let (mut consecutive, others): (Vec<_>, Vec<_>) = level.accesses.iter().partition(|access| is_next(access));
         consecutive.retain(|&access| others.iter().all(|&other| !tester.share_address(access, other)));
-        Some(Jam { header: level.header, count: tester.count(level)?, strips, consecutive, repeated })
+        Some(Jam { header: level.header, count: tester.count(level.header)?, strips, consecutive, repeated })
     };
     let scalar = |copies| vec![Strip { lanes: 1, copies }];
     let suits_vectors =

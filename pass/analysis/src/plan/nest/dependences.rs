@@ -8,7 +8,7 @@ use octalias_domains::Interval;
 use rustc_hash::FxHashSet;
 
 use super::distribution::Ordering;
-use super::{Dependence, Level, Refusal};
+use super::{Dependence, Level};
 use crate::ir::Signedness::Unsigned;
 use crate::ir::cfg::Loop;
 use crate::ir::{Access, Block, Value};
@@ -71,15 +71,16 @@ impl<'a, 'b> Tester<'a, 'b> {
         self.projection.cfg.contains(self.loop_at(header), self.projection.function.accesses[access].block)
     }
 
-    pub fn count(&mut self, level: &Level) -> Option<Fixed> {
-        let l = self.loop_at(level.header);
+    pub fn count(&mut self, header: Block) -> Option<Fixed> {
+        let l = self.loop_at(header);
         as_fixed(&self.projection.goal(|projection| projection.exact_turns(l))?)?.offset(1)
     }
 
-    /// Sees to it that the loops of a level end. Otherwise a later lane could trap, where the first would never let it start.
-    pub fn see_loops_end(&mut self, level: &Level) -> Option<()> {
+    /// Sees to it that a loop and those in it end, but for the `finite` ones. Otherwise a later iteration could trap,
+    /// where the first would never let it start.
+    pub fn see_loops_end(&mut self, header: Block, finite: &[Block]) -> Option<()> {
         let cfg = self.projection.cfg;
-        let open = cfg.blocks(self.loop_at(level.header)).iter().filter(|header| !level.finite.contains(header));
+        let open = cfg.blocks(self.loop_at(header)).iter().filter(|header| !finite.contains(header));
         open.filter_map(|&header| cfg.headed_by(header))
             .try_for_each(|l| self.projection.goal(|projection| projection.turns(l)).map(drop))
     }
@@ -121,15 +122,15 @@ impl<'a, 'b> Tester<'a, 'b> {
             && self.stride_in_mode(access, level, Mode::All) == Stride::Next
     }
 
-    /// Keeps apart the accesses that go through different pointers.
-    pub fn part_objects(&mut self, pointers: &[(Access, Value)]) -> Result<(), Refusal> {
+    /// Keeps apart the accesses that go through different pointers. The error is a pair for which it cannot.
+    pub fn part_objects(&mut self, pointers: &[(Access, Value)]) -> Result<(), Pair> {
         let projection = &mut *self.projection;
         // The pairs by the row that one of their accesses goes into.
         let mut groups: Vec<(_, Vec<Pair>)> = Vec::new();
         for &pair in projection.site.memory.pairs.iter().filter(|pair| pair.bases == Bases::Different) {
             let mut row_of = |access| pointers.first().and_then(|_| projection.row_of(access, pointers));
             let row = match [pair.first, pair.second].map(&mut row_of) {
-                [Some(_), Some(_)] => return Err(Refusal::Dependence(pair)),
+                [Some(_), Some(_)] => return Err(pair),
                 [first, second] => first.or(second),
             };
             match groups.iter_mut().find(|group| group.0 == row) {
@@ -146,21 +147,21 @@ impl<'a, 'b> Tester<'a, 'b> {
             if projection.goal(part).is_none() {
                 let mut is_known =
                     |pair: &&Pair| [pair.first, pair.second].iter().all(|&it| projection.footprint_is_known(it));
-                return Err(Refusal::Dependence(*pairs.iter().find(|pair| !is_known(pair)).unwrap_or(&pairs[0])));
+                return Err(*pairs.iter().find(|pair| !is_known(pair)).unwrap_or(&pairs[0]));
             }
             self.apart.extend(pairs.iter().map(|pair| (pair.first, pair.second)));
         }
         Ok(())
     }
 
-    /// Those of a level of `count` iterations that are left once the tests pass, within a strip of `widest` if that is
+    /// Those of a loop of `count` iterations that are left once the tests pass, within a strip of `widest` if that is
     /// given. It stops at the first that no schedule keeps.
-    pub fn dependences(&mut self, level: &Level, widest: Option<u32>, count: &Fixed) -> Vec<Dependence> {
+    pub fn dependences(&mut self, header: Block, widest: Option<u32>, count: &Fixed) -> Vec<Dependence> {
         let narrower = widest.and_then(|widest| self.projection.draft.min(&Fixed::constant(widest.into()), count));
         let width = narrower.as_ref().unwrap_or(count);
-        let (l, mut found) = (self.loop_at(level.header), Vec::new());
+        let (l, mut found) = (self.loop_at(header), Vec::new());
         for &pair in &self.projection.site.memory.pairs {
-            let is_inside = self.is_in(pair.first, level.header) && self.is_in(pair.second, level.header);
+            let is_inside = self.is_in(pair.first, header) && self.is_in(pair.second, header);
             if is_inside && !self.apart.contains(&(pair.first, pair.second)) {
                 found.extend(self.dependence(pair, l, width));
                 if found.last().is_some_and(|last: &Dependence| !last.is_level) {
@@ -180,13 +181,21 @@ impl<'a, 'b> Tester<'a, 'b> {
         }
         let in_lanes = |projection: &mut Projection| {
             let [a, b] = walks(projection).filter(|[a, b]| a.stride == b.stride)?;
-            projection
-                .attempt(|it| it.in_own_columns(&a, &b, l, width))
-                .or_else(|| projection.in_own_rows(&a, &b, l, width))
+            projection.attempt(|it| it.in_own_columns(&a, &b, l, width)).or_else(|| {
+                projection.extent(&a, &b, l).and_then(|extent| projection.in_own_rows(&a, &b, extent, l, width))
+            })
         };
         if projection.goal(in_lanes).is_some()
             || projection.analysis.disjoint(pair.first, pair.second, When::Carried(l)).is_proved()
         {
+            return None;
+        }
+        let in_ragged_rows = |projection: &mut Projection| {
+            let [a, b] = walks(projection).filter(|[a, b]| a.stride == b.stride)?;
+            let extent = projection.overall_extent(&a, &b, l)?;
+            projection.in_own_rows(&a, &b, extent, l, width)
+        };
+        if self.is_one_level && projection.goal(in_ragged_rows).is_some() {
             return None;
         }
         // Accesses that start side by side, as those of a stencil do, are not going to be apart.
@@ -322,7 +331,19 @@ impl Projection<'_> {
 
     /// The least and the greatest of `a.rest - b.rest`, which are far from wrapping.
     fn extent(&mut self, a: &Walk, b: &Walk, l: Loop) -> Option<[Moving; 2]> {
-        let ([a_low, a_high], [b_low, b_high]) = (self.span(&a.rest, l)?, self.span(&b.rest, l)?);
+        let spans = [self.span(&a.rest, l)?, self.span(&b.rest, l)?];
+        self.difference(spans, l)
+    }
+
+    /// The same by their bounds in the whole region, for the rows of a triangle and for indices that come from data.
+    fn overall_extent(&mut self, a: &Walk, b: &Walk, l: Loop) -> Option<[Moving; 2]> {
+        let mut span =
+            |it: &Walk| Some([lift(&self.least(&it.rest, it.block)?)?, lift(&self.greatest(&it.rest, it.block)?)?]);
+        let spans = [span(a)?, span(b)?];
+        self.difference(spans, l)
+    }
+
+    fn difference(&mut self, [[a_low, a_high], [b_low, b_high]]: [[Moving; 2]; 2], l: Loop) -> Option<[Moving; 2]> {
         let extent = [a_low.minus(&b_high)?, a_high.minus(&b_low)?];
         extent.iter().try_for_each(|end| self.require_within(end, self.far_from_wrapping(2), self.cfg.header(l)))?;
         Some(extent)
@@ -336,8 +357,8 @@ impl Projection<'_> {
     }
 
     /// Sees to it that one stride takes each access past all that the other touches in an iteration.
-    fn in_own_rows(&mut self, a: &Walk, b: &Walk, l: Loop, width: &Fixed) -> Option<()> {
-        let ([least, greatest], header) = (self.extent(a, b, l)?, self.cfg.header(l));
+    fn in_own_rows(&mut self, a: &Walk, b: &Walk, extent: [Moving; 2], l: Loop, width: &Fixed) -> Option<()> {
+        let ([least, greatest], header) = (extent, self.cfg.header(l));
         // The inner loops would have to run just once.
         if a.stride.as_constant().is_some_and(|stride| stride.abs() <= a.size) && greatest.as_constant().is_none() {
             return None;

@@ -102,7 +102,7 @@ impl Planner<'_> {
         let as_pair =
             |it: Ordering| Refusal::Dependence(Pair { first: it.source, second: it.sink, bases: Bases::Same });
         parts_run_forwards(&parts, &early, &orderings).map_err(as_pair)?;
-        Tester::new(&mut projection, true).part_objects(&[])?;
+        Tester::new(&mut projection, true).part_objects(&[]).map_err(Refusal::Dependence)?;
 
         let finish = || {
             let mut count = [as_fixed(&projection.goal(|it| it.exact_turns(l))?)?.offset(1)?];

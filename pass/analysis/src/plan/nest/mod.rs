@@ -14,11 +14,13 @@ mod collapse;
 mod dependences;
 mod distribution;
 mod rows;
+mod threads;
 
 pub use self::checker::runs_forwards;
 pub use self::collapse::Collapse;
 use self::dependences::Tester;
 pub use self::distribution::{Distribution, Statement};
+pub use self::threads::{Serial, Shared, Sharing};
 use super::guard::{Projection, Site};
 use super::predicate::{Fixed, Predicate, Step};
 use super::{Cell, Planner};
@@ -131,14 +133,16 @@ impl Planner<'_> {
         let mut projection = Projection::new(self.analysis, site, &[], &[]);
         let mut tester = Tester::new(&mut projection, levels.len() == 1);
         let (jams, rank) = choice::choose(&mut tester, levels, target).ok_or(Refusal::Unprofitable)?;
-        tester.part_objects(&levels[levels.len() - 1].pointers)?;
+        let outermost = levels[levels.len() - 1];
+        tester.part_objects(&outermost.pointers).map_err(Refusal::Dependence)?;
         for (jam, level) in jams.iter().zip(levels) {
-            let dependences = tester.dependences(level, Some(jam.strips[0].iterations()), &jam.count);
+            let dependences = tester.dependences(level.header, Some(jam.strips[0].iterations()), &jam.count);
             runs_forwards(self.analysis.function(), jam, &dependences).map_err(Refusal::Dependence)?;
         }
-        tester.see_loops_end(levels[levels.len() - 1]).ok_or(Refusal::Unprofitable)?;
+        tester.see_loops_end(outermost.header, &outermost.finite).ok_or(Refusal::Unprofitable)?;
         let tile = choice::tile(&mut tester, levels, &jams[0], target).filter(|_| {
-            tester.may_repeat(levels[1], levels[0]) && tester.dependences(levels[1], None, &jams[1].count).is_empty()
+            tester.may_repeat(levels[1], levels[0])
+                && tester.dependences(levels[1].header, None, &jams[1].count).is_empty()
         });
         let cells = tester.cells(levels[0]);
 

@@ -78,6 +78,18 @@ impl Draft {
         self.min(&a.scale(-1)?, &b.scale(-1)?)?.scale(-1)
     }
 
+    /// The nearest number from 0 to `most`, as a constant or one atom, so that products of two stay small.
+    pub fn saturated(&mut self, number: &Fixed, most: i128) -> Option<Fixed> {
+        let natural = match self.range(number).leq(&Interval::at_least(0)) {
+            true => number.clone(),
+            false => self.derived(Definition::Max(number.clone(), Fixed::constant(0)))?,
+        };
+        match natural.as_constant() {
+            Some(constant) => Some(Fixed::constant(constant.min(most))),
+            None => self.derived(Definition::Min(natural, Fixed::constant(most))),
+        }
+    }
+
     /// `max(a, 0) / max(b, 1)`, rounded down.
     pub fn quotient(&mut self, a: &Fixed, b: &Fixed) -> Option<Fixed> {
         match a.as_constant().zip(b.as_constant()) {

@@ -2,9 +2,7 @@
 
 mod nests;
 mod pragma;
-mod reduction;
 mod statement;
-mod threads;
 
 use std::cell::LazyCell;
 use std::rc::Rc;
@@ -20,7 +18,7 @@ pub use self::statement::{Statements, statements};
 use super::describe;
 use super::names::{Names, location, place};
 use crate::llvm::{Block, Function, Host, Loop, Reference, TypeTags, Value};
-use crate::lower::{Lowered, Overlaps, Purpose, Summaries, Tables, is_private, lower, with_callers};
+use crate::lower::{Lowered, Overlaps, Purpose, Reduction, Summaries, Tables, is_private, lower, with_callers};
 use crate::tuning::{LIMITING_ACCESSES, REPORTED_LOOP_ACCESSES};
 use crate::verify;
 
@@ -69,7 +67,7 @@ pub fn report(
         let (counters, others): (Vec<_>, Vec<_>) = of.header().phis().partition(steps);
         let carried = |&phi: &Value| Carried {
             name: names.of(phi).unwrap_or_else(|| "a temporary".into()),
-            reduction: reduction::operator(of, phi).map(Into::into),
+            reduction: Reduction::new(of, phi).map(|it| it.operator.into()),
         };
         finding.carried = others.iter().map(carried).collect();
 

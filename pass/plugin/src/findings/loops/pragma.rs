@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use octalias_findings::Carried;
 
 use super::statement::{Statement, Variable, initialiser};
-use super::threads::is_thread_neutral;
 use crate::llvm::{Block, Host, IntPredicate, Loop, Opcode, Reference, SourceKind, Value};
+use crate::lower::{Reduction, is_thread_neutral};
 use crate::tuning::PRAGMA_BOUND_DEPTH;
 
 /// `counters` are the header's phis that step steadily, and `carried` has all the others.
@@ -98,7 +98,7 @@ fn counts_alike(of: Loop, statement: &Statement, counter: Value) -> Option<bool>
 fn reduces_alike(of: Loop, phi: Value, operator: &str, kind: SourceKind) -> bool {
     match kind {
         SourceKind::Signed | SourceKind::Unsigned if matches!(operator, "min" | "max") => {
-            super::reduction::tests(of, phi).into_iter().all(|test| reading(test) == Some(kind))
+            Reduction::new(of, phi).is_some_and(|it| it.tests.into_iter().all(|test| reading(test) == Some(kind)))
         }
         // Each thread would start from the type's greatest finite value, and could keep the other zero.
         SourceKind::Float => !matches!(operator, "min" | "max"),

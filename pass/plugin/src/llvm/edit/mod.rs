@@ -3,6 +3,7 @@
 pub(super) mod builder;
 pub(super) mod locals;
 pub(super) mod metadata;
+pub(super) mod outline;
 pub(super) mod rewrite;
 pub(super) mod runtime;
 pub(super) mod transaction;

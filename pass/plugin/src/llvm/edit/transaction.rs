@@ -3,7 +3,7 @@
 use std::cell::{Cell, OnceCell};
 use std::ffi::c_void;
 
-use crate::llvm::{Function, Host};
+use crate::llvm::{Function, Host, OUTLINED, Text};
 
 handle! {
     /// A copy of a function's body and attributes.
@@ -12,7 +12,7 @@ handle! {
 
 unsafe extern "C" {
     fn octalias_take_snapshot(function: Function) -> Snapshot;
-    fn octalias_restore_snapshot(snapshot: Snapshot, function: Function);
+    fn octalias_restore_snapshot(snapshot: Snapshot, function: Function, outlined: Text);
     fn octalias_drop_snapshot(host: Host, snapshot: Snapshot);
     fn octalias_is_valid(function: Function) -> bool;
 }
@@ -69,7 +69,7 @@ impl Drop for Transaction {
             // The analyses point into the blocks that are about to go.
             self.host.invalidate(self.function);
             // SAFETY: it is a snapshot of this function, whose instructions are each in a block of it.
-            unsafe { octalias_restore_snapshot(snapshot, self.function) };
+            unsafe { octalias_restore_snapshot(snapshot, self.function, OUTLINED.into()) };
         }
         // SAFETY: this is its one owner.
         unsafe { octalias_drop_snapshot(self.host, snapshot) }

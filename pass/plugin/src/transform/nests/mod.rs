@@ -8,6 +8,7 @@ mod lockstep;
 mod remarks;
 mod strip;
 mod survey;
+mod threads;
 mod tile;
 
 use octalias_analysis::ir::Access;
@@ -17,6 +18,7 @@ pub use self::collapse::Collapses;
 pub use self::distribute::Distributions;
 use self::strip::Streams;
 use self::survey::{Survey, lockstep, loop_at, loops_in};
+pub use self::threads::Threads;
 use super::guards::{self, Leaves};
 use super::loops::keep_in_register;
 use super::versions::{Atoms, Region, settle, version};

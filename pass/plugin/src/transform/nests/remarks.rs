@@ -27,13 +27,16 @@ pub fn passed(host: Host, lowered: &Lowered, of: Loop, schedule: &Schedule) {
 
 pub fn missed(host: Host, lowered: &Lowered, of: Loop, pair: Pair) {
     host.remark(Remark::Missed, "LoopNotJammed", place_of(of), || {
-        let [first, second] = [pair.first, pair.second].map(|access| describe_access(lowered, access));
-        let why = match pair.first == pair.second {
-            true => format!("{first} may go to one place in two of them"),
-            false => format!("{first} and {second} may overlap in two of them"),
-        };
-        format!("the iterations of this outer loop do not run side by side: {why}")
+        format!("the iterations of this outer loop do not run side by side: {}", conflict(lowered, pair, "two of them"))
     });
+}
+
+pub fn conflict(lowered: &Lowered, pair: Pair, iterations: &str) -> String {
+    let [first, second] = [pair.first, pair.second].map(|access| describe_access(lowered, access));
+    match pair.first == pair.second {
+        true => format!("{first} may go to one place in {iterations}"),
+        false => format!("{first} and {second} may overlap in {iterations}"),
+    }
 }
 
 pub fn distributed(host: Host, lowered: &Lowered, of: Loop, plan: &Distribution) {

@@ -65,7 +65,7 @@ pub fn is_free(of: Loop) -> bool {
 }
 
 /// Whether its floats may have excess precision, as on the x87. Their bits then depend on which stay in registers.
-fn rounds_at_spills(of: Loop) -> bool {
+pub fn rounds_at_spills(of: Loop) -> bool {
     let function = of.header().function();
     !function.has_ieee_arithmetic()
         && !function.attribute_value("target-features").contains("+sse2")
@@ -74,6 +74,25 @@ fn rounds_at_spills(of: Loop) -> bool {
 
 pub fn loop_at(cx: &Context, header: Block) -> Loop {
     cx.host.loops(cx.function).headed_by(header).expect("no change takes a loop away")
+}
+
+/// The loads of a loop that go through a table of pointers, each with the value that it is the source of.
+pub fn row_pointers(lowered: &Lowered, of: Loop) -> Vec<(ir::Access, ir::Value)> {
+    let pointer = |load: Value| {
+        let value =
+            lowered.value(load).filter(|&value| load.ty().is_pointer() && lowered.llvm_value(value) == Some(load))?;
+        let load = Some(load).filter(|load| load.may_read() && follows_from_counters(of, load.operand(0)))?;
+        let is_source = matches!(lowered.ir.values[value].op, ir::Op::Opaque(_));
+        Some((*lowered.accesses_of(load).first()?, value)).filter(|_| is_source)
+    };
+    of.blocks().into_iter().flat_map(Block::instructions).filter_map(pointer).collect()
+}
+
+/// The headers of the loops in a nest that the program promises to end.
+pub fn finite_loops(cx: &Context, lowered: &Lowered, of: Loop) -> Vec<ir::Block> {
+    let all_end = ["mustprogress", "willreturn"].iter().any(|name| cx.function.has_attribute(name));
+    let finite = loops_in(cx, of).into_iter().filter(|it| all_end || it.has_property("llvm.loop.mustprogress"));
+    finite.map(|it| lowered.first_block(it.header())).collect()
 }
 
 impl Survey {
@@ -169,18 +188,6 @@ impl Survey {
         };
         let stored = self.lockstep.instructions().filter(|it| it.has_opcode(LLVMStore)).map(|store| store.operand(0));
         let data = self.lockstep.instructions().filter(is_data).chain(stored);
-        let pointer = |load: Value| {
-            let value = lowered
-                .value(load)
-                .filter(|&value| load.ty().is_pointer() && lowered.llvm_value(value) == Some(load))?;
-            let load = Some(load).filter(|load| load.may_read() && follows_from_counters(self.of, load.operand(0)))?;
-            Some((access(load)?, value)).filter(|_| matches!(lowered.ir.values[value].op, ir::Op::Opaque(_)))
-        };
-        let must_end = |of: &Loop| {
-            of.has_property("llvm.loop.mustprogress")
-                || ["mustprogress", "willreturn"].iter().any(|name| cx.function.has_attribute(name))
-        };
-        let finite = loops_in(cx, self.of).into_iter().filter(must_end);
         Some(Level {
             header: lowered.first_block(self.of.header()),
             accesses: self
@@ -189,12 +196,12 @@ impl Survey {
                 .filter(|it| it.is_simple_access())
                 .map(access)
                 .collect::<Option<_>>()?,
-            pointers: self.lockstep.instructions().filter_map(pointer).collect(),
+            pointers: row_pointers(lowered, self.of),
             varies,
             has_results: self.lockstep.has_results(),
             is_scalar: !self.lockstep.carried.is_empty() || self.works_lane_by_lane(),
             inner: self.innermost.iter().map(inner).collect::<Option<_>>()?,
-            finite: finite.map(|of| lowered.first_block(of.header())).collect(),
+            finite: finite_loops(cx, lowered, self.of),
             widest: data.filter_map(|value| layout.store_size(value.ty())).max()?,
         })
     }

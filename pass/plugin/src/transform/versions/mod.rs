@@ -96,15 +96,15 @@ fn load_like(builder: &Builder, model: Value, address: Value) -> Value {
     load
 }
 
-/// A loop in a predicate, which runs `count` times and at least once.
-struct Counter {
-    phi: Value,
+/// A new loop, which runs `count` times and at least once.
+pub struct Counter {
+    pub phi: Value,
     count: Value,
 }
 
 impl Counter {
     /// `at` is the block to go on in, before and afterwards.
-    fn open(at: &mut Block, count: Value) -> Self {
+    pub fn open(at: &mut Block, count: Value) -> Self {
         let header = at.function().append_block();
         Builder::at_end(*at).jump(header);
         let phi = Builder::at_end(header).phi(count.ty());
@@ -112,7 +112,7 @@ impl Counter {
         Self { phi, count }
     }
 
-    fn close(self, at: &mut Block) {
+    pub fn close(self, at: &mut Block) {
         let (builder, after) = (Builder::at_end(*at), at.function().append_block());
         let next = builder.binary(Opcode::LLVMAdd, self.phi, self.count.ty().constant(1));
         builder.branch(builder.compare(IntPredicate::LLVMIntSLT, next, self.count), self.phi.block(), after);

@@ -1,12 +1,22 @@
-//! Recognises reductions in unoptimised code: a scalar that each iteration only adds to, or the like, and that nothing
-//! in the loop looks at otherwise.
+//! Reductions: scalars that each iteration only adds to, or the like, and that nothing in the loop looks at otherwise.
 
 use rustc_hash::FxHashSet;
 
 use octalias_domains::float::Comparison;
 
-use crate::llvm::{Block, IntPredicate, Loop, Opcode, Value};
+use crate::llvm::{Block, Builder, IntPredicate, Loop, Opcode, Value};
 use crate::tuning::COMPARED_EXPRESSION_DEPTH;
+
+#[derive(Clone)]
+pub struct Reduction {
+    /// As OpenMP spells it.
+    pub operator: &'static str,
+    /// The comparisons by which unoptimised code keeps an extreme.
+    pub tests: Vec<Value>,
+    /// The other instructions that apply the operator.
+    steps: Vec<Value>,
+    chain: FxHashSet<Value>,
+}
 
 /// Everything in the loop that holds a partial result of a header's phi, and each comparison of one.
 fn chain(of: Loop, phi: Value) -> (FxHashSet<Value>, Vec<(Value, Value)>) {
@@ -26,30 +36,74 @@ fn chain(of: Loop, phi: Value) -> (FxHashSet<Value>, Vec<(Value, Value)>) {
     (chain, tests)
 }
 
-/// The comparisons by which a reduction keeps its extreme.
-pub fn tests(of: Loop, phi: Value) -> Vec<Value> {
-    chain(of, phi).1.into_iter().map(|test| test.0).collect()
-}
-
-/// The operator, as OpenMP spells it, if the header's phi is a reduction.
-pub fn operator(of: Loop, phi: Value) -> Option<&'static str> {
-    let (chain, tests) = chain(of, phi);
-    let extremes: Vec<_> =
-        tests.iter().map(|&(test, partial)| extreme(test, partial, &chain)).collect::<Option<_>>()?;
-    let mut operators: Vec<_> = extremes.iter().map(|extreme| extreme.1).collect();
-    for &step in chain.iter().filter(|&&step| extremes.iter().all(|extreme| extreme.0 != step)) {
-        if step.has_opcode(Opcode::LLVMPHI) {
-            let passes_on =
-                |(from, value): (Block, Value)| chain.contains(&value) || (step == phi && !of.contains(from));
-            // Another phi of the header would hand a partial result to a second variable.
-            if !step.incoming().all(passes_on) || (step != phi && step.block() == of.header()) {
-                return None;
+impl Reduction {
+    /// The one of a phi of the loop's header, if it has one.
+    pub fn new(of: Loop, phi: Value) -> Option<Self> {
+        let (chain, tests) = chain(of, phi);
+        let extremes: Vec<_> =
+            tests.iter().map(|&(test, partial)| extreme(test, partial, &chain)).collect::<Option<_>>()?;
+        let mut operators: Vec<_> = extremes.iter().map(|extreme| extreme.1).collect();
+        let mut steps = Vec::new();
+        let partials = of.blocks().into_iter().flat_map(Block::instructions).filter(|it| chain.contains(it));
+        for step in partials.filter(|&step| extremes.iter().all(|extreme| extreme.0 != step)) {
+            if step.has_opcode(Opcode::LLVMPHI) {
+                let passes_on =
+                    |(from, value): (Block, Value)| chain.contains(&value) || (step == phi && !of.contains(from));
+                // Another phi of the header would hand a partial result to a second variable.
+                if !step.incoming().all(passes_on) || (step != phi && step.block() == of.header()) {
+                    return None;
+                }
+            } else if step.has_opcode(Opcode::LLVMSelect) {
+                step.operands().map(|it| chain.contains(&it)).eq([false, true, true]).then_some(())?;
+            } else {
+                operators.push(accumulates(step, &chain)?);
+                steps.push(step);
             }
-        } else {
-            operators.push(accumulates(step, &chain)?);
+        }
+        let operator = *operators.first()?;
+        let is_one_kind = operators.iter().all(|&other| other == operator)
+            && (!matches!(operator, "min" | "max") || steps.iter().all(|it| it.intrinsic() == steps[0].intrinsic()));
+        is_one_kind.then(|| Self { operator, tests: tests.into_iter().map(|test| test.0).collect(), steps, chain })
+    }
+
+    /// Whether the code behind the loop sees only the whole result.
+    pub fn is_hidden(&self, of: Loop, phi: Value) -> bool {
+        let is_whole = |partial: Value| of.latch().is_some_and(|latch| phi.incoming_from(latch) == partial);
+        self.chain.iter().all(|&partial| is_whole(partial) || partial.users().all(|user| of.contains(user.block())))
+    }
+
+    /// Whether any order gives the same bits, or the flags allow others.
+    pub fn may_reorder(&self) -> bool {
+        let is_free = |step: &Value| {
+            step.ty().int_width().is_some() || (step.ty().float_format().is_some() && step.may_reassociate())
+        };
+        self.tests.is_empty() && self.steps.iter().all(is_free)
+    }
+
+    /// What a part starts with, if the whole starts with `start` and takes in the parts.
+    pub fn seed(&self, start: Value) -> Value {
+        match self.operator {
+            "+" | "^" => start.ty().empty_sum(),
+            "*" => start.ty().empty_product(),
+            _ => start,
         }
     }
-    operators.iter().all(|&operator| operator == operators[0]).then(|| operators.first().copied())?
+
+    /// A part may overflow where the whole does not.
+    pub fn drop_promises(&self) {
+        self.chain.iter().filter(|it| it.ty().int_width().is_some()).for_each(|it| it.drop_promises());
+    }
+
+    /// Joins two parts of a reduction that [may be reordered](Self::may_reorder).
+    pub fn combine(&self, builder: &Builder, a: Value, b: Value) -> Value {
+        let opcode = match (self.operator, a.ty().int_width()) {
+            ("min" | "max", _) => return builder.call(self.steps[0].callee().expect("an intrinsic"), &[a, b]),
+            ("+", Some(_)) => Opcode::LLVMAdd,
+            ("+", None) => Opcode::LLVMFAdd,
+            _ => self.steps[0].opcode().expect("an instruction"),
+        };
+        builder.binary(opcode, a, b)
+    }
 }
 
 /// The operator by which an instruction combines one partial result with something else.
@@ -63,8 +117,8 @@ fn accumulates(step: Value, chain: &FxHashSet<Value>) -> Option<&'static str> {
         (Opcode::LLVMAnd, ..) => "&",
         (Opcode::LLVMOr, ..) => "|",
         (Opcode::LLVMXor, ..) => "^",
-        (_, Some("minnum"), _) => "min",
-        (_, Some("maxnum"), _) => "max",
+        (_, Some("minnum" | "smin" | "umin"), _) => "min",
+        (_, Some("maxnum" | "smax" | "umax"), _) => "max",
         _ => return None,
     })
 }

@@ -1,6 +1,6 @@
-//! Whether an instruction may move to another thread, as an OpenMP pragma would move it.
+//! Whether an instruction may move to another thread, as an OpenMP pragma or the option `threads` would move it.
 
-use crate::llvm::{Host, Value};
+use crate::llvm::{Function, Host, Value};
 use crate::tuning::THREAD_NEUTRALITY_STEPS;
 
 /// Intrinsics whose result depends on the thread.
@@ -12,7 +12,14 @@ pub fn is_thread_neutral(host: Host, instruction: Value, reads_errno: bool) -> b
     let mut open = vec![instruction];
     for _ in 0..THREAD_NEUTRALITY_STEPS {
         let Some(instruction) = open.pop() else { return true };
-        if let Some(callee) = instruction.exact_callee().filter(|callee| callee.has_body()) {
+        // Another address space may be relative to the thread, as x86's segments are.
+        let is_relative =
+            |it: Value| it.is_thread_dependent() || it.ty().address_space().is_some_and(|space| space != 0);
+        if instruction.operands().any(is_relative) {
+            return false;
+        }
+        let is_known = |callee: &Function| callee.has_body() && !callee.as_value().linkage().replaceable;
+        if let Some(callee) = instruction.exact_callee().filter(is_known) {
             open.extend(callee.instructions().take(THREAD_NEUTRALITY_STEPS));
             continue;
         }

@@ -1,0 +1,94 @@
+//! Puts a call of the runtime in the place of a loop.
+//!
+//! ```text
+//! context = the values that the loop uses
+//! pieces = octalias.share(run, &context, count)     run(context, first, count, number) leaves results[number]
+//! each reduction combines its results in order; any other result is that of the last piece
+//! ```
+
+use super::piece;
+use super::survey::Survey;
+use crate::llvm::Opcode::LLVMSub;
+use crate::llvm::{Block, Builder, Function, Module, Type, Value};
+use crate::transform::versions::{Counter, Region};
+use crate::tuning::THREADED_PIECES;
+
+const SHARE: &str = "octalias.share";
+
+/// The region is a loop and then a block whose phis are all that is used of it later. It runs `count` iterations, which
+/// each add `steps` to its counters.
+pub fn share(region: &Region, survey: &Survey, steps: &[Value], count: Value, is_even: bool) {
+    let (ahead, leave) = (region.preheader(), region.blocks[region.blocks.len() - 1]);
+    let enter = ahead.terminator().start_block();
+    // These stand for values that only the new function and the call of the runtime will have.
+    let [first, length, number, pieces] = [(); 4].map(|()| Builder::before(ahead.terminator()).freeze(count));
+    collect_results(region, survey, [enter, leave], number, pieces);
+    piece::narrow(region, enter, survey, steps, [first, length]);
+    let blocks: Vec<Block> = [enter].into_iter().chain(region.blocks.iter().copied()).collect();
+    let (function, inputs) = piece::outline(&blocks, survey);
+
+    let (module, range) = (function.module(), [first, length, number]);
+    let shared: Vec<Value> = inputs.iter().copied().filter(|input| !range.contains(input)).collect();
+    let layout = module.struct_type(&shared.iter().map(|it| it.ty()).collect::<Vec<_>>());
+    let (context, builder) = (variable(ahead.function(), layout), Builder::before(ahead.terminator()));
+    shared
+        .iter()
+        .enumerate()
+        .for_each(|(field, &value)| _ = builder.store(value, builder.field(layout, context, field)));
+
+    let run = function.add_sibling(".run", &[context.ty(), count.ty(), count.ty(), count.ty()]);
+    let (parameters, inside): (Vec<Value>, _) = (run.parameters().collect(), Builder::at_end(run.append_block()));
+    let argument = |input: &Value| match shared.iter().position(|it| it == input) {
+        Some(field) => inside.load(input.ty(), inside.field(layout, parameters[0], field)),
+        None => parameters[1 + range.iter().position(|it| it == input).expect("an input is shared or of the range")],
+    };
+    inside.call(function, &inputs.iter().map(argument).collect::<Vec<_>>());
+    inside.leave();
+    assert!(function.is_valid() && run.is_valid(), "the piece of a threaded loop is not valid IR");
+
+    pieces.replace_uses_with(builder.call(runtime(module), &[run.as_value(), context, count, module.bit(is_even)]));
+    [first, length, number, pieces].into_iter().for_each(Value::erase);
+}
+
+fn runtime(module: Module) -> Function {
+    if module.function(SHARE).is_none() {
+        module.link(&include_str!("runtime.ll").replace("PIECES", &THREADED_PIECES.to_string()));
+    }
+    module.function(SHARE).expect("the support defines it")
+}
+
+fn variable(function: Function, of: Type) -> Value {
+    Builder::at_start(function.entry()).alloca(of)
+}
+
+/// Has the piece with this `number` store each result, and the code behind the loop read those of all `pieces`.
+fn collect_results(region: &Region, survey: &Survey, [enter, leave]: [Block; 2], number: Value, pieces: Value) {
+    let mut at = leave.terminator().start_block();
+    let behind = at.terminator().start_block();
+    at.terminator().erase();
+    for result in leave.phis() {
+        let (of, value) = (result.ty(), result.incoming_from(region.latch));
+        let slots = variable(leave.function(), of.array(THREADED_PIECES));
+        let load = |builder: &Builder, index| builder.load(of, builder.offset(of, slots, index));
+        let whole = match survey.reductions.iter().find(|it| it.0.incoming_from(region.latch) == value) {
+            Some((phi, reduction)) => {
+                let (from, counter) = (at, Counter::open(&mut at, pieces));
+                let builder = Builder::at_end(at);
+                let so_far = builder.phi(of);
+                let combined = reduction.combine(&builder, so_far, load(&builder, counter.phi));
+                so_far.add_incoming(from, phi.incoming_from(enter));
+                so_far.add_incoming(at, combined);
+                counter.close(&mut at);
+                combined
+            }
+            None => {
+                let builder = Builder::at_end(at);
+                load(&builder, builder.binary(LLVMSub, pieces, pieces.ty().constant(1)))
+            }
+        };
+        result.replace_uses_with(whole);
+        let builder = Builder::before(leave.terminator());
+        builder.store(result, builder.offset(of, slots, number));
+    }
+    Builder::at_end(at).jump(behind);
+}

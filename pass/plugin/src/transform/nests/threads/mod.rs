@@ -1,0 +1,160 @@
+//! The client that shares the outermost parallel loop of a nest among threads. The decisions are those of
+//! [`Planner::share`](octalias_analysis::plan::Planner::share).
+//!
+//! The loop stays as it is for short runs. A copy of it becomes a function that runs one piece of its range. The pass
+//! manager comes to that function later, so it is jammed, tiled and vectorised as any other.
+
+mod fork;
+mod piece;
+mod private;
+mod remarks;
+mod survey;
+
+use octalias_analysis::plan::{Serial, Shared, Sharing, Start};
+use rustc_hash::FxHashSet;
+
+use self::survey::{Obstacle, Survey};
+use super::lockstep::Lockstep;
+use super::survey::{finite_loops, loop_at, loops_in, row_pointers};
+use crate::llvm::{Block, Loop, OUTLINED, TypeTags, Value};
+use crate::lower::{Lowered, Overlaps};
+use crate::transform::guards::{self, Leaves};
+use crate::transform::versions::{Atoms, Region, SETTLED, version};
+use crate::transform::{Client, Context, Facts, Placement};
+use crate::tuning::{CALL_SIZE, THREADED_SIZE_PER_FUNCTION};
+
+/// Marks the loops of a nest that also has a threaded copy, so that a second run of the pass leaves them as they are.
+const SERIAL: &str = "octalias.serial";
+
+/// The loops of a function, each before those inside it.
+pub struct Threads(Vec<(Loop, Result<Survey, Obstacle>)>);
+
+pub struct Change {
+    survey: Survey,
+    sharing: Sharing,
+    leaves: Leaves,
+    /// Whether all iterations take the same branches, and so about as long.
+    is_even: bool,
+}
+
+impl Client for Threads {
+    type Change = Change;
+    const NAME: &str = "octalias: threads";
+    const CLEAN_UP: &str = "simplifycfg,instcombine<no-verify-fixpoint>,early-cse";
+
+    fn survey(cx: &Context) -> Option<Self> {
+        if !cx.options.threads || cx.options.verify || !cx.may_grow() || cx.function.has_attribute(OUTLINED) {
+            return None;
+        }
+        let mut loops: Vec<Loop> = cx.host.loops(cx.function).among(cx.function.blocks()).collect();
+        loops.retain(|of| !of.has_property(SETTLED) && !of.has_property(SERIAL));
+        loops.sort_by_cached_key(|of| std::cmp::Reverse(of.blocks().len()));
+        let triple = cx.function.module().triple();
+        let obstacle = if !triple.contains("-linux") || triple.contains("android") {
+            Some(Obstacle::Target)
+        } else if cx.stage.placement == Placement::Named && cx.host.has_call_graph(cx.function) {
+            Some(Obstacle::CallGraph)
+        } else {
+            (!cx.has_few_loops()).then_some(Obstacle::Size)
+        };
+        let surveys: Vec<_> =
+            loops.into_iter().map(|of| (of, obstacle.map_or_else(|| Survey::new(cx, of), Err))).collect();
+        if surveys.iter().any(|it| it.1.is_ok()) {
+            return Some(Self(surveys));
+        }
+        surveys
+            .into_iter()
+            .for_each(|(of, survey)| survey.err().into_iter().for_each(|it| remarks::blocked(cx.host, of, it)));
+        None
+    }
+
+    fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Change> {
+        let (mut changes, mut taken, mut budget) = (Vec::new(), Vec::<Loop>::new(), THREADED_SIZE_PER_FUNCTION);
+        for &(of, ref survey) in &self.0 {
+            match survey {
+                _ if taken.iter().any(|outer| outer.contains(of.header())) => {}
+                Err(obstacle) => remarks::blocked(cx.host, of, *obstacle),
+                Ok(_) if of.size() > budget => remarks::blocked(cx.host, of, Obstacle::Size),
+                Ok(survey) => match plan(cx, facts, of, survey) {
+                    Ok(change) => {
+                        budget -= of.size();
+                        taken.push(of);
+                        changes.push(change);
+                    }
+                    Err(why) => remarks::refused(cx.host, facts.lowered, of, survey, why),
+                },
+            }
+        }
+        changes
+    }
+
+    fn apply(&self, cx: &Context, lowered: &Lowered, changes: Vec<Change>) {
+        let freeze = |change: &Change| {
+            let of = loop_at(cx, change.survey.header);
+            remarks::passed(cx.host, lowered, of, change);
+            let input = |leaf| change.leaves.get(&leaf).copied();
+            Atoms::freeze(&change.sharing.predicate, lowered, &input, cx.host.make_preheader(of).terminator())
+        };
+        // All leaves are read first, because one nest's may come out of another.
+        let atoms: Vec<Atoms> = changes.iter().map(freeze).collect();
+        cx.function.allow_threads();
+        changes.iter().zip(atoms).for_each(|(change, atoms)| change.apply(cx, lowered, atoms));
+        assert!(cx.function.is_valid(), "a function with a threaded loop is not valid IR");
+    }
+}
+
+fn plan(cx: &Context, facts: &Facts, of: Loop, survey: &Survey) -> Result<Change, Serial> {
+    let lowered = facts.lowered;
+    let overlaps =
+        Overlaps::new(cx.host, of, survey.references.iter().map(|it| it.0).collect(), TypeTags::OfFixedLoads);
+    overlaps.pairs(lowered).ok_or(Serial::Unmodelled)?;
+    let mut region = guards::Survey::new(Start::Loop, of.blocks(), &FxHashSet::default());
+    region.loads.clear();
+    region.overlaps = Some(overlaps);
+
+    let loops = cx.host.loops(cx.function);
+    let size = |header| {
+        let inner = loop_at(cx, lowered.llvm_block(header));
+        let own = inner.blocks().into_iter().filter(|&block| loops.innermost(block) == Some(inner));
+        own.flat_map(Block::instructions).map(weight).sum()
+    };
+    let counter = |(index, &phi)| lowered.value(phi).ok_or(Serial::Carried(index));
+    let shared = Shared {
+        counters: survey.counters.iter().enumerate().map(counter).collect::<Result<_, _>>()?,
+        pointers: row_pointers(lowered, of),
+        finite: finite_loops(cx, lowered, of),
+        size: &size,
+    };
+    region.with_site(cx, facts, &[], |planner, site, leaves| {
+        let sharing = planner.share(site, &shared)?;
+        let is_even = of.is_innermost() || Lockstep::new(of, &[]).is_some();
+        Ok(Change { survey: survey.clone(), leaves: leaves(&sharing.predicate), sharing, is_even })
+    })
+}
+
+/// An instruction's share of the work.
+fn weight(instruction: Value) -> u64 {
+    let is_routine = instruction.is_call() && (instruction.intrinsic().is_none() || instruction.may_write());
+    if is_routine && !instruction.is_marker() { CALL_SIZE } else { 1 }
+}
+
+impl Change {
+    fn apply(&self, cx: &Context, lowered: &Lowered, mut atoms: Atoms) {
+        let of = loop_at(cx, self.survey.header);
+        let latch = of.latch().expect("a surveyed loop has one latch");
+        let leave = cx.host.split_edge(latch, latch.successors().find(|&to| !of.contains(to)).expect("an exit"));
+        cx.host.form_lcssa(of);
+        let latches: Vec<Block> = loops_in(cx, of).into_iter().filter_map(Loop::latch).collect();
+        let region = Region { blocks: of.blocks().into_iter().chain([leave]).collect(), latch };
+        let serial = version(&region, &mut atoms, lowered, guards::weights(&self.sharing.predicate));
+        for latch in latches {
+            serial.block(latch).terminator().add_loop_property(SERIAL, &[], Some(SERIAL));
+        }
+        cx.host.invalidate(cx.function);
+
+        let at = atoms.before(region.preheader().terminator());
+        let steps: Vec<Value> = self.sharing.steps.iter().map(|step| at.polynomial(step)).collect();
+        let count = at.polynomial(&self.sharing.count);
+        fork::share(&region, &self.survey, &steps, count, self.is_even);
+    }
+}
