@@ -3,8 +3,13 @@
 #include <string.h>
 #include <time.h>
 
-// A driver repeats its kernel for this long.
-enum { TOTAL_NANOSECONDS = 15000000 };
+// A driver repeats its kernel for this long. With threads it is the time on the wall that counts, and the first call
+// has to start them.
+#ifdef THREADS
+enum { TOTAL_NANOSECONDS = 100000000, TIMING_CLOCK = CLOCK_MONOTONIC };
+#else
+enum { TOTAL_NANOSECONDS = 15000000, TIMING_CLOCK = CLOCK_THREAD_CPUTIME_ID };
+#endif
 
 static unsigned next_random(void) {
   static unsigned state = 1;
@@ -13,7 +18,7 @@ static unsigned next_random(void) {
 
 static long now(void) {
   struct timespec time;
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  clock_gettime(TIMING_CLOCK, &time);
   return time.tv_sec * 1000000000 + time.tv_nsec;
 }
 

@@ -36,12 +36,14 @@ class Compiler:
     variant: Variant
     peer: tuple[str, ...] = ()
     """The command of a compiler that takes only C. Otherwise it is clang or rustc."""
+    flags: tuple[str, ...] = ()
+    libraries: tuple[str, ...] = ()
 
     def compile_c(self, *arguments: str | Path) -> None:
         if self.peer:
-            run([*self.peer, *arguments])
+            run([*self.peer, *self.flags, *arguments])
         else:
-            self.variant.clang(*arguments)
+            self.variant.clang(*self.flags, *arguments)
 
 
 BASELINE = Compiler("Plain", PLAIN)

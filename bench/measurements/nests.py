@@ -29,6 +29,7 @@ class Nest:
     file: Path
     arrays: str
     sizes: tuple[Size, ...]
+    is_arithmetic: bool
 
     @staticmethod
     def read(file: Path) -> "Nest":
@@ -37,7 +38,7 @@ class Nest:
         sizes = re.findall(r"// run: n=(\d+) m=(\d+)", text)
         if not arrays or len(sizes) != len(SIZES):
             raise Failure(f"{file} needs a line `// arrays: TYPE, LAYOUT` and two lines `// run: n=N m=M`")
-        return Nest(file, arrays[1], tuple(sizes))
+        return Nest(file, arrays[1], tuple(sizes), "// bound by arithmetic" in text)
 
     @property
     def name(self) -> str:
@@ -83,7 +84,7 @@ def make(build: Build, scratch: Path) -> Path:
     nest, compiler, macros = build
     code = scratch / f"{nest.name} {compiler.name}{''.join(macros)}.o"
     compiler.compile_c(*C_FLAGS, *macros, nest.file, "-o", code)
-    return link(code)
+    return link(code, *compiler.libraries)
 
 
 def time_call(program: Path, size: Size, env: dict[str, str] | None = None) -> Timing:
@@ -92,15 +93,18 @@ def time_call(program: Path, size: Size, env: dict[str, str] | None = None) -> T
     return Timing(int(nanoseconds), checksum, int(data_bytes), finished.stderr)
 
 
-def time_nests(entries: list[Entry], scratch: Path, rounds: int) -> dict[Entry, Timing]:
+def time_nests(
+    entries: list[Entry], scratch: Path, rounds: int, *driver_flags: str, reference: Compiler = BASELINE
+) -> dict[Entry, Timing]:
+    PLAIN.clang("-O2", *driver_flags, "-c", NESTS / "driver/driver.c", "-o", scratch / "driver.o")
     builds = list(dict.fromkeys(entry.build for entry in entries))
     programs = dict(zip(builds, in_parallel(lambda build: make(build, scratch), builds), strict=True))
     runs = interleave(lambda entry: time_call(programs[entry.build], entry.size), entries, rounds)
     for (nest, size, compiler), timings in runs.items():
-        expected = runs[Entry(nest, size, BASELINE)][0].checksum
+        expected = runs[Entry(nest, size, reference)][0].checksum
         if not compiler.peer and any(timing.checksum != expected for timing in timings):
             place = f"{nest.name} at n={size[0]} m={size[1]}"
-            raise Failure(f"the result of {place} differs between {BASELINE.name} and {compiler.name}")
+            raise Failure(f"the result of {place} differs between {reference.name} and {compiler.name}")
     return {entry: min(timings) for entry, timings in runs.items()}
 
 
@@ -155,7 +159,6 @@ def measure(request: Request) -> str:
         columns |= {GCC.name: [GCC], "Best Polly": POLLIES}
     compilers = [BASELINE, *(compiler for column in columns.values() for compiler in column)]
     entries = [Entry(nest, size, compiler) for nest in nests for size in nest.sizes for compiler in compilers]
-    PLAIN.clang("-O2", "-c", NESTS / "driver/driver.c", "-o", request.scratch / "driver.o")
     times = time_nests(entries, request.scratch, QUICK_ROUNDS if request.quick else ROUNDS)
 
     parts = [tabulate(title, {n: n.sizes[i] for n in nests}, columns, times) for i, title in enumerate(SIZES)]

@@ -7,6 +7,7 @@
 KERNEL void diffuse(int steps, int height, int width, double rate, double u[height][width], double w[height][width]) {
   double diagonal = 1 + 2 * rate;
   for (int step = 0; step < steps; step++) {
+#pragma omp parallel for
     for (int y = 0; y < height; y++) {
       w[y][0] = 0;
       for (int x = 1; x < width - 1; x++) {
@@ -16,6 +17,7 @@ KERNEL void diffuse(int steps, int height, int width, double rate, double u[heig
       }
       for (int x = width - 2; x > 0; x--) u[y][x] += w[y][x] * u[y][x + 1];
     }
+#pragma omp parallel for
     for (int x = 0; x < width; x++) {
       w[0][x] = 0;
       for (int y = 1; y < height - 1; y++) {

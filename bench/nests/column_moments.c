@@ -5,6 +5,7 @@
 #include "driver/driver.h"
 
 KERNEL void moments(int samples, int features, float **table, float *mean, float *variance) {
+#pragma omp parallel for
   for (int f = 0; f < features; f++) {
     float sum = 0;
     for (int s = 0; s < samples; s++) sum += table[s][f];

@@ -1,11 +1,13 @@
 // Convolves an image with a square mask whose radius is an argument.
 // arrays: int, flat
+// bound by arithmetic
 // run: n=220 m=2
 // run: n=1500 m=2
 #include "driver/driver.h"
 
 KERNEL void convolve(int height, int width, int radius, const int *mask, const int *in, int *out) {
   int side = 2 * radius + 1;
+#pragma omp parallel for
   for (int y = radius; y < height - radius; y++)
     for (int x = radius; x < width - radius; x++) {
       int sum = 0;

@@ -6,6 +6,7 @@
 
 KERNEL void close_paths(int n, int distance[n][n]) {
   for (int via = 0; via < n; via++)
+#pragma omp parallel for
     for (int from = 0; from < n; from++)
       for (int to = 0; to < n; to++)
         if (distance[from][via] + distance[via][to] < distance[from][to])

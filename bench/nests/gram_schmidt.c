@@ -12,6 +12,7 @@ KERNEL void orthonormalise(int rows, int columns, double v[rows][columns], doubl
     for (int i = 0; i < rows; i++) squares += v[i][c] * v[i][c];
     double length = r[c][c] = sqrt(squares);
     for (int i = 0; i < rows; i++) v[i][c] /= length;
+#pragma omp parallel for
     for (int later = c + 1; later < columns; later++) {
       double dot = 0;
       for (int i = 0; i < rows; i++) dot += v[i][c] * v[i][later];

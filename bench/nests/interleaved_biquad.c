@@ -9,6 +9,7 @@ struct biquad {
 };
 
 KERNEL void filter(int frames, int channels, const struct biquad *f, const float *in, float *out) {
+#pragma omp parallel for
   for (int channel = 0; channel < channels; channel++) {
     float z1 = 0, z2 = 0;
     for (int frame = 0; frame < frames; frame++) {

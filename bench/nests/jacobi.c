@@ -6,6 +6,7 @@
 
 KERNEL void relax(int steps, float old[N][M], float new[N][M]) {
   for (int step = 0; step < steps; step++) {
+#pragma omp parallel for
     for (int y = 1; y < N - 1; y++)
       for (int x = 1; x < M - 1; x++)
         new[y][x] = 0.25f * (old[y - 1][x] + old[y + 1][x] + old[y][x - 1] + old[y][x + 1]);

@@ -1,5 +1,6 @@
 // The assignment step of k-means: the nearest centre to each point.
 // arrays: float, flat
+// bound by arithmetic
 // run: n=3000 m=30
 // run: n=150000 m=30
 #include <float.h>
@@ -7,6 +8,7 @@
 #include "driver/driver.h"
 
 KERNEL void assign(int points, int centres, int dimensions, const float *point, const float *centre, int *label) {
+#pragma omp parallel for
   for (int p = 0; p < points; p++) {
     float nearest = FLT_MAX;
     for (int c = 0; c < centres; c++) {

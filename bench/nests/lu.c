@@ -6,6 +6,7 @@
 
 KERNEL void factorise(int n, double **a) {
   for (int pivot = 0; pivot < n - 1; pivot++)
+#pragma omp parallel for
     for (int row = pivot + 1; row < n; row++) {
       double factor = a[row][pivot] / a[pivot][pivot];
       a[row][pivot] = factor;

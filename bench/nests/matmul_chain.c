@@ -1,15 +1,18 @@
 // Two products in a row: counts the walks of three steps through a layered graph.
 // arrays: int, fixed size
+// bound by arithmetic
 // run: n=130 m=140
 // run: n=500 m=540
 #include "driver/driver.h"
 
 KERNEL void count_walks(int first[N][M], int second[M][N], int third[N][M], int two[N][N], int three[N][M]) {
+#pragma omp parallel for
   for (int from = 0; from < N; from++)
     for (int to = 0; to < N; to++) {
       two[from][to] = 0;
       for (int via = 0; via < M; via++) two[from][to] += first[from][via] * second[via][to];
     }
+#pragma omp parallel for
   for (int from = 0; from < N; from++)
     for (int to = 0; to < M; to++) {
       three[from][to] = 0;

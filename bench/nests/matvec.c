@@ -5,6 +5,7 @@
 #include "driver/driver.h"
 
 KERNEL void dense_layer(int outputs, int inputs, const float *weight, const float *bias, const float *x, float *y) {
+#pragma omp parallel for
   for (int o = 0; o < outputs; o++) {
     float sum = bias[o];
     for (int i = 0; i < inputs; i++) sum += weight[o * inputs + i] * x[i];

@@ -5,6 +5,7 @@
 #include "driver/driver.h"
 
 KERNEL void transposed_times(int rows, int columns, double **a, const double *x, double *y) {
+#pragma omp parallel for
   for (int c = 0; c < columns; c++) {
     y[c] = 0;
     for (int r = 0; r < rows; r++) y[c] += a[r][c] * x[r];

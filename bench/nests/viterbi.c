@@ -9,6 +9,7 @@
 KERNEL void decode(int transition[M][M], int emission[N][M], int cost[N][M], int previous[N][M]) {
   for (int state = 0; state < M; state++) cost[0][state] = emission[0][state];
   for (int t = 1; t < N; t++)
+#pragma omp parallel for
     for (int state = 0; state < M; state++) {
       int best = INT_MAX, best_from = 0;
       for (int from = 0; from < M; from++) {

@@ -46,6 +46,15 @@ fn kernels_keep_their_results_on_both_sides_of_their_guards() {
 }
 
 #[test]
+fn threads_change_no_result_and_race_with_nothing() {
+    for how in ["plain --pipelines clang,rust", "sanitised"] {
+        let printed = campaign(&format!("--programs 80 --batch 40 --guards --reduce 1 --jobs 2 --threads {how}"));
+        assert!(printed.contains("remarks on programs: shared"), "{printed}");
+        assert!(!printed.contains("set-aside"), "{printed}");
+    }
+}
+
+#[test]
 fn nests_get_true_verdicts_and_keep_their_results() {
     let printed = campaign("--nests 210 --batch 35");
     for evidence in ["verdicts `safe`", "verdicts `parallel`", "calls of nests that trap", "changes made"] {

@@ -1,4 +1,4 @@
-// Times a loop nest: driver N M. Prints a checksum of its arrays after one call, the least CPU time of a call in
+// Times a loop nest: driver N M. Prints a checksum of its arrays after one call, the least time of a call in
 // nanoseconds, and the size of the arrays in bytes.
 #include "driver.h"
 

@@ -82,6 +82,15 @@ pub enum Plugin {
     Recording,
 }
 
+/// How programs run whose parallel loops are all shared among threads.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Threads {
+    /// On 1, 2 and 7 threads.
+    Plain,
+    /// On 3, built by clang with ThreadSanitizer.
+    Sanitised,
+}
+
 #[derive(Clone)]
 pub struct Build {
     pub pipeline: Pipeline,
@@ -89,6 +98,7 @@ pub struct Build {
     seed: u64,
     /// Words for `OCTALIAS_OPTIONS`.
     options: String,
+    threads: Option<Threads>,
 }
 
 /// The flags of one build, in the spelling of its compiler.
@@ -116,9 +126,13 @@ fn host_has(level: u8) -> bool {
 
 impl Build {
     /// The build of the batch with this number, by one of `pipelines` unless that is empty.
-    pub fn of_batch(batch: u64, pipelines: &[Pipeline], options: &str) -> Self {
-        let turns = if pipelines.is_empty() { TURNS } else { pipelines };
-        Self { pipeline: turns[(batch % turns.len() as u64) as usize], seed: batch, options: options.into() }
+    pub fn of_batch(batch: u64, pipelines: &[Pipeline], options: &str, threads: Option<Threads>) -> Self {
+        let turns = match threads {
+            Some(Threads::Sanitised) => &[Pipeline::Clang],
+            _ if pipelines.is_empty() => TURNS,
+            _ => pipelines,
+        };
+        Self { pipeline: turns[(batch % turns.len() as u64) as usize], seed: batch, options: options.into(), threads }
     }
 
     pub fn language(&self) -> Language {
@@ -134,6 +148,26 @@ impl Build {
         self.pipeline != Pipeline::Narrow && (self.pipeline != Pipeline::Avx512 || cfg!(target_arch = "x86_64"))
     }
 
+    /// The commands that run `programs.so`. Each must print what is expected.
+    pub fn run_commands(&self, driver: &str) -> Vec<String> {
+        let run = format!("'{driver}' ./programs.so < inputs");
+        // There may be more threads than cores, so none spins.
+        let on = |threads| format!("OMP_NUM_THREADS={threads} OMP_WAIT_POLICY=passive");
+        match self.threads {
+            _ if !self.runs() => Vec::new(),
+            None => vec![run],
+            Some(Threads::Plain) => [1, 2, 7].map(|it| format!("{} LD_PRELOAD=libomp.so.5 {run}", on(it))).into(),
+            Some(Threads::Sanitised) => {
+                // Archer tells the sanitiser how the runtime orders its threads.
+                let file = |name: &str| format!("$({} -print-file-name={name})", llvm("clang"));
+                let tsan = file(&format!("libclang_rt.tsan-{}.so", std::env::consts::ARCH));
+                let archer = format!("OMP_TOOL_LIBRARIES=$({} --libdir)/libarcher.so", llvm("llvm-config"));
+                let options = "TSAN_OPTIONS=ignore_noninstrumented_modules=1:report_signal_unsafe=0";
+                vec![format!("{} {archer} {options} LD_PRELOAD={tsan}:libomp.so.5 {run}", on(3))]
+            }
+        }
+    }
+
     /// Remarks change what a compiler keeps of source lines, so only some builds have them.
     pub fn usual_plugin(&self) -> Plugin {
         [Plugin::Remarking, Plugin::Recording, Plugin::Loaded][(self.seed % 3) as usize]
@@ -144,7 +178,8 @@ impl Build {
         let mut random = Rng::with_seed(self.seed);
         let effort = one_of(&mut random, &["", "", "", "effort=high;"]);
         let verify = if self.pipeline == Pipeline::Verify { "verify;" } else { "" };
-        let options = format!("{effort}{verify}{}", self.options);
+        let threads = if self.threads.is_some() { "threads=always;" } else { "" };
+        let options = format!("{effort}{verify}{threads}{}", self.options);
         let commands = match self.language() {
             Language::C => self.c_commands(&mut random, plugin),
             Language::Rust => vec![rustc(&mut random, plugin)],
@@ -159,6 +194,8 @@ impl Build {
 
     fn c_commands(&self, random: &mut Rng, plugin: Plugin) -> Vec<String> {
         let Flags { level, common, cpu } = c_flags(random);
+        // The sanitiser does not see accesses of more than 16 bytes.
+        let cpu = if self.threads == Some(Threads::Sanitised) { "-fsanitize=thread" } else { cpu };
         let (clang, opt) = (llvm("clang"), llvm("opt"));
         let record = "-foptimization-record-file=octalias.yaml -foptimization-record-passes=octalias";
         let (in_clang, in_lld) = plugin.flags("-fpass-plugin=./liboctalias.so", "-Rpass=octalias", record);
@@ -276,7 +313,7 @@ mod tests {
 
     #[test]
     fn a_control_differs_only_in_the_plugin() {
-        for build in (0..200).map(|batch| Build::of_batch(batch, &[], "no-split")) {
+        for build in (0..200).map(|batch| Build::of_batch(batch, &[], "no-split", None)) {
             let [with, without] = [Plugin::Loaded, Plugin::Absent].map(|plugin| build.commands(plugin).join(" "));
             assert!(with.contains("liboctalias.so") && with.contains("no-split"), "{with}");
             let with = with.replace(",octalias,", ",");

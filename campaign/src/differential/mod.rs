@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 
-use self::build::{Build, Pipeline, Plugin};
+use self::build::{Build, Pipeline, Plugin, Threads};
 use self::case::Case;
 use self::trial::{DRIVER, Findings, Trial};
 use crate::program::kernel::Guard;
@@ -48,6 +48,9 @@ pub struct Settings {
     /// Options for the plugin, as in OCTALIAS_OPTIONS
     #[arg(long, default_value = "", value_name = "WORDS", hide_default_value = true)]
     options: String,
+    /// Share every parallel loop among threads, and run the programs in this way
+    #[arg(long, num_args = 0..=1, default_missing_value = "plain", value_name = "HOW")]
+    threads: Option<Threads>,
     /// Apply these rules of the grammar far more often
     #[arg(long, value_delimiter = ',', value_name = "RULES")]
     favour: Vec<String>,
@@ -90,7 +93,7 @@ impl Differential {
         failures: &Path,
         tally: &mut Tally,
     ) -> Result<()> {
-        let build = &Build::of_batch(batch, &settings.pipelines, &settings.options);
+        let build = &Build::of_batch(batch, &settings.pipelines, &settings.options, settings.threads);
         let trial = Trial { build, bench, driver: &self.driver };
         let generate = |seed| Case::generate(seed, build.language(), settings.guards.as_deref(), &settings.favour);
         let cases: Vec<Case> = seeds.map(generate).collect();

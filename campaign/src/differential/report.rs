@@ -53,7 +53,9 @@ fn describe(trial: Trial, cases: &[Case], plugin: Plugin) -> String {
 fn script(trial: Trial, plugin: Plugin) -> Result<String> {
     let steps = |plugin| {
         let mut steps = trial.build.commands(plugin);
-        steps.extend(trial.build.runs().then(|| "./driver ./programs.so < inputs | diff expected -".into()));
+        steps.extend(
+            trial.build.run_commands("./driver").iter().map(|run| format!("{run} > found; diff expected found")),
+        );
         steps.join("\n")
     };
     let tested = trial.bench.path("liboctalias.so").canonicalize()?;

@@ -68,19 +68,21 @@ impl Trial<'_> {
             findings.messages += &messages;
             findings.remark_names.extend(self.take_remark_names()?);
         }
-        if !self.build.runs() {
-            return Ok(findings);
-        }
-        let output = self.bench.run(&format!("'{}' ./programs.so < inputs", self.driver.display()))?;
-        findings.messages += &output.stderr;
         let expected = fs::read_to_string(self.bench.path("expected"))?;
-        ensure!(output.stdout.lines().count() == expected.lines().count(), "the driver stopped early");
-        let runs = cases.iter().enumerate().flat_map(|(case, it)| (0..it.outcomes().len()).map(move |run| (case, run)));
-        for ((case, run), (found, expected)) in runs.zip(output.stdout.lines().zip(expected.lines())) {
-            if found != expected {
-                findings.mismatches.push(Mismatch { case, run, found: found.into() });
+        for command in self.build.run_commands(&self.driver.to_string_lossy()) {
+            let output = self.bench.run(&command)?;
+            findings.messages += &output.stderr;
+            ensure!(output.stdout.lines().count() == expected.lines().count(), "the driver stopped early");
+            let runs =
+                cases.iter().enumerate().flat_map(|(case, it)| (0..it.outcomes().len()).map(move |run| (case, run)));
+            for ((case, run), (found, expected)) in runs.zip(output.stdout.lines().zip(expected.lines())) {
+                if found != expected {
+                    findings.mismatches.push(Mismatch { case, run, found: found.into() });
+                }
             }
         }
+        findings.mismatches.sort_by_key(|it| (it.case, it.run));
+        findings.mismatches.dedup_by_key(|it| (it.case, it.run));
         Ok(findings)
     }
 

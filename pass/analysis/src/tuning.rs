@@ -271,3 +271,6 @@ pub const VECTOR_PART_SIZE: usize = 16;
 
 /// The fewest instructions in one run of a loop that repay waking other threads and moving data between caches.
 pub const THREADED_WORK: i128 = 1 << 20;
+/// Threads that write neighbouring columns contend for cache lines, and so do their prefetchers. They gain only on rows
+/// of at least this many bytes.
+pub const THREADED_ROW_BYTES: i128 = 8 << 10;

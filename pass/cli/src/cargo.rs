@@ -43,7 +43,7 @@ pub fn run(arguments: &[OsString], options: &Options) -> Result<ExitCode> {
     plugin::path()?;
 
     let mut cargo = Command::new("cargo");
-    if options.threads {
+    if options.threads.is_some() {
         cargo.env(openmp::VARIABLE, openmp::find()?);
     }
     // Under another `octalias cargo`, the wrapper is this binary already.
@@ -88,7 +88,7 @@ fn wrap(rustc: &mut Command) -> Result<ExitCode> {
         }
     }
     // A program that is not optimised may still link a library that is.
-    if Options::from_env()?.threads {
+    if Options::from_env()?.threads.is_some() {
         rustc.args(openmp::link_flags()?.into_iter().map(|flag| tool::flag("-Clink-arg=", flag.as_ref())));
     }
     tool::exec(rustc)

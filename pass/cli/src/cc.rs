@@ -21,7 +21,7 @@ pub fn run(mode: &str, arguments: &[OsString], options: &Options) -> Result<Exit
     command.args(arguments);
     // `cc -v` links nothing, and would take the runtime for an input.
     let has_input = arguments.iter().any(|argument| argument == "-" || !argument.as_encoded_bytes().starts_with(b"-"));
-    if options.threads && links(arguments) && has_input && !has_any(arguments, &["-r"]) {
+    if options.threads.is_some() && links(arguments) && has_input && !has_any(arguments, &["-r"]) {
         let is_static = has_any(arguments, &["-static", "--static", "-static-pie"]);
         ensure!(!is_static, "`threads` needs the shared library of libomp-{LLVM_MAJOR}-dev: drop it or `-static`");
         command.arg("--start-no-unused-arguments").args(openmp::link_flags()?).arg("--end-no-unused-arguments");

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result, ensure};
-use octalias_options::{Options, VARIABLE};
+use octalias_options::{Options, Threads, VARIABLE};
 
 use crate::tool::{self, LLVM_MAJOR, Tool};
 use crate::{cargo, openmp, plugin};
@@ -37,7 +37,7 @@ pub fn run(options: &Options) -> Result<ExitCode> {
         ("opt", true, trial.in_tool(tool::OPT, "-load-pass-plugin=", &["-passes=octalias", "-disable-output"])),
         ("lld", false, trial.in_lld()),
         ("rustc", false, trial.in_rustc()),
-        ("libomp", options.threads, trial.with_threads()),
+        ("libomp", options.threads.is_some(), trial.with_threads()),
     ] {
         let (status, detail) = match outcome {
             Ok(detail) => ("ok", detail),
@@ -87,7 +87,7 @@ impl Trial<'_> {
         let (library, program) = (openmp::find()?, self.folder.join("threads"));
         let mut clang = Command::new(tool::CLANG.find()?);
         clang.current_dir(self.folder).args(["-O2", "threads.c", "-o"]).arg(&program).args(openmp::link_flags()?);
-        let options = Options { threads: true, ..Options::default() };
+        let options = Options { threads: Some(Threads::Worthwhile), ..Options::default() };
         Trial { options: &options, ..*self }.load(&mut clang, "-fpass-plugin=")?;
         let is_threaded = fs::read(&program)?.windows(7).any(|name| name == b"__kmpc_");
         ensure!(is_threaded, "no loop is threaded for this target");

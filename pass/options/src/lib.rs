@@ -20,8 +20,8 @@ pub struct Options {
     pub tile: bool,
     pub distribute: bool,
     pub collapse: bool,
-    /// Parallel loops run on the OpenMP runtime.
-    pub threads: bool,
+    /// Which parallel loops run on the OpenMP runtime.
+    pub threads: Option<Threads>,
     pub verify: bool,
     pub verify_report: bool,
     /// The report has the dependences of each nest.
@@ -38,6 +38,14 @@ pub enum Effort {
     #[default]
     Normal,
     High,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Threads {
+    /// Those whose work repays it.
+    Worthwhile,
+    /// All, so that small tests run on threads too.
+    Always,
 }
 
 /// A family of abstract domains.
@@ -92,7 +100,7 @@ const WORDS: [(&str, &str, Setting, &str); 21] = [
     ("no-collapse", "", Setting::NoCollapse, "do not make one loop of a nest over a contiguous range"),
     ("no-distribute", "", Setting::NoDistribute, "do not make several loops of the statements of one"),
     ("no-tile", "", Setting::NoTile, "do not tile nests for the cache"),
-    ("threads", "", Setting::Threads, "run parallel loops on every core; the program then needs libomp"),
+    ("threads", "[=always]", Setting::Threads, "run parallel loops on every core; the program then needs libomp"),
     ("verify", "", Setting::Verify, "check each proved fact at run time instead of using it"),
     ("verify-report", "", Setting::VerifyReport, "check the verdicts of `octalias check` at run time instead"),
     ("nests", "", Setting::Nests, "list the dependences of each nest in the report, as `check --nests` does"),
@@ -114,7 +122,7 @@ impl Default for Options {
             tile: true,
             distribute: true,
             collapse: true,
-            threads: false,
+            threads: None,
             verify: false,
             verify_report: false,
             nests: false,
@@ -154,7 +162,8 @@ impl Options {
             (Setting::NoTile, None) => self.tile = false,
             (Setting::NoDistribute, None) => self.distribute = false,
             (Setting::NoCollapse, None) => self.collapse = false,
-            (Setting::Threads, None) => self.threads = true,
+            (Setting::Threads, None) => self.threads = Some(Threads::Worthwhile),
+            (Setting::Threads, Some("always")) => self.threads = Some(Threads::Always),
             (Setting::Verify, None) => self.verify = true,
             (Setting::VerifyReport, None) => self.verify_report = true,
             (Setting::Nests, None) => self.nests = true,
@@ -196,7 +205,9 @@ impl fmt::Display for Options {
             Setting::NoTile => (!self.tile).then(|| name.into()),
             Setting::NoDistribute => (!self.distribute).then(|| name.into()),
             Setting::NoCollapse => (!self.collapse).then(|| name.into()),
-            Setting::Threads => self.threads.then(|| name.into()),
+            Setting::Threads => {
+                self.threads.map(|threads| format!("{name}{}", if threads == Threads::Always { "=always" } else { "" }))
+            }
             Setting::Verify => self.verify.then(|| name.into()),
             Setting::VerifyReport => self.verify_report.then(|| name.into()),
             Setting::Nests => self.nests.then(|| name.into()),
@@ -228,6 +239,9 @@ mod tests {
         assert_eq!(options.to_string(), "effort=high;no-tables;no-split;limit=7;stats");
         assert_eq!(options.to_string().parse(), Ok(options));
         assert_eq!(Options::default().to_string(), "");
+        for word in ["threads", "threads=always"] {
+            assert_eq!(word.parse::<Options>().unwrap().to_string(), word);
+        }
     }
 
     #[test]
@@ -240,7 +254,7 @@ mod tests {
 
     #[test]
     fn a_wrong_word_is_named_beside_the_valid_ones() {
-        for word in ["octagons", "effort", "effort=max", "limit=-1", "limit=", "verify=1"] {
+        for word in ["octagons", "effort", "effort=max", "limit=-1", "limit=", "verify=1", "threads=4"] {
             let message = word.parse::<Options>().unwrap_err().to_string();
             assert!(message.starts_with(&format!("invalid option \"{word}\"")), "{message}");
             assert!(message.contains("effort=low|normal|high") && message.contains("no-floats"));

@@ -11,7 +11,7 @@ use octalias_options::Options;
 
 use crate::config::config;
 use crate::containment::print;
-use crate::llvm::{Function, Host, Remark, Transaction, step, time_span};
+use crate::llvm::{Function, Host, OUTLINED, Remark, Transaction, step, time_span};
 use crate::lower::{Purpose, Tables, lower};
 use crate::transform::checks::{Checks, Detours, needs_early_run};
 use crate::transform::choices::Choices;
@@ -86,6 +86,12 @@ struct Totals {
     analysis: Statistics,
 }
 
+struct Outcome {
+    analysed: bool,
+    changed: bool,
+    pieces: Vec<Function>,
+}
+
 impl Driver {
     pub fn new(options: Options, stage: Stage) -> Self {
         Self { options, stage, tables: RefCell::default(), totals: Totals::default() }
@@ -110,14 +116,25 @@ impl Driver {
             Placement::Early => return false,
             _ => CLIENTS,
         };
-        let Self { options, tables, totals, .. } = self;
-        if totals.functions == 0 {
-            totals.module = function.module().name();
+        if self.totals.functions == 0 {
+            self.totals.module = function.module().name();
         }
-        totals.functions += 1;
+        self.totals.functions += 1;
+        let Outcome { analysed, changed, pieces } = self.run(host, function, clients, false);
+        self.totals.analysed += u64::from(analysed);
+        // A piece has lost the facts that proved its loop parallel, so it is scheduled while that is still known.
+        for piece in pieces {
+            self.run(host, piece, &[survey::<Schedules>], true);
+            host.invalidate(piece);
+        }
+        changed
+    }
 
+    fn run(&mut self, host: Host, function: Function, clients: &[Survey], is_parallel: bool) -> Outcome {
+        let Self { options, tables, totals, .. } = self;
         let transaction = Transaction::new(host, function);
-        let cx = Context { host, function, options, stage: self.stage, tables };
+        let cx =
+            Context { host, function, options, stage: self.stage, tables, is_parallel, pieces: RefCell::default() };
         let mut steps = clients.iter().filter_map(|survey| survey(&cx)).fuse();
         let (mut analysed, mut changed) = (false, false);
         while let Some(first) = steps.next() {
@@ -144,12 +161,11 @@ impl Driver {
             totals.analysis += analysis.statistics();
             analysed = true;
         }
-        if self.stage.placement != Placement::Early && (changed || has_fresh_loop(&cx)) {
+        if self.stage.placement != Placement::Early && (changed || has_fresh_loop(&cx) || function.has_attribute(OUTLINED)) {
             changed |= shield_from_vectoriser(&cx);
         }
         transaction.commit();
-        totals.analysed += u64::from(analysed);
-        changed
+        Outcome { analysed, changed, pieces: cx.pieces.take() }
     }
 }
 

@@ -65,6 +65,10 @@ pub struct Context<'a> {
     pub options: &'a Options,
     pub stage: Stage,
     pub tables: &'a RefCell<Tables>,
+    /// Whether the function has just been made of one loop, whose iterations share no memory.
+    pub is_parallel: bool,
+    /// Such functions that have been made of this one.
+    pub pieces: RefCell<Vec<Function>>,
 }
 
 /// With its early exits gone, a loop can be rotated and counted and its loads hoisted. No pass between here and the

@@ -38,6 +38,8 @@ pub struct Level<'a> {
     pub varies: &'a dyn Fn(Value) -> bool,
     /// Whether it has phis that are no counters, or anything else that keeps its lanes scalar.
     pub is_scalar: bool,
+    /// Whether the host knows that none of its iterations touches a byte that another writes.
+    pub is_parallel: bool,
     /// Whether anything after it uses one of its values.
     pub has_results: bool,
     /// The innermost loops in it.
@@ -135,14 +137,17 @@ impl Planner<'_> {
         let (jams, rank) = choice::choose(&mut tester, levels, target).ok_or(Refusal::Unprofitable)?;
         let outermost = levels[levels.len() - 1];
         tester.part_objects(&outermost.pointers).map_err(Refusal::Dependence)?;
+        let carried = |tester: &mut Tester, level: &Level, widest, count| match level.is_parallel {
+            true => Vec::new(),
+            false => tester.dependences(level.header, widest, count),
+        };
         for (jam, level) in jams.iter().zip(levels) {
-            let dependences = tester.dependences(level.header, Some(jam.strips[0].iterations()), &jam.count);
+            let dependences = carried(&mut tester, level, Some(jam.strips[0].iterations()), &jam.count);
             runs_forwards(self.analysis.function(), jam, &dependences).map_err(Refusal::Dependence)?;
         }
         tester.see_loops_end(outermost.header, &outermost.finite).ok_or(Refusal::Unprofitable)?;
         let tile = choice::tile(&mut tester, levels, &jams[0], target).filter(|_| {
-            tester.may_repeat(levels[1], levels[0])
-                && tester.dependences(levels[1].header, None, &jams[1].count).is_empty()
+            tester.may_repeat(levels[1], levels[0]) && carried(&mut tester, levels[1], None, &jams[1].count).is_empty()
         });
         let cells = tester.cells(levels[0]);
 

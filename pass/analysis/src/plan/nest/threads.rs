@@ -2,14 +2,14 @@
 //! another writes, so this is a strip as wide as the whole loop.
 
 use super::dependences::Tester;
-use crate::ir::Signedness::Signed;
+use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::cfg::Loop;
 use crate::ir::{Access, Block, Value};
 use crate::loops::Pair;
 use crate::plan::Planner;
-use crate::plan::guard::{Projection, Site, Symbol, as_fixed};
+use crate::plan::guard::{Mode, Projection, Site, Symbol, as_fixed};
 use crate::plan::predicate::{Fixed, Predicate, Step, Test};
-use crate::tuning::{ASSUMED_TRIPS, THREADED_WORK};
+use crate::tuning::{ASSUMED_TRIPS, THREADED_ROW_BYTES, THREADED_WORK};
 
 /// A loop that only its latch leaves, and whose every effect is one of the accesses of its site.
 pub struct Shared<'a> {
@@ -20,6 +20,8 @@ pub struct Shared<'a> {
     pub finite: Vec<Block>,
     /// The instructions in one iteration of the loop with this header, without those of the loops inside it.
     pub size: &'a dyn Fn(Block) -> u64,
+    /// Whether it is to be shared even where that costs time.
+    pub is_forced: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +42,8 @@ pub enum Serial {
     /// The counter with this index is none.
     Carried(usize),
     Light,
+    /// Its threads would keep writing to the same cache lines.
+    Narrow,
     Dependence(Pair),
     Endless,
 }
@@ -55,9 +59,7 @@ impl Planner<'_> {
         for (index, &counter) in shared.counters.iter().enumerate() {
             results.push(projection.goal(|it| it.step(counter, l)).ok_or(Serial::Carried(index))?);
         }
-        let excess = projection.work(l, shared.size).and_then(|work| work.offset(-THREADED_WORK));
-        let excess = excess.filter(|excess| projection.draft.range(excess).contains(0)).ok_or(Serial::Light)?;
-        projection.goal(|it| it.test(Test::NonNegative(count.offset(-2)?))).ok_or(Serial::Light)?;
+        let excess = if shared.is_forced { None } else { projection.see_it_pay(l, &count, shared)? };
 
         let mut tester = Tester::new(&mut projection, true);
         tester.part_objects(&shared.pointers).map_err(Serial::Dependence)?;
@@ -67,8 +69,7 @@ impl Planner<'_> {
         tester.see_loops_end(header, &shared.finite).ok_or(Serial::Endless)?;
 
         let steps: Vec<Step> = projection.steps().cloned().collect();
-        let excess = Some(&excess).filter(|excess| excess.as_constant().is_none());
-        let predicate = projection.draft.finish(&steps, excess, &mut results);
+        let predicate = projection.draft.finish(&steps, excess.as_ref(), &mut results);
         let (predicate, gist) = predicate.zip(projection.draft.unlimited(&steps)).ok_or(Serial::Uncounted)?;
         Ok(Sharing { predicate, gist, count: results.remove(0), steps: results })
     }
@@ -79,6 +80,33 @@ impl Projection<'_> {
     fn step(&mut self, phi: Value, l: Loop) -> Option<Fixed> {
         let (step, start) = self.form(phi, Signed, self.cfg.header(l))?.factor_out(Symbol::Iteration(l))?;
         as_fixed(&start).and(as_fixed(&step))
+    }
+
+    /// Sees to it that a run has enough iterations. Returns by how much its work is more than enough, unless it always is.
+    fn see_it_pay(&mut self, l: Loop, count: &Fixed, shared: &Shared) -> Result<Option<Fixed>, Serial> {
+        let excess = self.work(l, shared.size).and_then(|work| work.offset(-THREADED_WORK));
+        let excess = excess.filter(|excess| self.draft.range(excess).contains(0)).ok_or(Serial::Light)?;
+        let stores = self.site.memory.pairs.iter().filter(|pair| pair.first == pair.second);
+        let columns = stores.filter_map(|pair| self.column_width(pair.first, l)).min();
+        let fewest = columns.map_or(2, |bytes| (THREADED_ROW_BYTES / bytes).max(2));
+        let too_few = if columns.is_some() { Serial::Narrow } else { Serial::Light };
+        self.goal(|it| it.test(Test::NonNegative(count.offset(-fewest)?))).ok_or(too_few)?;
+        Ok(Some(excess).filter(|excess| excess.as_constant().is_none()))
+    }
+
+    /// A guess at the bytes by which a store moves in each iteration, if an innermost loop takes it down a column.
+    fn column_width(&mut self, store: Access, l: Loop) -> Option<i128> {
+        let (cfg, data) = (self.cfg, &self.function.accesses[store]);
+        let is_innermost = |inner: Loop| cfg.blocks(inner).iter().all(|&block| cfg.innermost(block) == Some(inner));
+        let inner = cfg.innermost(data.block).filter(|&inner| inner != l && is_innermost(inner))?;
+        let length = self.log.len();
+        let address = self.goal(|it| it.in_mode(Mode::Guess, |it| it.form(data.address, Unsigned, data.block)));
+        self.log.truncate(length);
+        let (stride, rest) = address?.factor_out(Symbol::Iteration(l))?;
+        let along = rest.factor_out(Symbol::Iteration(inner))?.0.as_constant();
+        let bytes = stride.as_constant()?.abs();
+        (bytes > 0 && !self.is_invariant(&rest, inner) && along.is_none_or(|along| along == 0 || along.abs() > bytes))
+            .then_some(bytes)
     }
 
     /// An estimate of the instructions in one run of a loop, or [`THREADED_WORK`] if that is less. It needs no test.

@@ -144,6 +144,11 @@ impl Builder {
         built(self.0.build_call(callee.view(), &arguments, ""))
     }
 
+    pub fn assume(&self, bit: Value) {
+        let module = bit.block().function().module();
+        self.call(module.intrinsic("llvm.assume", &[]), &[bit]);
+    }
+
     /// A variable on the stack that starts with this value.
     pub fn variable(&self, initial: Value) -> Value {
         let slot = self.alloca(initial.ty());

@@ -103,7 +103,7 @@ impl Survey {
         all.filter_map(|of| Self::new(cx, of))
     }
 
-    fn new(cx: &Context, of: Loop) -> Option<Self> {
+    pub fn new(cx: &Context, of: Loop) -> Option<Self> {
         if of.is_innermost() || of.size() > JAMMED_SIZE {
             return None;
         }
@@ -198,6 +198,7 @@ impl Survey {
                 .collect::<Option<_>>()?,
             pointers: row_pointers(lowered, self.of),
             varies,
+            is_parallel: cx.is_parallel && self.of.parent().is_none(),
             has_results: self.lockstep.has_results(),
             is_scalar: !self.lockstep.carried.is_empty() || self.works_lane_by_lane(),
             inner: self.innermost.iter().map(inner).collect::<Option<_>>()?,

@@ -22,6 +22,8 @@ pub struct Atoms {
     values: RefCell<SecondaryMap<Atom, Option<Value>>>,
     /// What the predicate has loaded in place of each access.
     pub loaded: FxHashMap<Access, Value>,
+    /// The `freeze` of each leaf.
+    pub frozen: Vec<Value>,
     int: Type,
 }
 
@@ -52,7 +54,13 @@ impl Atoms {
                 _ => None,
             };
         }
-        Self { predicate: predicate.clone(), values: values.into(), loaded: FxHashMap::default(), int }
+        Self {
+            predicate: predicate.clone(),
+            values: values.into(),
+            loaded: FxHashMap::default(),
+            frozen: frozen.into_values().collect(),
+            int,
+        }
     }
 
     /// Each block that is given must be dominated by the ones before.

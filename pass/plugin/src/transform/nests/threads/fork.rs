@@ -6,26 +6,32 @@
 //! each reduction combines its results in order; any other result is that of the last piece
 //! ```
 
-use super::piece;
 use super::survey::Survey;
+use super::{Change, piece};
 use crate::llvm::Opcode::LLVMSub;
 use crate::llvm::{Block, Builder, Function, Module, Type, Value};
-use crate::transform::versions::{Counter, Region};
+use crate::transform::versions::{Atoms, Counter, Region};
 use crate::tuning::THREADED_PIECES;
 
 const SHARE: &str = "octalias.share";
 
-/// The region is a loop and then a block whose phis are all that is used of it later. It runs `count` iterations, which
-/// each add `steps` to its counters.
-pub fn share(region: &Region, survey: &Survey, steps: &[Value], count: Value, is_even: bool) {
+/// The region is a loop and then a block whose phis are all that is used of it later. Returns the function that runs
+/// a piece.
+pub fn share(region: &Region, Change { survey, sharing, is_even, .. }: &Change, atoms: &Atoms) -> Function {
     let (ahead, leave) = (region.preheader(), region.blocks[region.blocks.len() - 1]);
+    let at = atoms.before(ahead.terminator());
+    let steps: Vec<Value> = sharing.steps.iter().map(|step| at.polynomial(step)).collect();
+    let count = at.polynomial(&sharing.count);
     let enter = ahead.terminator().start_block();
     // These stand for values that only the new function and the call of the runtime will have.
     let [first, length, number, pieces] = [(); 4].map(|()| Builder::before(ahead.terminator()).freeze(count));
     collect_results(region, survey, [enter, leave], number, pieces);
-    piece::narrow(region, enter, survey, steps, [first, length]);
+    piece::narrow(region, enter, survey, &steps, [first, length]);
+    let bounds = piece::bounds(enter, [first, length], count);
     let blocks: Vec<Block> = [enter].into_iter().chain(region.blocks.iter().copied()).collect();
-    let (function, inputs) = piece::outline(&blocks, survey);
+    let (function, inputs) = piece::outline(&blocks, survey, &atoms.frozen);
+    // The prover then knows of the counters what it knew of them in the whole loop.
+    bounds.into_iter().for_each(|bound| Builder::before(enter.terminator()).assume(bound));
 
     let (module, range) = (function.module(), [first, length, number]);
     let shared: Vec<Value> = inputs.iter().copied().filter(|input| !range.contains(input)).collect();
@@ -46,8 +52,9 @@ pub fn share(region: &Region, survey: &Survey, steps: &[Value], count: Value, is
     inside.leave();
     assert!(function.is_valid() && run.is_valid(), "the piece of a threaded loop is not valid IR");
 
-    pieces.replace_uses_with(builder.call(runtime(module), &[run.as_value(), context, count, module.bit(is_even)]));
+    pieces.replace_uses_with(builder.call(runtime(module), &[run.as_value(), context, count, module.bit(*is_even)]));
     [first, length, number, pieces].into_iter().for_each(Value::erase);
+    function
 }
 
 fn runtime(module: Module) -> Function {

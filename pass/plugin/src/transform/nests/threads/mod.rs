@@ -1,8 +1,8 @@
 //! The client that shares the outermost parallel loop of a nest among threads. The decisions are those of
 //! [`Planner::share`](octalias_analysis::plan::Planner::share).
 //!
-//! The loop stays as it is for short runs. A copy of it becomes a function that runs one piece of its range. The pass
-//! manager comes to that function later, so it is jammed, tiled and vectorised as any other.
+//! The loop stays as it is for short runs. A copy of it becomes a function that runs one piece of its range. That is
+//! jammed and tiled at once, and the pass manager comes to it later as to any other.
 
 mod fork;
 mod piece;
@@ -43,7 +43,7 @@ impl Client for Threads {
     const CLEAN_UP: &str = "simplifycfg,instcombine<no-verify-fixpoint>,early-cse";
 
     fn survey(cx: &Context) -> Option<Self> {
-        if !cx.options.threads || cx.options.verify || !cx.may_grow() || cx.function.has_attribute(OUTLINED) {
+        if cx.options.threads.is_none() || cx.options.verify || !cx.may_grow() || cx.function.has_attribute(OUTLINED) {
             return None;
         }
         let mut loops: Vec<Loop> = cx.host.loops(cx.function).among(cx.function.blocks()).collect();
@@ -76,6 +76,9 @@ impl Client for Threads {
                 Err(obstacle) => remarks::blocked(cx.host, of, *obstacle),
                 Ok(_) if of.size() > budget => remarks::blocked(cx.host, of, Obstacle::Size),
                 Ok(survey) => match plan(cx, facts, of, survey) {
+                    Ok(_) if !is_forced(cx) && would_spoil_jam(cx, facts, of) => {
+                        remarks::blocked(cx.host, of, Obstacle::Jammed)
+                    }
                     Ok(change) => {
                         budget -= of.size();
                         taken.push(of);
@@ -124,12 +127,24 @@ fn plan(cx: &Context, facts: &Facts, of: Loop, survey: &Survey) -> Result<Change
         pointers: row_pointers(lowered, of),
         finite: finite_loops(cx, lowered, of),
         size: &size,
+        is_forced: is_forced(cx),
     };
     region.with_site(cx, facts, &[], |planner, site, leaves| {
         let sharing = planner.share(site, &shared)?;
         let is_even = of.is_innermost() || Lockstep::new(of, &[]).is_some();
         Ok(Change { survey: survey.clone(), leaves: leaves(&sharing.predicate), sharing, is_even })
     })
+}
+
+fn is_forced(cx: &Context) -> bool {
+    cx.options.threads == Some(octalias_options::Threads::Always)
+}
+
+/// Whether a loop around it is going to be jammed, which gains at every size and needs the nest whole.
+fn would_spoil_jam(cx: &Context, facts: &Facts, of: Loop) -> bool {
+    let around = std::iter::successors(of.parent(), |outer| outer.parent()).filter(|_| cx.options.jam);
+    let mut surveys = around.filter_map(|outer| super::Survey::new(cx, outer)).filter(|it| it.could_gain(cx));
+    surveys.any(|survey| super::plan(cx, facts, &[&survey]).is_ok())
 }
 
 /// An instruction's share of the work.
@@ -152,9 +167,10 @@ impl Change {
         }
         cx.host.invalidate(cx.function);
 
-        let at = atoms.before(region.preheader().terminator());
-        let steps: Vec<Value> = self.sharing.steps.iter().map(|step| at.polynomial(step)).collect();
-        let count = at.polynomial(&self.sharing.count);
-        fork::share(&region, &self.survey, &steps, count, self.is_even);
+        let piece = fork::share(&region, self, &atoms);
+        cx.host.run_passes(piece, Threads::CLEAN_UP);
+        // The function may yet be erased, if the transaction fails.
+        cx.host.invalidate(piece);
+        cx.pieces.borrow_mut().extend(self.survey.private.is_empty().then_some(piece));
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::survey::Survey;
-use crate::llvm::IntPredicate::LLVMIntEQ;
+use crate::llvm::IntPredicate::{LLVMIntEQ, LLVMIntSGE, LLVMIntSGT};
 use crate::llvm::Opcode::*;
 use crate::llvm::{Block, Builder, Function, Value};
 use crate::transform::versions::Region;
@@ -37,9 +37,17 @@ pub fn narrow(region: &Region, enter: Block, survey: &Survey, steps: &[Value], [
     branch.set_operand(0, builder.binary(LLVMXor, builder.compare(LLVMIntEQ, next, count), stays_if_set));
 }
 
+/// Bits that say that a piece lies within the `count` iterations of the whole loop.
+pub fn bounds(enter: Block, [first, length]: [Value; 2], count: Value) -> [Value; 4] {
+    let (builder, zero) = (Builder::before(enter.terminator()), count.ty().constant(0));
+    let left = builder.binary(LLVMSub, count, first);
+    [(LLVMIntSGE, first, zero), (LLVMIntSGT, count, first), (LLVMIntSGT, length, zero), (LLVMIntSGE, left, length)]
+        .map(|(predicate, a, b)| builder.compare(predicate, a, b))
+}
+
 /// Moves the blocks, which start with the preheader, into a function. Returns that, and the values that it is to be given.
-pub fn outline(blocks: &[Block], survey: &Survey) -> (Function, Vec<Value>) {
-    compute_inside(blocks, &survey.private);
+pub fn outline(blocks: &[Block], survey: &Survey, frozen: &[Value]) -> (Function, Vec<Value>) {
+    compute_inside(blocks, &survey.private, frozen);
     let call = Block::outline(blocks);
     let (function, inputs) = (call.callee().expect("a direct call"), call.arguments().collect());
     call.erase();
@@ -47,11 +55,12 @@ pub fn outline(blocks: &[Block], survey: &Survey) -> (Function, Vec<Value>) {
     (function, inputs)
 }
 
-/// Gives the blocks their own private variables, and their own copies of the arithmetic that leads up to them.
+/// Gives the blocks their own private variables, and their own copies of the arithmetic that leads up to them. An
+/// integer that the predicate has `frozen` is read as it was there.
 ///
 /// The new function then shows how its sizes and addresses are related. And no address of a global goes through memory,
 /// which LLVM's standing analysis of the module may have found never to happen.
-fn compute_inside(blocks: &[Block], private: &[Value]) {
+fn compute_inside(blocks: &[Block], private: &[Value], frozen: &[Value]) {
     struct Copier<'a> {
         blocks: &'a [Block],
         builder: Builder,
@@ -76,7 +85,9 @@ fn compute_inside(blocks: &[Block], private: &[Value]) {
 
     let code: Vec<Value> = blocks.iter().flat_map(|block| block.instructions()).collect();
     let builder = Builder::before(code[0]);
-    let copies = private.iter().map(|&variable| (variable, builder.repeat(variable, &[]))).collect();
+    let integers = frozen.iter().filter(|it| it.ty().int_width().is_some() && !it.operand(0).is_constant());
+    let variables = private.iter().map(|&variable| (variable, builder.repeat(variable, &[])));
+    let copies = integers.map(|&it| (it.operand(0), it)).chain(variables).collect();
     let mut copier = Copier { blocks, builder, copies };
     for instruction in code {
         for (operand, index) in instruction.operands().zip(0..).collect::<Vec<_>>() {

@@ -32,6 +32,7 @@ pub fn blocked(host: Host, of: Loop, obstacle: Obstacle) {
         Obstacle::CallGraph => "the pass cannot add a function inside a `cgscc` pipeline".into(),
         Obstacle::Size => "it, or its function, is too large".into(),
         Obstacle::Shape => "its jumps, its pragmas or its types do not allow a copy in another function".into(),
+        Obstacle::Jammed => "the iterations of a loop around it run side by side instead".into(),
         Obstacle::Exit(branch) => format!("it may leave early, unwind or fail a check{}", line(branch)),
         Obstacle::Effect(call) if call.touches_only_errno() && call.may_write() => {
             format!("{} may set `errno`; -fno-math-errno rules that out", callee(call))
@@ -52,6 +53,7 @@ pub fn refused(host: Host, lowered: &Lowered, of: Loop, survey: &Survey, why: Se
         Serial::Unmodelled => "its addresses are not understood".into(),
         Serial::Carried(index) => format!("each iteration needs {} from the one before", name(survey.counters[index])),
         Serial::Light => "it has too little work".into(),
+        Serial::Narrow => "its threads would write neighbouring columns of short rows".into(),
         Serial::Dependence(pair) => conflict(lowered, pair, "two iterations"),
         Serial::Endless => "a loop inside it may not end".into(),
     });

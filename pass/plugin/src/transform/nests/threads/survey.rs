@@ -29,6 +29,7 @@ pub enum Obstacle {
     CallGraph,
     Size,
     Shape,
+    Jammed,
     /// The branch that may leave early.
     Exit(Value),
     /// An instruction with an effect that is no plain access.
