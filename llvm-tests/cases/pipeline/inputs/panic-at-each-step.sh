@@ -15,6 +15,6 @@ for ((step = 0; ; step += stride)); do
   diff <(body "$file.before") <(body "$file.after") >&2
   # No copy is left, and the addresses of blocks still name the function's own.
   diff <(grep -c 'blockaddress(@[a-z_]*, ' "$file.before") <(grep -c 'blockaddress(@[a-z_]*, ' "$file.after") >&2
-  if grep 'octalias\.snapshot' "$file.after" >&2; then exit 1; fi
+  if grep 'octalias\.snapshot\|^define.*\.piece' "$file.after" >&2; then exit 1; fi
 done
 echo "undone after each of $step steps"

@@ -8,3 +8,4 @@ mod installation;
 mod projects;
 mod sandbox;
 mod warnings;
+mod threads;

@@ -10,7 +10,7 @@ use super::survey::Survey;
 use super::{Change, piece};
 use crate::llvm::Opcode::LLVMSub;
 use crate::llvm::{Block, Builder, Function, Module, Type, Value};
-use crate::transform::versions::{Atoms, Counter, Region};
+use crate::transform::versions::{Atoms, Counter, Region, settle};
 use crate::tuning::THREADED_PIECES;
 
 const SHARE: &str = "octalias.share";
@@ -86,6 +86,7 @@ fn collect_results(region: &Region, survey: &Survey, [enter, leave]: [Block; 2],
                 so_far.add_incoming(from, phi.incoming_from(enter));
                 so_far.add_incoming(at, combined);
                 counter.close(&mut at);
+                settle(so_far.block());
                 combined
             }
             None => {

@@ -1,0 +1,45 @@
+// When the runtime is used: only on request, only for long runs, and not inside a parallel region.
+// RUN: %clang -O2 -fopenmp -S %s -o - | not grep octalias
+// RUN: OCTALIAS_OPTIONS=threads %clang -O2 -fopenmp -Wl,--wrap=__kmpc_dispatch_init_8 %s -o %t
+// RUN: OMP_NUM_THREADS=3 OMP_WAIT_POLICY=passive %t | FileCheck %s -DLONG=3
+// RUN: OMP_NUM_THREADS=1 %t | FileCheck %s -DLONG=0
+
+#include <stdio.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+// Each thread that takes part in a loop makes this call once.
+static _Atomic int threads;
+void __real___kmpc_dispatch_init_8(void *, int, int, long, long, long, long);
+void __wrap___kmpc_dispatch_init_8(void *place, int thread, int schedule, long from, long to, long step, long chunk) {
+  threads++;
+  __real___kmpc_dispatch_init_8(place, thread, schedule, from, to, step, chunk);
+}
+
+__attribute__((noinline)) long sum_of_quotients(long n, long by) {
+  long sum = 0;
+  for (long i = 0; i < n; i++) sum += i / by;
+  return sum;
+}
+
+static volatile long three = 3;
+
+static void report(const char *what, long n) {
+  long sum = sum_of_quotients(n, three);
+  printf("%s: %ld on %d\n", what, sum, threads), fflush(stdout);
+  threads = 0;
+}
+
+int main(void) {
+  // CHECK: short: 166167 on 0
+  report("short", 1000);
+  // CHECK: long: 166666166667 on [[LONG]]
+  report("long", 1000000);
+  // CHECK: nested: 166666166667 on 0
+#pragma omp parallel num_threads(2)
+#pragma omp master
+  report("nested", 1000000);
+  // CHECK: child: 166666166667 on [[LONG]]
+  if (fork() == 0) report("child", 1000000);
+  wait(0);
+}
