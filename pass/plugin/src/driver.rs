@@ -19,8 +19,8 @@ use crate::transform::counters::Counters;
 use crate::transform::forward::Forwarding;
 use crate::transform::guards::{LoopGuards, Stretches};
 use crate::transform::loops::{Loops, shield_from_vectoriser};
-use crate::transform::{Client, Context, Facts, Placement, Stage, has_fresh_loop};
 use crate::transform::nests::{Collapses, Distributions, Schedules, Threads};
+use crate::transform::{Client, Context, Facts, Placement, Stage, has_fresh_loop};
 use crate::tuning::GUARD_STEPS;
 use crate::verify::{self, Invariants};
 
@@ -161,7 +161,9 @@ impl Driver {
             totals.analysis += analysis.statistics();
             analysed = true;
         }
-        if self.stage.placement != Placement::Early && (changed || has_fresh_loop(&cx) || function.has_attribute(OUTLINED)) {
+        if self.stage.placement != Placement::Early
+            && (changed || has_fresh_loop(&cx) || function.has_attribute(OUTLINED))
+        {
             changed |= shield_from_vectoriser(&cx);
         }
         transaction.commit();

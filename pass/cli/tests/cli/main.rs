@@ -7,5 +7,5 @@ mod check;
 mod installation;
 mod projects;
 mod sandbox;
-mod warnings;
 mod threads;
+mod warnings;
