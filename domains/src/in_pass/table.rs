@@ -51,6 +51,12 @@ impl TableSummary {
         summarise(&chosen).meet(&self.values)
     }
 
+    /// The last index and its entry, if that is the least or the greatest, as one that ends a search is.
+    pub fn sentinel(&self) -> Option<(i128, i128)> {
+        let (&last, all) = (self.entries.last()?, self.values.interval());
+        [all.lo(), all.hi()].contains(&Some(last)).then_some((self.entries.len() as i128 - 1, last))
+    }
+
     /// Whether different indices always give different entries.
     pub fn is_injective(&self) -> bool {
         self.is_injective

@@ -119,7 +119,7 @@ void formats(int n, const char *text) {
   sprintf(small, "n =  %d", n);        // expect: may-overrun
   sprintf(small, "%ld", (long)n);      // expect: may-overrun
   sprintf(small, "%015x", n);          // expect: safe
-  sprintf(small, "%016x", n);          // expect: may-overrun
+  sprintf(small, "%016x", n);          // expect: unsafe
   sprintf(small, "%*d", n, n);         // expect: may-overrun
   sprintf(small, "%c%%%s", n, "word"); // expect: safe
   sprintf(small, "%c%%%s", n, text);   // expect: may-overrun

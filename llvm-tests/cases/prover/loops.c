@@ -197,3 +197,18 @@ void merge_backwards_into_less(unsigned a, unsigned b) {
     if (input()) i--; else j--;
   }
 }
+
+void cheapest(const unsigned short *cost, int n) {
+  if (n < 1) return;
+  int best = -1, least = 65536;
+  for (int i = 0; i < n; i++)
+    if (cost[i] < least) least = cost[i], best = i;
+  PROVED(best >= 0);
+}
+void perhaps_none(const unsigned short *cost, int n) {
+  if (n < 1) return;
+  int best = -1, least = 65535;
+  for (int i = 0; i < n; i++)
+    if (cost[i] < least) least = cost[i], best = i;
+  REFUSED(best >= 0);
+}

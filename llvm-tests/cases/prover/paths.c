@@ -38,3 +38,11 @@ void cases(int x) {
     REFUSED(x != 4);
   }
 }
+
+void tested_again(int n) {
+  int size = 0;
+  if (n > 0) size = 8;
+  if (input()) input();
+  if (n > 1) PROVED(size == 8);
+  if (n > -1) REFUSED(size == 8);
+}

@@ -122,6 +122,15 @@ pub const OFFSET_CHAIN: usize = 8;
 pub const IMAGE_ENTRIES: usize = 4096;
 /// How many events before a string is measured are looked at.
 pub const TERMINATOR_SEARCH: usize = 256;
+/// How many of the zeros that they leave in its object are tried.
+pub const TERMINATORS_TRIED: usize = 4;
+/// The most sets of entries of local arrays whose contents are bounded in one function.
+pub const CONTENT_GROUPS: usize = 32;
+/// How many values are looked at for the sources of one that is stored there, and how often those may change.
+pub const CONTENT_SOURCES: u32 = 64;
+pub const CONTENT_ROUNDS: usize = 12;
+/// How many blocks from a store on are searched for a check of its value.
+pub const CONTENT_CHECKS: usize = 4;
 /// The most slots that one routine is watched for, times the places where it is.
 pub const SLOT_OBSERVATIONS: usize = 4096;
 /// How many thresholds a bound tries before it gives up.

@@ -13,6 +13,7 @@ use crate::ir::call_graph::CallSite;
 use crate::ir::edit::Aliases;
 use crate::ir::program::{Label, Routine};
 use crate::ir::simplify::{prune, simplify};
+use crate::memory::sentinels::apply_sentinels;
 use crate::memory::{Assumptions, forward_loads};
 use crate::tuning::{
     CONTEXT_CALLS, CONTEXT_CHOICES, CONTEXT_DEPTH, CONTEXT_GROWTH, CONTEXT_SHARE, CONTEXT_VALUES_PER_MODULE,
@@ -153,6 +154,7 @@ impl<'a> Contexts<'a> {
         let cfg = prune(&mut body);
         simplify(&mut body, &cfg, &mut Aliases::default());
         forward_loads(&mut body, &cfg, Assumptions::InBounds(&checker.memory));
+        apply_sentinels(&mut body, &cfg, &checker.memory);
         let checks = fence(&checker.program, &mut body, &cfg, |label| open.contains_key(&label));
         let calls = if is_chain { &calls[..] } else { &[] };
         let judge = Judge::new(&body, calls, Some(calls.last().map_or(entry, |call| call.0)), checker.config);

@@ -45,6 +45,7 @@ use crate::ir::program::{CheckKind, Event, Label, Program, Routine};
 use crate::ir::simplify::{prune, simplify};
 use crate::memory::effects::Effects;
 use crate::memory::globals::ModuleMemory;
+use crate::memory::sentinels::apply_sentinels;
 use crate::memory::{Assumptions, forward_loads};
 
 /// From the best to the worst.
@@ -126,6 +127,7 @@ impl<'a> Checker<'a> {
             let cfg = prune(body);
             apply_returns(body, &returns);
             forward_loads(body, &cfg, Assumptions::InBounds(&memory));
+            apply_sentinels(body, &cfg, &memory);
             arguments.extend(Sources::new(body, &cfg).of_arguments());
             if !graph.callers(routine).is_empty() {
                 returns[routine] = Returns::new(body, &cfg, config);

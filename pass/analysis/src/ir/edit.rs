@@ -86,6 +86,14 @@ impl Function {
         Some(offsets)
     }
 
+    /// The value that another is an extension or a truncation of, or else that one itself.
+    pub(crate) fn before_casts(&self, mut value: Value) -> Value {
+        while let Op::Cast(_, _, operand) = self.values[value].op {
+            value = operand;
+        }
+        value
+    }
+
     pub(crate) fn new_block(&mut self) -> Block {
         self.blocks.push(BlockData::default())
     }

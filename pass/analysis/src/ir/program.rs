@@ -228,8 +228,10 @@ pub enum Content {
     Copy(Value),
     /// A string of this length.
     String(Value),
-    /// A string that ends within the bytes written, if there are any.
-    Terminated,
+    /// Bytes with a zero after so many of them. The least signed number says that there may be none.
+    Terminated(Value),
+    /// Bytes of which none is zero.
+    NonZero,
 }
 
 /// A direct call of a routine that the linker cannot replace with a different one.
@@ -262,7 +264,7 @@ impl Event {
             | Self::Store { address, value: other, .. } => [address, other].into_iter().for_each(visit),
             Self::Measure { address, result, reach, .. } => [address, result, reach].into_iter().for_each(visit),
             Self::Fill { address, size, content } => {
-                if let Content::Copy(source) | Content::String(source) = content {
+                if let Content::Copy(source) | Content::String(source) | Content::Terminated(source) = content {
                     visit(source);
                 }
                 size.iter_mut().chain([address]).for_each(visit);

@@ -307,7 +307,7 @@ impl<'a> History<'a> {
     }
 
     /// Whether pointers with another root may point into this one's object by the time that a block runs.
-    fn has_escaped(&self, root: Value, block: Block) -> bool {
+    pub fn has_escaped(&self, root: Value, block: Block) -> bool {
         let Some(Escapes { direct, passed, earliest }) = self.escapes.get(&root) else { return false };
         let is_past = |from: Option<usize>| from.is_some_and(|from| from <= self.cfg.position(block));
         let keeps =

@@ -4,18 +4,22 @@
 //! asks what each event does to a cell (`history`), which depends on where pointers point (`places`), on what calls
 //! may write (`summary`), and on the [`Assumptions`].
 
+mod arguments;
 mod cells;
+mod contents;
 pub(crate) mod effects;
 pub(crate) mod globals;
 mod history;
 mod image;
 pub(crate) mod places;
+pub(crate) mod sentinels;
 mod summary;
 mod terminators;
 
 use std::rc::Rc;
 
 pub use self::cells::{Forwarded, forward_loads};
+pub use self::contents::{Locals, bound_contents};
 pub use self::globals::ModuleMemory;
 pub use self::summary::{PointerUse, Summary};
 use crate::ir::program::{Callee, Label};

@@ -101,7 +101,8 @@ impl Places {
                 }
                 _ if roots.is_replaced(value) => {
                     let Place { member, flexible, .. } = places.of(members.find(value));
-                    Place { root: roots.find(value), offset: Scalar::TOP, member, flexible, ..Place::root(value) }
+                    let (root, offset) = (roots.find(value), places.residues(ir, value, roots.find(value)));
+                    Place { root, offset: offset.unwrap_or(Scalar::TOP), member, flexible, ..Place::root(value) }
                 }
                 _ => continue,
             };
@@ -114,6 +115,20 @@ impl Places {
             places.places.insert(value, place);
         }
         places
+    }
+
+    /// The congruence of the offsets of a merge, each of whose inputs has a place already or is a step from the merge.
+    fn residues(&self, ir: &Function, merge: Value, root: Value) -> Option<Scalar> {
+        let (mut starts, mut steps) = (Scalar::BOTTOM, Scalar::point(0));
+        for input in ir.values[merge].op.alternatives()? {
+            if input == root || self.places.contains_key(&input) {
+                starts = starts.join(&self.of(input).offset);
+            } else {
+                let offsets = ir.offsets_from(merge, input)?;
+                steps = offsets.into_iter().fold(steps, |all, bytes| all + multiples(ir, bytes) * Scalar::TOP);
+            }
+        }
+        (!starts.is_bottom()).then(|| Scalar::new(Interval::TOP, (starts + steps).congruence()))
     }
 
     pub fn of(&self, pointer: Value) -> Place {

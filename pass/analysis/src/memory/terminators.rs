@@ -1,19 +1,51 @@
-//! Finds a zero byte that a string cannot run past.
+//! Finds a zero that a string, or a walk over an array, cannot run past.
 //!
-//! The byte need not be in the string's array, or even after its start: that is left to the check of the read.
+//! The zero need not be in the string's array, or even after its start: that is left to the check of the read.
 
 use octalias_domains::Scalar;
+use rustc_hash::FxHashSet;
 
-use super::globals::ModuleMemory;
-use super::history::{Cell, Definition, History};
+use super::ModuleMemory;
+use super::history::{Cell, History};
 use super::image::initial_values;
+use super::places::Place;
 use crate::ir::Signedness::{Signed, Unsigned};
 use crate::ir::cfg::Cfg;
-use crate::ir::program::{Body, Content, Event};
-use crate::ir::{BinaryOp, Block, Flags, Op, Value};
-use crate::tuning::TERMINATOR_SEARCH;
+use crate::ir::program::{Body, Content, Event, Scan};
+use crate::ir::{BinaryOp, Block, Flags, Function, Op, Value};
+use crate::tuning::{LOAD_SEARCH, TERMINATOR_SEARCH, TERMINATORS_TRIED};
 
-/// How many bytes there are from the start of the string that an event measures, up to and with a zero.
+/// An event, by its index in its block.
+pub(super) type Time = (Block, usize);
+
+/// An entry that is so many bytes after an address.
+#[derive(Clone, Copy)]
+pub(super) struct Terminator {
+    pub address: Value,
+    pub distance: Distance,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Distance {
+    Fixed(i128),
+    Of(Value),
+}
+
+impl Terminator {
+    /// Defines the number of bytes from a pointer up to the terminator.
+    pub fn bytes_from(self, ir: &mut Function, block: Block, pointer: Value) -> Value {
+        let width = ir.values[pointer].width;
+        let distance = match self.distance {
+            Distance::Fixed(bytes) => ir.constant(width, bytes),
+            Distance::Of(bytes) => bytes,
+        };
+        let gap = ir.define(block, width, Op::Binary(BinaryOp::Sub, Flags::NONE, self.address, pointer));
+        ir.define(block, width, Op::Binary(BinaryOp::Add, Flags::NONE, gap, distance))
+    }
+}
+
+/// How many bytes there are from the start of the string that an event measures, up to and with a zero. The length that
+/// the event finds is bounded to match.
 pub(super) fn bytes_to_terminator(
     body: &mut Body,
     cfg: &Cfg,
@@ -22,63 +54,148 @@ pub(super) fn bytes_to_terminator(
     block: Block,
     index: usize,
 ) -> Option<Value> {
-    let Event::Measure { address: start, .. } = body.events[block][index] else { return None };
-    let (string, _) = history.read_by(body, &body.events[block][index])?;
-    // Whether a pointer is into a global that is never written, and has a zero so many bytes on.
-    let has_zero = |pointer: Value, bytes: i128| {
-        let place = history.places.of(pointer);
-        let data = memory.unwritten(body.global(place.base)?)?;
-        let byte = initial_values(data, Scalar::point(place.displacement + bytes), 8)?;
-        (byte.range(Unsigned).as_point() == Some(0)).then_some(())
+    let Event::Measure { address: start, result, .. } = body.events[block][index] else { return None };
+    let (search, now) = (Search { body, cfg, memory, history }, (block, index));
+    let (terminator, filled) = match search.end_of_constant(start) {
+        Some(terminator) => (terminator, None),
+        None => {
+            let (terminator, written) = search.terminator(start, 1, now)?;
+            let is_stored = matches!(body.events[written.0][written.1], Event::Store { .. });
+            (terminator, is_stored.then(|| search.characters(start, written, now)).flatten())
+        }
     };
-    let constant = body.global(string.place.base).and_then(|global| memory.unwritten(global)?.size);
-    let last = constant.map(|size| i128::from(size) - 1 - string.place.displacement);
-    if let Some(last) = last.filter(|&last| last >= 0 && has_zero(start, last).is_some()) {
-        return Some(body.ir.constant(body.ir.values[start].width, last + 1));
-    }
-
-    let only_predecessor = |&block: &Block| <[Block; 1]>::try_from(cfg.predecessors(block)).ok().map(|[only]| only);
-    let earlier = std::iter::successors(only_predecessor(&block), only_predecessor).take(TERMINATOR_SEARCH);
-    let stretches = [(block, index)].into_iter().chain(earlier.map(|block| (block, body.events[block].len())));
-    let events = stretches.flat_map(|(block, count)| (0..count).rev().map(move |index| (block, index)));
-    let events: Vec<(Block, usize)> = events.take(TERMINATOR_SEARCH).collect();
-    let leaves_alone = |cell: &Cell, later: &[(Block, usize)]| {
-        later.iter().all(|&(block, index)| match body.events[block][index] {
-            Event::Load { .. } | Event::Measure { .. } => true,
-            _ => matches!(history.effect(body, cell, block, index), None | Some(Definition::Constant(0))),
-        })
-    };
-    let terminator = |(count, &(block, index)): (usize, &(Block, usize))| {
-        let (address, last, is_exact) = match body.events[block][index] {
-            Event::Store { address, value, .. } => {
-                (address, body.ir.as_constant(value, Signed).filter(|&x| x == 0)?, true)
-            }
-            Event::Fill { address, size, content } => {
-                let last = body.ir.as_constant(size?, Unsigned).filter(|&size| size > 0)? - 1;
-                match content {
-                    Content::Zero => (address, last, true),
-                    Content::Copy(source) => (address, has_zero(source, last).map(|()| last)?, true),
-                    Content::Terminated => (address, last, false),
-                    Content::Unknown | Content::Undefined | Content::String(_) => return None,
-                }
-            }
-            _ => return None,
-        };
-        let place = history.places.of(address);
-        let starts_alike = (place.base, place.displacement) == (string.place.base, string.place.displacement);
-        let cell =
-            if is_exact { Cell { place: place.moved(last), width: 8, is_string: false, probe: None } } else { string };
-        (place.root == string.place.root && (is_exact || starts_alike) && leaves_alone(&cell, &events[..count]))
-            .then_some((address, last))
-    };
-    let (address, last) = events.iter().enumerate().find_map(terminator)?;
 
     let (width, ir) = (body.ir.values[start].width, &mut body.ir);
-    let [last, most, one] = [last, Signed.range(width).hi()?, 1].map(|number| ir.constant(width, number));
+    let [most, one] = [Signed.range(width).hi()?, 1].map(|number| ir.constant(width, number));
+    let (distance, any) = (terminator.bytes_from(ir, block, start), ir.values.push(ir.values[result].clone()));
     let mut binary = |op, a, b| ir.define(block, width, Op::Binary(op, Flags::NONE, a, b));
-    let distance = binary(BinaryOp::Sub, address, start);
-    let distance = binary(BinaryOp::Add, distance, last);
     // A zero before the start is as good as none.
     let distance = binary(BinaryOp::UMin, distance, most);
-    Some(binary(BinaryOp::Add, distance, one))
+    let at_least = filled.map_or(any, |count| binary(BinaryOp::UMax, any, count));
+    let bytes = binary(BinaryOp::Add, distance, one);
+    ir.values[result].op = Op::Binary(BinaryOp::UMin, Flags::NONE, at_least, distance);
+    Some(bytes)
+}
+
+pub(super) struct Search<'a> {
+    pub body: &'a Body,
+    pub cfg: &'a Cfg,
+    pub memory: &'a ModuleMemory,
+    pub history: &'a History<'a>,
+}
+
+impl Search<'_> {
+    /// The latest zero of `size` bytes that was left in the object of a pointer and is still there, and its event.
+    pub fn terminator(&self, pointer: Value, size: i128, now: Time) -> Option<(Terminator, Time)> {
+        let places = &self.history.places;
+        let left = self.earlier(now).filter_map(|time| Some((self.left_by(self.event(time), size)?, time)));
+        let mut near = left.filter(|left| places.root(left.0.address) == places.root(pointer)).take(TERMINATORS_TRIED);
+        near.find(|&(Terminator { address, distance }, time)| {
+            let cell = match distance {
+                Distance::Fixed(bytes) => cell(places.of(address).moved(bytes), Some(size)),
+                Distance::Of(_) => cell(places.of(address), None),
+            };
+            self.survives(&cell, time, now, |time| self.writes_zeros(self.event(time)))
+        })
+    }
+
+    /// The zero of `size` bytes that an event leaves, or finds.
+    pub fn left_by(&self, event: &Event, size: i128) -> Option<Terminator> {
+        let ir = &self.body.ir;
+        let (address, distance) = match *event {
+            Event::Store { address, value, .. } if self.writes_zeros(event) => {
+                (address, Some(Distance::Fixed(0)).filter(|_| i128::from(ir.values[value].width / 8) >= size)?)
+            }
+            Event::Fill { address, size: Some(bytes), content } => {
+                let last = || ir.as_constant(bytes, Unsigned).map(|bytes| bytes - size).filter(|&last| last >= 0);
+                let distance = match content {
+                    Content::Zero => Distance::Fixed(last()?),
+                    Content::Copy(source) => Distance::Fixed(last().filter(|&last| self.is_zero(source, last, size))?),
+                    Content::String(length) | Content::Terminated(length) if size == 1 => Distance::Of(length),
+                    _ => return None,
+                };
+                (address, distance)
+            }
+            Event::Measure { address, result, scan: Scan::Whole, .. } if size == 1 => (address, Distance::Of(result)),
+            _ => return None,
+        };
+        Some(Terminator { address, distance })
+    }
+
+    /// The zero that ends a global which is never written.
+    fn end_of_constant(&self, start: Value) -> Option<Terminator> {
+        let address = self.history.places.root(start);
+        let last = i128::from(self.memory.unwritten(self.body.global(address)?)?.size?) - 1;
+        self.is_zero(address, last, 1).then_some(Terminator { address, distance: Distance::Fixed(last) })
+    }
+
+    /// How many bytes from `start` on were filled with another value than zero, and since written only at `except`.
+    fn characters(&self, start: Value, except: Time, now: Time) -> Option<Value> {
+        let place = self.history.places.of(start);
+        let (count, filled) = self.earlier(except).find_map(|time| match *self.event(time) {
+            Event::Fill { address, size, content: Content::NonZero } => {
+                let from = self.history.places.of(address);
+                size.filter(|_| (from.base, from.displacement) == (place.base, place.displacement)).zip(Some(time))
+            }
+            _ => None,
+        })?;
+        // In a loop, the store may have left other zeros before.
+        let runs_once =
+            self.cfg.innermost(except.0).is_none_or(|l| self.cfg.contains(l, filled.0) && self.cfg.is_natural(l));
+        (runs_once && self.survives(&cell(place, None), filled, now, |time| time == except)).then_some(count)
+    }
+
+    fn event(&self, (block, index): Time) -> &Event {
+        &self.body.events[block][index]
+    }
+
+    /// The events that come before one on every path, the latest first.
+    fn earlier(&self, (block, index): Time) -> impl Iterator<Item = Time> {
+        let above = std::iter::successors(self.cfg.idom(block), |&block| self.cfg.idom(block)).take(TERMINATOR_SEARCH);
+        let stretches = [(block, index)].into_iter().chain(above.map(|block| (block, self.body.events[block].len())));
+        stretches.flat_map(|(block, count)| (0..count).rev().map(move |index| (block, index))).take(TERMINATOR_SEARCH)
+    }
+
+    /// Whether each event that may write a cell, on any path from one event to another that it dominates, is harmless.
+    fn survives(&self, cell: &Cell, from: Time, to: Time, is_harmless: impl Fn(Time) -> bool) -> bool {
+        let (mut open, mut seen, mut fuel) = (vec![to], FxHashSet::default(), LOAD_SEARCH);
+        while let Some((block, end)) = open.pop() {
+            let start = if block == from.0 { from.1 + 1 } else { 0 };
+            let spoils = |index: usize| {
+                !matches!(self.event((block, index)), Event::Load { .. } | Event::Measure { .. })
+                    && !is_harmless((block, index))
+                    && self.history.effect(self.body, cell, block, index).is_some()
+            };
+            fuel = fuel.saturating_sub(1 + end - start);
+            if fuel == 0 || (start..end).any(spoils) {
+                return false;
+            }
+            let before = self.cfg.predecessors(block).iter().filter(|&&before| block != from.0 && seen.insert(before));
+            open.extend(before.map(|&before| (before, self.body.events[before].len())));
+        }
+        true
+    }
+
+    fn writes_zeros(&self, event: &Event) -> bool {
+        match *event {
+            Event::Store { value, .. } => self.body.ir.as_constant(value, Unsigned) == Some(0),
+            _ => matches!(event, Event::Fill { content: Content::Zero, .. }),
+        }
+    }
+
+    /// Whether a pointer is into a global that is never written, and has `size` zeros so many bytes on.
+    fn is_zero(&self, pointer: Value, bytes: i128, size: i128) -> bool {
+        let place = self.history.places.of(pointer);
+        let data = self.body.global(place.base).and_then(|global| self.memory.unwritten(global));
+        let offset = Scalar::point(place.displacement + bytes);
+        let is_inside = |size_of_all: u64| (0..=i128::from(size_of_all) - size).contains(&(place.displacement + bytes));
+        let found = data.filter(|data| data.size.is_some_and(is_inside));
+        let found = found.and_then(|data| initial_values(data, offset, 8 * size as u8));
+        found.is_some_and(|word| word.range(Unsigned).as_point() == Some(0))
+    }
+}
+
+/// So many bytes at a place, or all from there on.
+fn cell(place: Place, size: Option<i128>) -> Cell {
+    Cell { place, width: 8 * size.unwrap_or(1) as u8, is_string: size.is_none(), probe: None }
 }

@@ -12,7 +12,7 @@ use super::simplex::{Reasons, Var};
 use crate::invariants::bloom::SourceFilter;
 use crate::ir::cfg::Loop;
 use crate::ir::{Block, Sum, Term, Terminator, Value};
-use crate::tuning::{EDGES_SPLIT, JOINS_SEARCHED};
+use crate::tuning::{EDGES_SPLIT, JOINS_SEARCHED, RANGE_GUARDS};
 
 /// Why the way into a block matters, by falling promise.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -104,11 +104,15 @@ impl Context<'_, '_> {
             }
         }
         self.traverse(source, block);
-        // Two merges that follow one condition go the same way, so that condition matters from the second on.
+        // Two branches that follow one condition go the same way, so that condition matters from the second on.
         let cfg = &self.analysis.cfg;
         let nearest = self.analysis.guards.at(from).next().filter(|guard| !cfg.dominates(guard.1.block, block));
         if let Some((_, guard)) = nearest.filter(|_| cfg.headed_by(block).is_none()) {
-            let seen = if guard.filter.meets(self.branched) { &mut self.filter } else { &mut self.branched };
+            let since = self.points.first().into_iter().flat_map(|point| self.analysis.guards.at(point.site.block));
+            let mut since = since.take_while(|later| !cfg.dominates(later.1.block, block)).take(RANGE_GUARDS);
+            let is_tested_again =
+                guard.filter.meets(self.branched) || since.any(|later| later.1.filter == guard.filter);
+            let seen = if is_tested_again { &mut self.filter } else { &mut self.branched };
             *seen |= guard.filter;
         }
         self.settle_arrival(Site { frame, block }, source);

@@ -4,9 +4,10 @@ use octalias_domains::Interval;
 
 use super::Analysis;
 use super::context::{Atom, Context};
-use super::induction::{Hints, Lemma};
+use super::induction::{Hints, Kind, Lemma};
 use crate::invariants::guards::Test;
 use crate::invariants::linear::{Arm, NonLinear};
+use crate::ir::Signedness::Signed;
 use crate::ir::cfg::Loop;
 use crate::ir::{Block, Op, Predicate, Sum, Term, Value};
 use crate::tuning::{CANDIDATE_LEMMAS, CANDIDATE_LOOPS, CANDIDATE_PHIS, GOAL_TRACE_STEPS};
@@ -37,12 +38,33 @@ impl Context<'_, '_> {
         let steps = nests
             .flat_map(|(inner, (l, phis))| phis.iter().filter_map(move |&phi| self.step_candidate(phi, *l, inner)));
         let mut found: Vec<_> = steps.take(CANDIDATE_PHIS).filter(is_new).collect();
-        for candidate in all.filter_map(|(l, sum)| self.excluding(l, sum)).filter(is_new).take(CANDIDATE_LEMMAS) {
+        let chosen = loops.iter().flat_map(|(l, phis)| phis.iter().filter_map(|&phi| self.chosen_at_once(phi, *l)));
+        let all = chosen.chain(all.filter_map(|(l, sum)| self.excluding(l, sum)));
+        for candidate in all.filter(is_new).take(CANDIDATE_LEMMAS) {
             if !found.contains(&candidate) {
                 found.push(candidate);
             }
         }
         found
+    }
+
+    /// That a phi which starts as -1, for "none yet", never is so after the first iteration.
+    ///
+    /// ```text
+    /// for (best = -1, least = INT_MAX, i = 0; i < n; i++) if (cost[i] < least) least = cost[i], best = i;
+    /// ```
+    fn chosen_at_once(&self, phi: Value, l: Loop) -> Option<Lemma> {
+        let analysis = self.analysis;
+        let start = analysis.input(phi, analysis.cfg.only_entry(l)?)?;
+        if analysis.function.as_constant(start, Signed) != Some(-1) || analysis.progression(phi, true).is_some() {
+            return None;
+        }
+        let own = Sum::variable(analysis.term(phi));
+        let sum = match analysis.function.as_constant(start, analysis.reading(phi))? {
+            -1 => own,
+            greatest => Sum::constant(greatest - 1).minus(&own)?,
+        };
+        Some(Lemma { kind: Kind::NonNegativeLater, ..self.excluding(l, sum)? })
     }
 
     /// The sum as a lemma, if in some iteration that the solution speaks of it may be negative.
@@ -58,7 +80,7 @@ impl Context<'_, '_> {
         })?;
         let mut before = sum.terms().iter().filter(|term| self.analysis.is_invariant(term.0, l));
         let strict = before.all(|term| self.reasons_defined(term.0, phi.site).is_some());
-        Some(Lemma { of: l, sum, strict, step_of: None })
+        Some(Lemma { of: l, sum, strict, kind: Kind::NonNegative })
     }
 }
 
@@ -73,6 +95,7 @@ impl Analysis<'_> {
         for from in always_run.take(32).filter(|&block| cfg.is_exiting(l, block)) {
             let stays = cfg.successors(from).iter().filter(|&&to| cfg.contains(l, to));
             for test in stays.flat_map(|&to| self.tests_on(from, to)) {
+                let test = self.sentinel_test(test).unwrap_or(test);
                 let differs = match (test, &self.function.values[test.value()].op) {
                     (Test::Bit(_, holds), Op::Compare(predicate, ..)) => {
                         *predicate == if holds { Predicate::Ne } else { Predicate::Eq }
@@ -85,6 +108,15 @@ impl Analysis<'_> {
             }
         }
         found
+    }
+
+    /// For a test of a value that is a constant at one place, such as the end of a string: that this is not the place.
+    fn sentinel_test(&self, test: Test) -> Option<Test> {
+        let ir = self.function;
+        let tested = if let Op::Compare(_, _, a, _) = ir.values[test.value()].op { a } else { test.value() };
+        let Op::Select(bit, entry, other) = ir.values[ir.before_casts(tested)].op else { return None };
+        let is_sentinel = matches!((&ir.values[entry].op, &ir.values[other].op), (Op::Const(_), Op::Opaque(_)));
+        is_sentinel.then_some(Test::Bit(bit, false))
     }
 
     /// Each goal itself, and one weaker.

@@ -151,6 +151,10 @@ impl Context<'_, '_> {
             }
             self.note_congruence(rest.terms()[0].0, scalar);
         }
+        if let Some((last, entry)) = summary.sentinel() {
+            let elsewhere = smallvec![(index.clone(), Interval::at_most(last - 1))];
+            self.either([elsewhere, smallvec![(own.clone(), Interval::point(entry))]]);
+        }
         let reasons = self.reasons;
         for (_, other_index, other, other_reasons) in
             self.lookups.clone().into_iter().filter(|lookup| lookup.0 == table)

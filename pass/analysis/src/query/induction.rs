@@ -24,7 +24,15 @@ pub(super) struct Lemma {
     pub sum: Sum<Term>,
     /// Whether the proviso covers the values from before the loop. It always covers the phis.
     pub strict: bool,
-    pub step_of: Option<Value>,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Kind {
+    NonNegative,
+    /// In every iteration but the first.
+    NonNegativeLater,
+    StepOf(Value),
 }
 
 #[derive(Default)]
@@ -40,7 +48,8 @@ pub(super) struct Lemmas {
 impl Lemma {
     /// The terms that it speaks of.
     pub fn terms(&self, analysis: &Analysis) -> impl Iterator<Item = Term> {
-        self.sum.terms().iter().map(|term| term.0).chain(self.step_of.map(|phi| analysis.term(phi)))
+        let stepped = if let Kind::StepOf(phi) = self.kind { Some(analysis.term(phi)) } else { None };
+        self.sum.terms().iter().map(|term| term.0).chain(stepped)
     }
 }
 
@@ -85,10 +94,10 @@ impl Analysis<'_> {
 
     /// Tries to make a candidate a lemma.
     fn learn(&self, budget: &Budget, depth: u32, lemma: Lemma) -> bool {
-        let (lemmas, &Lemma { of: l, ref sum, strict, step_of }) = (&self.cache.lemmas, &lemma);
+        let (lemmas, &Lemma { of: l, ref sum, strict, kind }) = (&self.cache.lemmas, &lemma);
         let header = self.cfg.header(l);
         let holds_from = |from: Block| {
-            if let Some(phi) = step_of {
+            if let Kind::StepOf(phi) = kind {
                 return !self.cfg.contains(l, from)
                     || self.refutes(budget, depth, (&[], from), &|context| {
                         let site = Site::outermost(from);
@@ -116,7 +125,7 @@ impl Analysis<'_> {
                 context.traverse(site, header);
             })
         };
-        if self.cfg.entries(l).all(holds_from) {
+        if kind == Kind::NonNegativeLater || self.cfg.entries(l).all(holds_from) {
             let count = lemmas.borrow().trail.len();
             lemmas.borrow_mut().add(lemma.clone());
             if self.cfg.latches(l).all(holds_from) {

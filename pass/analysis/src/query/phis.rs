@@ -4,6 +4,7 @@ use octalias_domains::Interval;
 use smallvec::smallvec;
 
 use super::context::{Atom, Context, Site};
+use super::induction::Kind;
 use super::search::Cases;
 use super::simplex::{Reasons, UNIT, Var};
 use crate::invariants::bloom::SourceFilter;
@@ -166,9 +167,13 @@ impl Context<'_, '_> {
                 Some(reasons) => {
                     self.reasons = reasons;
                     let sum = self.import(&lemma.sum, atom.site, false);
-                    match lemma.step_of {
-                        Some(phi) => _ = self.assume_step(atom, phi, &sum, lemma.of),
-                        None => self.constrain(&sum, Interval::at_least(0)),
+                    match lemma.kind {
+                        Kind::StepOf(phi) => _ = self.assume_step(atom, phi, &sum, lemma.of),
+                        Kind::NonNegative => self.constrain(&sum, Interval::at_least(0)),
+                        Kind::NonNegativeLater => {
+                            let first = smallvec![(self.counter(lemma.of, atom.frame), Interval::ZERO)];
+                            self.either([smallvec![(sum, Interval::at_least(0))], first]);
+                        }
                     }
                     applied = true;
                 }

@@ -5,7 +5,7 @@
 
 use super::Analysis;
 use super::context::{Context, Site};
-use super::induction::Lemma;
+use super::induction::{Kind, Lemma};
 use super::simplex::{UNIT, Var};
 use crate::ir::cfg::Loop;
 use crate::ir::{Block, Sum, Term, Value};
@@ -29,7 +29,7 @@ impl Context<'_, '_> {
         let rest = context.excess_over(phi, &distance, Site::outermost(latch))?;
         context.traverse(Site::outermost(latch), cfg.header(l));
         let sum = distance.offset(context.counterexample()?.simplex.estimate(&rest) / UNIT)?;
-        analysis.keeps_poison(phi, l).then_some(Lemma { of: l, sum, strict: false, step_of: Some(phi) })
+        analysis.keeps_poison(phi, l).then_some(Lemma { of: l, sum, strict: false, kind: Kind::StepOf(phi) })
     }
 
     /// By how much more than `step` a phi advances on the back edge from `latch`, if its next value is not poison.

@@ -3,10 +3,11 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use octalias_analysis::Config;
 use octalias_analysis::ir::cfg::Cfg;
-use octalias_analysis::ir::program::{Event, Label};
+use octalias_analysis::ir::program::{Body, Content, Event, Label};
 use octalias_analysis::ir::{Block, Value};
-use octalias_analysis::memory::{self, Assumptions, HostAliases, Summary};
+use octalias_analysis::memory::{self, Assumptions, HostAliases, Locals, Summary};
 
 use super::{Lowered, Summaries};
 use crate::llvm::{Aliases, Function, Host, Opcode};
@@ -17,7 +18,7 @@ pub fn forward_loads(host: Host, function: Function, lowered: &mut Lowered) {
         return;
     }
     let mut body = lowered.take_body(function);
-    let answers = Answers { host, function, lowered, aliases: OnceCell::new(), summaries: Summaries::for_pass(host) };
+    let answers = Answers::new(host, function, lowered);
     let cfg = Cfg::new(&body.ir);
     let mut forwarded = memory::forward_loads(&mut body, &cfg, Assumptions::Host(&answers));
     drop(answers);
@@ -33,6 +34,12 @@ pub fn forward_loads(host: Host, function: Function, lowered: &mut Lowered) {
     }
 }
 
+/// Narrows the loads from local arrays to what is stored there. Says whether there were any.
+pub fn bound_contents(host: Host, function: Function, lowered: &Lowered, body: &mut Body, config: Config) -> bool {
+    let cfg = Cfg::new(&body.ir);
+    memory::bound_contents(body, &cfg, &Answers::new(host, function, lowered), config)
+}
+
 struct Answers<'a> {
     host: Host,
     function: Function,
@@ -40,6 +47,30 @@ struct Answers<'a> {
     lowered: &'a Lowered,
     aliases: OnceCell<Aliases>,
     summaries: Summaries,
+}
+
+impl<'a> Answers<'a> {
+    fn new(host: Host, function: Function, lowered: &'a Lowered) -> Self {
+        Self { host, function, lowered, aliases: OnceCell::new(), summaries: Summaries::for_pass(host) }
+    }
+}
+
+impl Locals for Answers<'_> {
+    fn is_local(&self, pointer: Value) -> bool {
+        self.lowered.sources[pointer].is_some_and(|source| source.has_opcode(Opcode::LLVMAlloca))
+    }
+
+    fn content(&self, instruction: Label, size: i128) -> Content {
+        let call = self.lowered.labelled[instruction];
+        let is_whole = |bytes: u64| i128::from(bytes) % size == 0;
+        match call.intrinsic() {
+            Some("lifetime.start" | "lifetime.end") => Content::Undefined,
+            Some("memset") if call.operand(1).is_zero() && call.operand(2).as_bits().is_some_and(is_whole) => {
+                Content::Zero
+            }
+            _ => Content::Unknown,
+        }
+    }
 }
 
 impl HostAliases for Answers<'_> {

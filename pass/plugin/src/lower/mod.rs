@@ -86,15 +86,33 @@ pub fn lower(host: Host, function: llvm::Function, tables: &mut Tables, purpose:
     })
 }
 
-/// The executions of a function up to where they first enter one of `ends`. Its blocks are numbered as [`lower`] does.
-pub fn lower_up_to(host: Host, function: llvm::Function, tables: &mut Tables, ends: &[llvm::Block]) -> ir::Function {
+/// What may be taken for granted in showing that an edge is never taken, and in nothing else.
+#[derive(Clone, Copy)]
+pub enum Premise<'a> {
+    /// None of these blocks has been entered so far. The edge leads into one of them.
+    NotEntered(&'a [llvm::Block]),
+    /// A local array holds only what was stored in it.
+    Initialised(Config),
+}
+
+/// The function under a premise, unless that adds nothing. Its blocks are numbered as by [`lower`].
+pub fn lower_under(
+    host: Host,
+    function: llvm::Function,
+    tables: &mut Tables,
+    premise: Premise,
+) -> Option<ir::Function> {
     llvm::time_span("octalias: lower", || {
         let mut lowered = builder::Lowerer::new(host, function, tables, Purpose::Optimise).run();
         let mut body = lowered.take_body(function);
-        body.end_at(&Vec::from_iter(ends.iter().map(|&end| lowered.first_block(end))));
+        match premise {
+            Premise::NotEntered(ends) => body.end_at(&Vec::from_iter(ends.iter().map(|&end| lowered.first_block(end)))),
+            Premise::Initialised(config) if aliases::bound_contents(host, function, &lowered, &mut body, config) => {}
+            Premise::Initialised(_) => return None,
+        }
         (lowered.ir, lowered.origins, lowered.events) = (body.ir, body.origins, body.events);
         aliases::forward_loads(host, function, &mut lowered);
-        lowered.ir
+        Some(lowered.ir)
     })
 }
 

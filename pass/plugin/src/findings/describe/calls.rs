@@ -40,7 +40,11 @@ impl Describer<'_> {
             let address = self.lowered.value(argument).unwrap_or_else(|| self.opaque(Word::top(64)));
             let does = call.argument_effects(index);
             let is_described = described.contains(&index);
-            if does.captured && !(is_described && call.users().next().is_none() && !library::takes_control(call)) {
+            if does.captured
+                && !(is_described
+                    && call.users().all(|user| user.predicate().is_some())
+                    && !library::takes_control(call))
+            {
                 self.emit(Event::Leak(address));
             }
             if does.written && !is_described {

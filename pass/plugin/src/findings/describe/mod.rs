@@ -167,6 +167,7 @@ impl Describer<'_> {
                 self.unmodelled(instruction);
             }
         }
+        self.program_arguments(function);
         self.body
     }
 

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use super::{Edge, free_loops};
 use crate::config::config;
 use crate::llvm::{Block, IntPredicate, Loop, Opcode, Remark, Value};
-use crate::lower::{Lowered, lower_up_to};
+use crate::lower::{Lowered, Premise, lower_under};
 use crate::transform::{Client, Context, Facts};
 use crate::tuning::{DETOUR_PATH, DETOUR_TEST_DEPTH, TAG_USERS};
 
@@ -52,7 +52,8 @@ impl Client for Detours {
         // Each proof takes for granted that the other edges were not taken before, so one failure voids them all.
         while let count @ 1.. = dead.len() {
             let targets: Vec<Block> = dead.iter().map(|edge| edge.to).collect();
-            let prefix = lower_up_to(cx.host, cx.function, &mut cx.tables.borrow_mut(), &targets);
+            let prefix = lower_under(cx.host, cx.function, &mut cx.tables.borrow_mut(), Premise::NotEntered(&targets));
+            let Some(prefix) = prefix else { return Vec::new() };
             let analysis = Analysis::new(&prefix, config(cx.options));
             dead.retain(|edge| is_dead(&analysis, edge));
             if dead.len() == count {

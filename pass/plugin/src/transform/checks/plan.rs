@@ -9,7 +9,7 @@ use super::explain::explain;
 use super::{Change, Checks, Edge, conditions, is_thorough};
 use crate::config::config;
 use crate::llvm::{Block, Opcode, Value};
-use crate::lower::with_callers;
+use crate::lower::{Premise, lower_under, with_callers};
 use crate::transform::{Context, Facts};
 use crate::tuning::CONDITION_SLICE;
 
@@ -38,8 +38,8 @@ pub fn changes(cx: &Context, facts: &Facts, checks: &Checks) -> Vec<Change> {
         }
         changes.extend(change);
     }
-    changes
-        .extend(settle_by_callers(cx, facts, &mut kept).into_iter().map(|edge| Change::Cut { edge, is_check: true }));
+    let settled = [settle_by_callers(cx, facts, &mut kept), settle_by_contents(cx, facts, &mut kept)];
+    changes.extend(settled.into_iter().flatten().map(|edge| Change::Cut { edge, is_check: true }));
     kept.extend(checks.hopeless.iter().filter(unsettled).map(|&edge| (edge, Answer::Unknown)));
     for (edge, answer) in kept {
         explain(cx, facts, edge, None, answer);
@@ -70,6 +70,39 @@ fn settle_by_callers(cx: &Context, facts: &Facts, kept: &mut Vec<(Edge, Answer)>
     let analysis = Analysis::new(&in_context.function, config(cx.options));
     let settled = kept.extract_if(.., |check| may_help(check) && never_taken(facts, &analysis, check.0).is_proved());
     settled.map(|check| check.0).collect()
+}
+
+/// Takes out of `kept` the checks that cannot fail for what the function stores in its local arrays.
+fn settle_by_contents(cx: &Context, facts: &Facts, kept: &mut Vec<(Edge, Answer)>) -> Vec<Edge> {
+    let may_help = |check: &(Edge, Answer)| rests_on_local_array(check.0);
+    if !kept.iter().any(may_help) {
+        return Vec::new();
+    }
+    let premise = Premise::Initialised(config(cx.options));
+    let Some(narrowed) = lower_under(cx.host, cx.function, &mut cx.tables.borrow_mut(), premise) else {
+        return Vec::new();
+    };
+    let analysis = Analysis::new(&narrowed, config(cx.options));
+    let settled = kept.extract_if(.., |check| may_help(check) && never_taken(facts, &analysis, check.0).is_proved());
+    settled.map(|check| check.0).collect()
+}
+
+/// Whether a check compares a constant with something that comes from a local array.
+fn rests_on_local_array(edge: Edge) -> bool {
+    let is_indexed = |user: Value| user.gep_type().is_some() && !user.operands().skip(1).all(Value::is_constant);
+    let is_array = |object: Value| object.has_opcode(Opcode::LLVMAlloca) && object.users().any(is_indexed);
+    let test = edge.from.terminator().condition().filter(|test| test.predicate().is_some());
+    let mut pending = Vec::from_iter(test.filter(|test| test.operand(1).is_constant()));
+    let mut seen = FxHashSet::default();
+    while let Some(value) = pending.pop().filter(|_| seen.len() < CONDITION_SLICE) {
+        match value.opcode() {
+            _ if !value.is_instruction() || value.is_call() || !seen.insert(value) => {}
+            Some(Opcode::LLVMLoad) if is_array(value.operand(0).underlying_object()) => return true,
+            Some(Opcode::LLVMLoad) => {}
+            _ => pending.extend(value.operands()),
+        }
+    }
+    false
 }
 
 /// Whether the condition of a check is made of parameters and counters, with nothing from memory or a call.

@@ -5,13 +5,11 @@
 
 use octalias_analysis::ir::Signedness::{Signed, Unsigned};
 use octalias_analysis::ir::program::{Content, Event, Scan};
-use octalias_analysis::ir::{BinaryOp, Flags, Op, Value, Word};
-use octalias_domains::Interval;
+use octalias_analysis::ir::{BinaryOp, Flags, Op, Predicate, Value, Word};
 use octalias_findings::AccessKind;
 
 use super::buffers::Length::*;
 use super::buffers::Outcome::*;
-use super::format::longest_output;
 use super::{Covered, Describer, WIDE, name, up_from};
 use crate::findings::is_system;
 use crate::llvm;
@@ -46,7 +44,12 @@ enum Outcome {
     Copies,
     Fills(u32),
     Clears,
+    /// It leaves a string, if it may write any byte.
     Terminates,
+    /// It leaves a string, unless it returns null.
+    TerminatesOrFails,
+    /// It leaves its output and a zero, and returns the length of that output, which may have zeros of its own.
+    Prints,
     /// It returns a count up to this argument.
     Count(u32),
     /// It returns a count up to this argument, or -1.
@@ -64,14 +67,14 @@ const FUNCTIONS: &[Entry] = &[
     (&["memset"], Some(0), &[], Argument(2), Fills(1)),
     (&["bzero", "explicit_bzero"], Some(0), &[], Argument(1), Clears),
     (&["memcmp", "bcmp"], None, &[0, 1], Argument(2), Unknown),
-    (&["strncpy", "stpncpy", "strlcpy", "strlcat", "strxfrm", "wcstombs"], Some(0), &[], Argument(2), Unknown),
+    (&["strncpy", "stpncpy", "strlcat", "strxfrm", "wcstombs"], Some(0), &[], Argument(2), Unknown),
     (&["wmemcpy", "wmemmove"], Some(0), &[1], Elements(2, WIDE), Copies),
     (&["wmemset", "wcsncpy", "wcpncpy", "mbstowcs"], Some(0), &[], Elements(2, WIDE), Unknown),
     (&["wmemcmp"], None, &[0, 1], Elements(2, WIDE), Unknown),
     (&["swprintf", "vswprintf", "fgetws"], Some(0), &[], Elements(1, WIDE), Unknown),
     (&["strcpy", "stpcpy"], Some(0), &[], Text(1), Unknown),
     (&["strcat"], Some(0), &[], Appended(1), Unknown),
-    (&["sprintf"], Some(0), &[], Printed(1), Unknown),
+    (&["sprintf"], Some(0), &[], Printed(1), Prints),
     (&["strncat"], Some(0), &[], AppendedUpTo(1, 2), Unknown),
     (&["wcscpy", "wcpcpy"], Some(0), &[], WideText(1), Unknown),
     (&["memchr"], None, &[0], AtMost(2), Unknown),
@@ -79,8 +82,10 @@ const FUNCTIONS: &[Entry] = &[
     (&["memccpy"], Some(0), &[1], AtMost(3), Unknown),
     (&["swab"], Some(1), &[0], AtMost(2), Unknown),
     (&["wcscat", "wcsncat", "vsprintf", "gets"], Some(0), &[], Unbounded, Unknown),
+    (&["strlcpy"], Some(0), &[], Argument(2), Terminates),
     (&["snprintf", "vsnprintf"], Some(0), &[], Argument(1), Terminates),
-    (&["fgets", "getcwd", "gethostname"], Some(0), &[], Argument(1), Unknown),
+    (&["fgets", "getcwd"], Some(0), &[], Argument(1), TerminatesOrFails),
+    (&["gethostname"], Some(0), &[], Argument(1), Unknown),
     (&["strftime"], Some(0), &[], Argument(1), Count(1)),
     (&["getrandom"], Some(0), &[], Argument(1), CountOrError(1)),
     (&["read", "pread", "pread64", "readlink"], Some(1), &[], Argument(2), CountOrError(2)),
@@ -92,7 +97,7 @@ const FUNCTIONS: &[Entry] = &[
     (&["pipe", "pipe2"], Some(0), &[], Fixed(8), Unknown),
     (&["poll"], Some(0), &[], Elements(1, 8), Unknown),
     (&["getgroups"], Some(1), &[], Elements(0, 4), Unknown),
-    (&["inet_ntop"], Some(2), &[], Argument(3), Unknown),
+    (&["inet_ntop"], Some(2), &[], Argument(3), TerminatesOrFails),
     (&["strerror_r", "__xpg_strerror_r", "ttyname_r"], Some(1), &[], Argument(2), Unknown),
     (&["qsort", "qsort_r"], Some(0), &[], Product(1, 2), Unknown),
     (&["fwrite", "fwrite_unlocked"], None, &[0], Product(1, 2), Count(2)),
@@ -141,8 +146,15 @@ impl Describer<'_> {
             let content = match outcome {
                 Copies => self.lowered.value(call.operand(read[0])).map_or(Content::Unknown, Content::Copy),
                 Fills(byte) if call.operand(byte).is_zero() => Content::Zero,
+                Fills(byte) if call.operand(byte).as_bits().is_some_and(|bits| bits % 256 != 0) => Content::NonZero,
                 Clears => Content::Zero,
-                Terminates => Content::Terminated,
+                Prints if let Some(length) = text => {
+                    self.return_length(call, length);
+                    Content::Terminated(length)
+                }
+                Terminates | TerminatesOrFails | Prints => {
+                    size.and_then(|size| self.terminated(call, size, outcome)).unwrap_or(Content::Unknown)
+                }
                 _ => text.map_or(Content::Unknown, Content::String),
             };
             let is_volatile = call.intrinsic().is_some() && !call.operand(3).is_zero();
@@ -176,17 +188,22 @@ impl Describer<'_> {
                 let (size, count) = (argument(size)?, argument(count)?);
                 Some(self.product(Flags::NONE, size, count))
             }
-            Printed(format) => {
-                let most = longest_output(call, format).map(|bytes| i128::from(bytes) + 1);
-                let sizes = Interval::between(Some(1), most.or(Signed.range(width).hi()));
-                Some(self.opaque(Word::wrapping(width, sizes.into())))
-            }
             WideText(index) => Some(match call.operand(index).string_characters(WIDE) {
                 Some(count) => self.body.ir.constant(width, i128::from(count) * i128::from(WIDE)),
                 None => self.opaque(up_from(WIDE.into(), width)),
             }),
-            Text(_) | Appended(_) | AppendedUpTo(..) | Unbounded => Some(self.opaque(up_from(1, width))),
+            Text(_) | Appended(_) | AppendedUpTo(..) | Printed(_) | Unbounded => Some(self.opaque(up_from(1, width))),
         }
+    }
+
+    /// A string that ends within `size` bytes, if the call has written one.
+    fn terminated(&mut self, call: llvm::Value, size: Value, outcome: Outcome) -> Option<Content> {
+        let width = self.width(size);
+        let witness = if matches!(outcome, TerminatesOrFails) { self.lowered.value(call)? } else { size };
+        let [one, nowhere] = [1, Signed.range(width).lo()?].map(|number| self.body.ir.constant(width, number));
+        let (last, zero) = (self.binary(BinaryOp::Sub, size, one), self.body.ir.constant(self.width(witness), 0));
+        let choice = Op::Select(self.compare(Predicate::Ne, witness, zero), self.up_to(last), nowhere);
+        Some(Content::Terminated(self.body.ir.define(self.block, width, choice)))
     }
 
     /// The length of the string that a call leaves in its buffer.
@@ -198,6 +215,7 @@ impl Describer<'_> {
         };
         let (before, added) = match length {
             Text(index) => return measure(index),
+            Printed(format) => return self.printed_length(call, format, width),
             Appended(index) => (measure(0)?, measure(index)?),
             AppendedUpTo(index, limit) => {
                 let (before, whole) = (measure(0)?, self.opaque(Word::top(width)));

@@ -1,27 +1,30 @@
-//! What `printf` reads and can print, and what `scanf` can store, if the format is a literal.
+//! What `printf` reads, and what `scanf` can store, if the format is a literal.
 
 use octalias_analysis::ir::Signedness::Signed;
+use octalias_analysis::ir::Value;
 use octalias_findings::AccessKind;
 
 use super::{Covered, Describer, WIDE, pointer_argument, up_from};
 use crate::llvm;
 
-/// What a conversion of `printf` does with one argument.
-#[derive(Clone, Copy)]
-enum Use {
-    Value,
-    /// It reads a string of characters of so many bytes.
-    String(u32, Precision),
-    /// `%n` stores through it.
-    Count,
+/// One `%` of a format of `printf`.
+pub(super) struct Conversion<'a> {
+    pub flags: &'a str,
+    pub width: Count,
+    pub precision: Count,
+    /// Such as `ll`.
+    pub modifier: &'a str,
+    pub letter: char,
+    /// The number of the argument that it prints.
+    pub argument: u32,
 }
 
-#[derive(Clone, Copy)]
-enum Precision {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Count {
     None,
     Fixed(u32),
-    /// The argument before.
-    Argument,
+    /// The argument with this number.
+    Argument(u32),
 }
 
 impl Describer<'_> {
@@ -38,26 +41,33 @@ impl Describer<'_> {
         };
         let text = pointer_argument(call, format)?;
         let width = self.width(self.lowered.value(text)?);
-        for (index, used) in (format + 1..).zip(printed_arguments(&literal(text, unit)?)) {
-            let Some(pointer) = pointer_argument(call, index) else { continue };
-            match used {
-                Use::Count => continue,
-                Use::Value => {}
-                Use::String(size, precision) => {
-                    // The precision counts characters of the output. A negative one is none, and reads as a huge limit.
-                    let limit = match precision {
-                        Precision::Fixed(count) if size >= unit => Some(self.body.ir.constant(width, count.into())),
-                        Precision::Argument if size >= unit => self.integer(call.operand(index - 1), Signed, width),
-                        _ => None,
-                    };
+        let text = literal(text, unit)?;
+        for Conversion { precision, modifier, letter, argument, .. } in conversions(&text, format + 1).0 {
+            let Some(pointer) = pointer_argument(call, argument) else { continue };
+            match letter {
+                // It stores through its argument.
+                'n' => {}
+                's' | 'S' => {
+                    let size = if letter == 'S' || modifier.ends_with('l') { WIDE } else { 1 };
+                    // The precision counts characters of the output.
+                    let limit = (size >= unit).then(|| self.count(call, precision, width)).flatten();
                     self.partial_read(call, pointer, limit, size);
+                    covered.described.push(argument);
                 }
+                // What `%p` prints may be read back.
+                _ => covered.checked.push(argument),
             }
-            // What `%p` prints may be read back.
-            let list = if matches!(used, Use::Value) { &mut covered.checked } else { &mut covered.described };
-            list.push(index);
         }
         Some(())
+    }
+
+    /// A width or a precision, if there is one. A negative precision is none, and reads as a huge limit.
+    pub(super) fn count(&mut self, call: llvm::Value, count: Count, width: u8) -> Option<Value> {
+        match count {
+            Count::None => None,
+            Count::Fixed(count) => Some(self.body.ir.constant(width, count.into())),
+            Count::Argument(index) => self.integer(call.arguments().nth(index as usize)?, Signed, width),
+        }
     }
 
     /// Checks what `scanf` and its like store.
@@ -81,65 +91,44 @@ impl Describer<'_> {
     }
 }
 
-/// The use of each argument after a format. The list ends before the first conversion that is not understood.
-fn printed_arguments(mut rest: &str) -> Vec<Use> {
-    let mut uses = Vec::new();
-    while let Some((_, directive)) = rest.split_once('%') {
-        let Some(end) = directive.find(|c: char| !"-+ #'0123456789.*hlLqzjt".contains(c)) else { break };
-        let (options, letter) = (&directive[..end], directive.as_bytes()[end]);
-        let precision = match options.split_once('.').map(|parts| parts.1.trim_end_matches(char::is_alphabetic)) {
-            None => Precision::None,
-            Some("*") => Precision::Argument,
-            Some("") => Precision::Fixed(0),
-            Some(digits) => digits.parse().map_or(Precision::None, Precision::Fixed),
-        };
-        let used = match letter {
-            b'%' | b'm' => None,
-            b's' if !options.ends_with('l') => Some(Use::String(1, precision)),
-            b's' | b'S' => Some(Use::String(WIDE, precision)),
-            b'n' => Some(Use::Count),
-            _ if b"diouxXbcCpeEfFgGaA".contains(&letter) => Some(Use::Value),
-            _ => break,
-        };
-        uses.extend(options.matches('*').map(|_| Use::Value).chain(used));
-        rest = &directive[end + 1..];
+/// The conversions that take an argument, from number `next` on, up to the first that is not understood. If all are,
+/// and the rest is plain text, also the length of that.
+pub(super) fn conversions(mut rest: &str, mut next: u32) -> (Vec<Conversion<'_>>, Option<usize>) {
+    let (mut found, mut plain) = (Vec::new(), Some(0));
+    while let Some((before, directive)) = rest.split_once('%') {
+        rest = directive;
+        let Some(conversion) = conversion(&mut rest, &mut next) else { return (found, None) };
+        plain = plain.map(|length| length + before.len() + usize::from(conversion.letter == '%'));
+        match conversion.letter {
+            '%' => {}
+            'm' => plain = None,
+            letter if "diouxXbcCsSpneEfFgGaA".contains(letter) => {
+                next += 1;
+                found.push(conversion);
+            }
+            _ => return (found, None),
+        }
     }
-    uses
+    (found, plain.map(|length| length + rest.len()))
 }
 
-/// The most bytes that a call prints, without the terminator, if it prints only integers, characters and literals.
-/// Its format is the argument with this number.
-pub(super) fn longest_output(call: llvm::Value, format: u32) -> Option<u64> {
-    let text = literal(call.operand(format), 1)?;
-    let (mut rest, mut arguments) = (text.as_str(), call.arguments().skip(format as usize + 1).peekable());
-    let mut total: u64 = 0;
-    while let Some((plain, directive)) = rest.split_once('%') {
-        let directive = directive.trim_start_matches(['-', '+', ' ', '0']);
-        let after_width = directive.trim_start_matches(|c: char| c.is_ascii_digit());
-        let width = match &directive[..directive.len() - after_width.len()] {
-            "" => 0,
-            digits => digits.parse().ok()?,
-        };
-        let conversion = after_width.trim_start_matches(['h', 'l', 'z', 'j', 't']);
-        let modifier = &after_width[..after_width.len() - conversion.len()];
-        let is_long = !modifier.trim_start_matches('h').is_empty();
-        let longest = match (conversion.chars().next()?, is_long) {
-            ('%' | 'c', false) => 1,
-            ('s', false) => arguments.peek()?.string_size()? - 1,
-            ('d' | 'i' | 'o', false) => 11,
-            ('u', false) => 10,
-            ('x' | 'X', false) => 8,
-            ('d' | 'i' | 'u', true) => 20,
-            ('x' | 'X', true) => 16,
-            _ => return None,
-        };
-        if !conversion.starts_with('%') {
-            arguments.next()?;
-        }
-        total = total.checked_add(plain.len() as u64)?.checked_add(longest.max(width))?;
-        rest = &conversion[1..];
-    }
-    total.checked_add(rest.len() as u64)
+/// Takes what follows a `%` off the text, and the arguments of its stars.
+fn conversion<'a>(rest: &mut &'a str, next: &mut u32) -> Option<Conversion<'a>> {
+    let take = |rest: &mut &'a str, characters: &str| {
+        let taken;
+        (taken, *rest) = rest.split_at(rest.find(|c| !characters.contains(c)).unwrap_or(rest.len()));
+        taken
+    };
+    let mut count = |rest: &mut &'a str, otherwise: Count| match take(rest, "*0123456789") {
+        "" => Some(otherwise),
+        "*" => Some(Count::Argument(std::mem::replace(next, *next + 1))),
+        digits => digits.parse().ok().map(Count::Fixed),
+    };
+    let (flags, width) = (take(rest, "-+ #'0"), count(rest, Count::None)?);
+    let precision = if take(rest, ".").is_empty() { Count::None } else { count(rest, Count::Fixed(0))? };
+    let (modifier, letter) = (take(rest, "hlLqzjt"), rest.chars().next()?);
+    *rest = &rest[1..];
+    Some(Conversion { flags, width, precision, modifier, letter, argument: *next })
 }
 
 /// The bytes that `scanf` may store through each argument, where `long` has `word` bytes. `None` is any number.
@@ -174,7 +163,7 @@ fn stored_sizes(format: llvm::Value, word: u64) -> Vec<Option<u64>> {
 }
 
 /// The text of a constant global of characters of `unit` bytes, with a placeholder for each that is not ASCII.
-fn literal(pointer: llvm::Value, unit: u32) -> Option<String> {
+pub(super) fn literal(pointer: llvm::Value, unit: u32) -> Option<String> {
     let size = u32::try_from(Some(pointer).filter(|x| x.is_global_variable())?.string_characters(unit)?).ok()?;
     let is_text = |x: &llvm::Value| x.ty().as_array().is_some_and(|array| array.0.int_width() == Some(8 * unit));
     let text = pointer.initialiser().filter(is_text)?;

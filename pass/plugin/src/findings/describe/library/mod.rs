@@ -7,13 +7,14 @@
 mod algorithms;
 mod buffers;
 mod format;
+mod printing;
 mod reentry;
 mod results;
 mod strings;
 mod unlisted;
 
 use octalias_analysis::ir::Signedness::Signed;
-use octalias_analysis::ir::{BinaryOp, Flags, Op, Value, Word};
+use octalias_analysis::ir::{BinaryOp, Flags, Op, Predicate, Value, Word};
 use octalias_domains::Interval;
 
 pub use self::reentry::is_replacement;
@@ -100,6 +101,10 @@ impl Describer<'_> {
 
     fn binary(&mut self, op: BinaryOp, a: Value, b: Value) -> Value {
         self.body.ir.define(self.block, self.width(a), Op::Binary(op, Flags::NONE, a, b))
+    }
+
+    fn compare(&mut self, predicate: Predicate, a: Value, b: Value) -> Value {
+        self.body.ir.define(self.block, 1, Op::Compare(predicate, Flags::NONE, a, b))
     }
 
     /// The bytes of so many elements. A count that would wrap the product is as much too large as the largest.

@@ -1,4 +1,4 @@
-//! What the C library promises of results that have nothing to do with a buffer.
+//! What the C library promises of results that have nothing to do with a buffer, and of the arguments of `main`.
 
 use octalias_analysis::ir::Signedness::Unsigned;
 use octalias_analysis::ir::program::{Event, Origin};
@@ -18,6 +18,18 @@ impl Describer<'_> {
         let result = self.lowered.value(call).filter(|_| call.ty().int_width() >= Some(32))?;
         self.body.ir.values[result].op = Op::Opaque(Word::wrapping(self.width(result), range.into()));
         Some(())
+    }
+
+    /// For a function that has been described.
+    pub fn program_arguments(&mut self, function: llvm::Function) -> Option<()> {
+        let is_start = function.name() == "main" && function.as_value().users().next().is_none();
+        // A freestanding program may start in any way.
+        (is_start && !function.is_local() && !function.has_attribute("no-builtins")).then_some(())?;
+        let mut parameters = function.parameters();
+        let count = parameters.next().filter(|count| count.ty().int_width().is_some())?;
+        let vector = parameters.next().filter(|vector| vector.ty().is_pointer())?;
+        let (count, vector) = (self.lowered.value(count)?, self.lowered.value(vector)?);
+        (self.width(count) <= self.width(vector)).then(|| self.body.receive_program_arguments(count, vector))
     }
 
     /// `posix_memalign` stores a new object through its first argument.
