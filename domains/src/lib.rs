@@ -33,7 +33,7 @@
 //! | All of these at once | [`Pack`] | |
 //! | `x - y` in a set of your choice | | [`weak`] |
 //! | Integers that wrap | [`Word`] | |
-//! | Floating-point values | [`float`] | |
+//! | Floating-point values | [`float`] | [`dbm::FloatOctagon`] |
 //! | The entries of a constant table | [`TableSummary`] | |
 //!
 //! [`linear`] turns non-linear expressions into forms that the relational domains accept, and

@@ -1,8 +1,8 @@
 //! Zones and octagons, with and without disequalities, against enumeration.
 
 use octalias_domains::dbm::{
-    Dbm, Differences, DisequalityOctagon, DisequalityZone, Integers, Octagon, Rationals, Shape, SumsAndDifferences,
-    Zone,
+    Dbm, Differences, DisequalityOctagon, DisequalityZone, FloatOctagon, FloatZone, Integers, Octagon, Rationals,
+    Shape, SumsAndDifferences, Zone,
 };
 use octalias_domains::weak::Numbers;
 use octalias_domains::{Lattice, LinearDomain, LinearForm, Rational, RationalInterval};
@@ -99,6 +99,12 @@ fn check<D: Transfer>() {
 fn zones_pass_the_suite() {
     check::<Zone<Integers>>();
     check::<Zone<Rationals>>();
+}
+
+#[test]
+fn float_bounds_pass_the_suite() {
+    check::<FloatZone>();
+    check::<FloatOctagon>();
 }
 
 #[test]

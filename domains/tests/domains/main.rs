@@ -5,6 +5,7 @@ mod affine_lattice;
 mod dbm;
 mod dbm_examples;
 mod float;
+mod float_octagon;
 mod interval_congruence;
 mod linear;
 mod machine;

@@ -6,8 +6,8 @@ use octalias_domains::acceleration::{
     Extended, IntegerSystem, IntervalSystem, IntervalUnknown, Solution, Term, Unknown,
 };
 use octalias_domains::dbm::{
-    Dbm, Differences, DisequalityOctagon, DisequalityZone, Integers, Octagon, Rationals, Shape, SumsAndDifferences,
-    Zone,
+    Dbm, Differences, DisequalityOctagon, DisequalityZone, FloatOctagon, FloatZone, Floats, Integers, Octagon,
+    Rationals, Shape, SumsAndDifferences, Zone,
 };
 use octalias_domains::float::{Comparison, FloatInterval, Format, NanRule, Rounding};
 use octalias_domains::linear::{

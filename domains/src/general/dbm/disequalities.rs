@@ -31,7 +31,8 @@ impl<S: Shape, N: Numbers, const HOLES: usize> Dbm<S, N, HOLES> {
 
     /// Records that a difference is not `value`, and tells whether that is news.
     pub(super) fn exclude(&mut self, edge: Edge, value: Number) -> bool {
-        if self.excludes(edge, &value) {
+        // The rules for holes rely on an exact closure.
+        if N::ROUNDED || self.excludes(edge, &value) {
             return false;
         }
         let (edge, value) = canonical_hole::<S>(edge, value);

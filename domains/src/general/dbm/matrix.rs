@@ -5,7 +5,8 @@
 //! rationals and the tight closure over the integers, in cubic time (Bagnara, Hill and Zaffanella, 2008).
 //! Only the ends of edges that changed since the last closure need to be pivots, which makes it incremental.
 //!
-//! Mirrored edges have equal bounds, and over the integers every bound is an integer.
+//! Mirrored edges have equal bounds, and over the integers every bound is an integer. Where bounds are rounded, each
+//! is a double, and the mirror of an edge may be a rounding error apart from it.
 
 use std::collections::BTreeSet;
 use std::marker::PhantomData;
@@ -33,8 +34,14 @@ impl<S: Shape, N: Numbers> Matrix<S, N> {
     /// The matrix with these bounds, which must be closed or else be marked with `reopen`.
     pub(super) fn from_closed(variables: usize, bound: impl FnMut(Edge) -> Option<Number>) -> Self {
         let nodes = node_count::<S>(variables);
-        let bounds = all_edges(nodes).map(bound).collect();
+        let bounds = all_edges(nodes).map(bound).map(|bound| Self::represented(bound?)).collect();
         Self { nodes, bounds, pivots: BTreeSet::new(), empty: false, kind: PhantomData }
+    }
+
+    /// The least bound that the matrix can hold and that is at least this one.
+    #[inline]
+    fn represented(bound: Number) -> Option<Number> {
+        if N::ROUNDED { Number::float(bound.rounded_up()?) } else { Some(bound) }
     }
 
     pub(super) fn nodes(&self) -> usize {
@@ -134,16 +141,17 @@ impl<S: Shape, N: Numbers> Matrix<S, N> {
         for from in 0..self.nodes {
             let Some(first) = self.upper((from, via)).cloned() else { continue };
             for to in 0..self.nodes {
-                if let Some(path) = self.upper((via, to)).map(|second| &first + second) {
+                if let Some(path) = self.upper((via, to)).map(|second| first.sum_rounded_up(second)) {
                     self.lower_to((from, to), path);
                 }
             }
         }
-        self.empty = (0..self.nodes).any(|node| self.upper((node, node)).is_some_and(|cycle| *cycle < Number::ZERO));
+        self.empty = (0..self.nodes).any(|node| self.upper((node, node)).is_some_and(|cycle| cycle.is_negative()));
     }
 
     #[inline]
     fn lower_to(&mut self, edge: Edge, bound: Number) -> bool {
+        let Some(bound) = Self::represented(bound) else { return false };
         let is_lower = self.upper(edge).is_none_or(|old| bound < *old);
         if is_lower {
             self.bounds[edge.0 * self.nodes + edge.1] = Some(bound);

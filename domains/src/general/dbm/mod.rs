@@ -9,8 +9,9 @@
 //! | [`Octagon`] | those, and `±(x + y) <= c` |
 //! | [`DisequalityZone`] | a zone, `x != c` and `x - y != c` |
 //! | [`DisequalityOctagon`] | an octagon, `x != c` and `x ± y != c` |
+//! | [`FloatZone`], [`FloatOctagon`] | a zone or an octagon whose bounds are doubles, rounded outwards |
 //!
-//! Numbers are exact and have no size limit. [`PackedOctagon`](crate::PackedOctagon) trades that for speed.
+//! In the others, numbers are exact and have no size limit. [`PackedOctagon`](crate::PackedOctagon) trades that for speed.
 //!
 //! ```
 //! use octalias_domains::dbm::{Integers, Octagon, Rationals};
@@ -33,6 +34,7 @@
 mod disequalities;
 mod display;
 mod emptiness;
+mod float;
 mod matrix;
 mod number;
 mod order;
@@ -43,6 +45,7 @@ mod transfer;
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use self::float::{FloatOctagon, FloatZone, Floats};
 use self::matrix::Matrix;
 use self::number::Number;
 pub use self::shape::{Differences, Shape, SumsAndDifferences};

@@ -8,6 +8,8 @@ use crate::{Interval, Lattice, Rational, RationalInterval};
 pub trait Numbers: Clone + Debug + Eq {
     /// Whether every number is an integer.
     const INTEGRAL: bool;
+    /// Whether the bounds of a [matrix](crate::dbm) are rounded up to doubles.
+    const ROUNDED: bool = false;
 }
 
 /// The integers, with no size limit.
