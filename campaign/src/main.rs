@@ -7,6 +7,7 @@ mod csmith;
 mod differential;
 mod lane;
 mod nest;
+mod overruns;
 mod program;
 mod results;
 mod stress;
@@ -44,6 +45,9 @@ struct Arguments {
     /// How many loop nests to generate
     #[arg(long, default_value_t = 0)]
     nests: u64,
+    /// How many C programs with structs, calls and strings to check, and run under AddressSanitizer
+    #[arg(long, default_value_t = 0)]
+    overruns: u64,
     /// How many Csmith programs to generate
     #[arg(long, default_value_t = 0)]
     csmith: u64,
@@ -56,7 +60,7 @@ struct Arguments {
     /// Put every nest and Csmith program through these lanes [default: batches take turns]
     #[arg(long, value_delimiter = ',')]
     lanes: Vec<Lane>,
-    /// Draw nests only from this rule of nests.grammar
+    /// Draw nests only from this rule of nests.grammar, or the programs of --overruns from this family
     #[arg(long, value_name = "RULE")]
     family: Option<String>,
     /// The number of nests in a batch. A batch of programs has half as many
@@ -92,6 +96,7 @@ const CSMITH_TURNS: [&[Lane]; 2] = [&[Lane::Optimised, Lane::VerifyReport], &[La
 enum Kind {
     Programs,
     Nests,
+    Overruns,
     Csmith,
     Stress,
 }
@@ -106,9 +111,13 @@ struct Campaign {
 
 impl Campaign {
     fn batches(&self) -> impl Iterator<Item = (Kind, usize, Range<u64>)> + use<> {
-        let Arguments { programs, nests, csmith, stress, seed, batch, .. } = self.arguments;
-        let kinds =
-            [(Kind::Nests, nests, batch), (Kind::Csmith, csmith, batch.div_ceil(4)), (Kind::Stress, stress, batch)];
+        let Arguments { programs, nests, overruns, csmith, stress, seed, batch, .. } = self.arguments;
+        let kinds = [
+            (Kind::Nests, nests, batch),
+            (Kind::Overruns, overruns, batch.div_ceil(2)),
+            (Kind::Csmith, csmith, batch.div_ceil(4)),
+            (Kind::Stress, stress, batch),
+        ];
         let others = kinds.into_iter().flat_map(move |(kind, count, size)| {
             let starts = (seed..seed + count).step_by(size as usize).enumerate();
             starts.map(move |(turn, start)| (kind, turn, start..(start + size).min(seed + count)))
@@ -139,6 +148,7 @@ impl Campaign {
                     }
                 }
             }
+            Kind::Overruns => overruns::judge(seeds, family.as_deref(), bench, &mut tally)?,
             Kind::Csmith => {
                 let mut lanes = lanes(&[CSMITH_TURNS[turn % CSMITH_TURNS.len()]]);
                 lanes.retain(|lane| !matches!(lane, Lane::Report | Lane::Rust));

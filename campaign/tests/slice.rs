@@ -8,6 +8,13 @@ const CAMPAIGN: &str = env!("CARGO_BIN_EXE_octalias-campaign");
 
 /// Runs the campaign, which must find nothing, and gives what it printed.
 fn campaign(arguments: &str) -> String {
+    let (is_clean, printed) = outcome(arguments.split(' '));
+    assert!(is_clean, "{printed}");
+    printed
+}
+
+/// Whether the campaign finds nothing, and what it printed.
+fn outcome<'a>(arguments: impl IntoIterator<Item = &'a str>) -> (bool, String) {
     // `cargo test` builds neither another package's binary nor a `cdylib`.
     static BUILD: Once = Once::new();
     BUILD.call_once(|| {
@@ -18,10 +25,9 @@ fn campaign(arguments: &str) -> String {
         assert!(cargo.arg("--target-dir").arg(built.parent().unwrap()).status().unwrap().success());
     });
     let failures = Path::new(env!("CARGO_TARGET_TMPDIR")).join("campaign-failures");
-    let output = Command::new(CAMPAIGN).args(arguments.split(' ')).arg("--failures").arg(failures).output().unwrap();
+    let output = Command::new(CAMPAIGN).args(arguments).arg("--failures").arg(failures).output().unwrap();
     let printed = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success(), "{printed}");
-    printed.into_owned()
+    (output.status.success(), printed.into_owned())
 }
 
 #[test]
@@ -67,6 +73,31 @@ fn split_loops_keep_their_results() {
     campaign("--nests 30 --family splits --lanes vectorised,verify");
     campaign("--nests 30 --family overrun --lanes handled");
     campaign("--nests 30 --family extremes --lanes vectorised");
+}
+
+#[test]
+fn no_first_overrun_is_called_safe() {
+    let printed = campaign("--overruns 80 --batch 80 --jobs 2");
+    for evidence in ["OneFile", "FilesApart", "WholeProgram", "runs that overrun", "runs that end clean"] {
+        assert!(printed.contains(evidence), "{printed}");
+    }
+    // A fault in the driver's count of lines would show here.
+    assert!(printed.contains(" 0  runs that overrun where the report has no access"), "{printed}");
+}
+
+#[test]
+fn a_report_that_lies_is_caught() {
+    let command = Path::new(CAMPAIGN).with_file_name("octalias");
+    for (lie, complaint) in [("safe", "is called safe, and overruns"), ("unsafe", "is made in bounds")] {
+        let build = tempfile::tempdir().unwrap();
+        let edit = format!(r#"s/"verdict": "[a-z]*"/"verdict": "{lie}"/"#);
+        let script = format!("#!/bin/sh\n'{}' \"$@\" | sed '{edit}'\n", command.display());
+        // Another process makes it executable: a file that this one has open may not be run by a thread of it.
+        std::fs::write(build.path().join("script"), script).unwrap();
+        assert!(Command::new("install").args(["script", "octalias"]).current_dir(&build).status().unwrap().success());
+        let (is_clean, printed) = outcome(["--overruns", "6", "--build", build.path().to_str().unwrap()]);
+        assert!(!is_clean && printed.contains(complaint), "{printed}");
+    }
 }
 
 #[test]

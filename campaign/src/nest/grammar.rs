@@ -1,4 +1,4 @@
-//! Expands the rules of `nests.grammar`, whose opening comment gives their notation, into the text of a nest.
+//! Expands rules into text. The opening comment of `nests.grammar` gives their notation.
 
 use std::collections::HashMap;
 
@@ -6,13 +6,17 @@ use fastrand::Rng;
 
 pub struct Grammar {
     /// The alternatives of each rule, each as often as its weight says.
-    rules: HashMap<&'static str, Vec<String>>,
+    rules: HashMap<String, Vec<String>>,
 }
 
 impl Grammar {
     pub fn new() -> Self {
+        Self::parse(include_str!("nests.grammar"))
+    }
+
+    pub fn parse(text: &str) -> Self {
         let mut rules: Vec<(&str, Vec<(usize, String)>)> = Vec::new();
-        for line in include_str!("nests.grammar").lines().filter(|line| !line.is_empty() && !line.starts_with("//")) {
+        for line in text.lines().filter(|line| !line.is_empty() && !line.starts_with("//")) {
             if !line.starts_with(' ') {
                 rules.push((line.trim_end_matches(':'), Vec::new()));
                 continue;
@@ -28,7 +32,7 @@ impl Grammar {
             }
         }
         let repeat = |list: Vec<(usize, String)>| list.into_iter().flat_map(|(n, text)| vec![text; n]).collect();
-        Self { rules: rules.into_iter().map(|(name, list)| (name, repeat(list))).collect() }
+        Self { rules: rules.into_iter().map(|(name, list)| (name.into(), repeat(list))).collect() }
     }
 
     pub fn has(&self, rule: &str) -> bool {
@@ -40,9 +44,9 @@ impl Grammar {
         self.choose("family", rng)
     }
 
-    /// Draws a nest of the family.
-    pub fn nest(&self, family: &str, rng: &mut Rng) -> String {
-        self.expand(self.choose(family, rng), rng, &mut HashMap::new())
+    /// Draws a whole text from a rule.
+    pub fn draw(&self, rule: &str, rng: &mut Rng) -> String {
+        self.expand(self.choose(rule, rng), rng, &mut HashMap::new())
     }
 
     fn choose(&self, rule: &str, rng: &mut Rng) -> &str {

@@ -65,7 +65,7 @@ impl Nest {
         let family = family.unwrap_or(drawn);
         ensure!(grammar.has(family), "the grammar has no rule `{family}`");
         for _ in 0..1000 {
-            let text = grammar.nest(family, &mut rng);
+            let text = grammar.draw(family, &mut rng);
             let short = match rng.u8(..8) {
                 _ if family == "overrun" => rng.i128(1..12),
                 0 | 1 => 1,
