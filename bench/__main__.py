@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from .measurements import checks, compile_time, corpus, eva, growth, kernels, nests, programs, reports, threads
+from .measurements import checks, compile_time, corpus, eva, growth, kernels, nests, planted, programs, reports, threads
 from .process import Failure
 from .request import Request
 from .toolchain import ROOT, VARIABLES, describe_machine, require_build
@@ -21,6 +21,7 @@ MEASUREMENTS: dict[str, Callable[[Request], str]] = {
     "nests": nests.measure,
     "threads": threads.measure,
     "reports": reports.measure,
+    "planted": planted.measure,
     "eva": eva.measure,
     "compile-time": compile_time.measure,
     "growth": growth.measure,

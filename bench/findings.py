@@ -1,7 +1,7 @@
 """Runs `octalias check` and reads its JSON."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from .process import Command, Finished
@@ -18,6 +18,8 @@ class Access:
     """The verdict, or for `unknown` its reason."""
     constant: bool
     """Whether the index is a number, as it is for the field of a struct."""
+    column: int = field(default=0, compare=False)
+    size: str = field(default="", compare=False)
 
     @property
     def proved(self) -> bool:
@@ -38,6 +40,8 @@ def accesses(report: Finished) -> list[Access]:
             it.get("object", ""),
             it.get("reason", it["verdict"]),
             it.get("extent", {}).get("index", "").isdigit(),
+            it["column"],
+            it.get("extent", {}).get("size", ""),
         )
         for it in json.loads(report.text)["accesses"]
     ]
