@@ -138,6 +138,11 @@ pub const SLOT_GUESSES: usize = 8;
 
 // Calls
 
+/// The most sections of one routine, and the most values in them all.
+pub const SECTIONS_PER_CALL: usize = 24;
+pub const SECTION_VALUES: usize = 400;
+/// The greatest distance from its anchor at which an access is known only by the range of that distance.
+pub const SECTION_REACH: i128 = 1 << 20;
 /// The most blocks and events that an inlined callee has.
 pub const INLINED_SIZE: usize = 64;
 /// The most blocks before its calls that are copied from a caller.

@@ -18,6 +18,7 @@
 struct Reference {
   Instruction *instruction;
   bool writes;
+  Value *pointer;
 };
 
 struct Origin {
@@ -71,6 +72,8 @@ struct Aliases {
 
 // The bytes that an instruction reads or writes; for a copy, its source or its destination.
 static std::optional<MemoryLocation> location(Reference reference) {
+  if (reference.pointer)
+    return MemoryLocation::getBeforeOrAfter(reference.pointer);
   if (auto *copy = dyn_cast<AnyMemTransferInst>(reference.instruction); copy && !reference.writes)
     return MemoryLocation::getForSource(copy);
   if (auto *fill = dyn_cast<AnyMemIntrinsic>(reference.instruction))
@@ -132,7 +135,7 @@ void octalias_may_meet(Host *host, Loop *loop, const Reference *references, size
     }
     if (!loop->isLoopInvariant(at.Ptr))
       at.Size = LocationSize::beforeOrAfterPointer();
-    bool isFixedLoad = !reference.writes && loop->isLoopInvariant(at.Ptr);
+    bool isFixedLoad = !reference.writes && !reference.pointer && loop->isLoopInvariant(at.Ptr);
     vouches.push_back(tagsOfAll ||
                       (isFixedLoad && dominators.dominates(reference.instruction->getParent(), loop->getLoopLatch())));
     objects.push_back(octalias_origin(&reference).object);

@@ -15,6 +15,8 @@ pub const PROBES_COMPARED: usize = 8;
 /// How many calls deep bodies are read, and how many instructions in all, for the summary of one call.
 pub const SUMMARY_DEPTH: u32 = 12;
 pub const SUMMARY_INSTRUCTIONS: usize = 1000;
+/// A larger function has no sections.
+pub const SECTION_INSTRUCTIONS: usize = 4000;
 /// The most calls of one function that are followed, and the most instructions that are lowered for all of them.
 pub const CALLER_CALLS: usize = 16;
 pub const CALLER_INSTRUCTIONS: usize = 4000;
@@ -117,8 +119,9 @@ pub const THREADED_SIZE_PER_FUNCTION: usize = 3000;
 pub const THREADED_PIECES: u64 = 256;
 /// The most bytes of local variables that a thread is given for a loop.
 pub const PRIVATE_BYTES: u64 = 64 << 10;
-/// A call counts as this many instructions.
+/// In instructions: a call that touches no memory, and one iteration of a loop in a callee.
 pub const CALL_SIZE: u64 = 40;
+pub const CALLEE_LOOP_SIZE: u64 = 10;
 
 // The report
 
@@ -144,6 +147,8 @@ pub const ALLOCATION_DEPTH: u32 = 6;
 pub const ALLOCATION_PHI_INPUTS: u32 = 8;
 /// How deep merges of pointers are looked into.
 pub const POINTER_FLOW_DEPTH: u32 = 6;
+/// How many calls in the loops of one function are given their sections.
+pub const SECTIONED_CALLS: usize = 64;
 /// Pairs are quadratic in accesses, so a loop with more than this has no verdict.
 pub const REPORTED_LOOP_ACCESSES: usize = 256;
 /// How many accesses are asked whether they let a loop run as far as its conflict.

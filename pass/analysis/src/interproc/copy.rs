@@ -1,12 +1,12 @@
 //! Copies blocks of one body into another, with the values that they need.
 //!
 //! The copy is entered through a new block, `start`, which holds the parameters and whatever was computed before the
-//! copied blocks. Accesses and checks stay behind: a copy is there only to say what its values are.
+//! copied blocks. Checks stay behind, and so do accesses unless they are asked for: a copy is there only to say what its values are.
 
 use rustc_hash::FxHashMap;
 
 use crate::ir::program::{Body, Event, Global, Origin};
-use crate::ir::{Block, Function, Op, Table, Terminator, Value};
+use crate::ir::{Access, AccessData, Block, Function, Op, Table, Terminator, Value};
 
 pub(super) struct Copier<'a> {
     from: &'a Body,
@@ -37,9 +37,20 @@ impl<'a> Copier<'a> {
         into: &'a mut Body,
         globals: &'a mut FxHashMap<Global, Value>,
     ) -> Self {
+        Self::with_values(from, region, into, globals, FxHashMap::default())
+    }
+
+    /// The same, where some values already have what stands for them.
+    pub fn with_values(
+        from: &'a Body,
+        region: &[Block],
+        into: &'a mut Body,
+        globals: &'a mut FxHashMap<Global, Value>,
+        values: FxHashMap<Value, Value>,
+    ) -> Self {
         let (start, nowhere, head) = (into.ir.new_block(), into.ir.new_block(), region[0]);
         let blocks = region.iter().map(|&block| (block, into.ir.new_block())).collect();
-        let (values, tables, pending) = Default::default();
+        let (tables, pending) = Default::default();
         let mut copier = Self { from, into, globals, start, head, blocks, values, tables, pending };
         copier.into.ir.blocks[start].terminator = Terminator::to(copier.blocks[&head]);
         if head != Function::ENTRY {
@@ -60,6 +71,13 @@ impl<'a> Copier<'a> {
 
     pub fn block(&self, block: Block) -> Option<Block> {
         self.blocks.get(&block).copied()
+    }
+
+    /// Copies an access of the region too.
+    pub fn access(&mut self, access: Access) -> Access {
+        let data = &self.from.ir.accesses[access];
+        let (block, address, size) = (self.blocks[&data.block], self.value(data.address), self.value(data.size));
+        self.into.ir.accesses.push(AccessData { block, address, size, object: None, ..*data })
     }
 
     fn value(&mut self, value: Value) -> Value {

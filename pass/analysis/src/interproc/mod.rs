@@ -9,7 +9,9 @@ mod copy;
 mod inline;
 mod objects;
 pub(crate) mod results;
+mod sections;
 
 pub(crate) use self::context::{Callers, Context};
 pub(crate) use self::inline::inline_small_callees;
 pub use self::objects::InContext;
+pub use self::sections::{Placed, Sections};

@@ -86,9 +86,7 @@ fn proved_escapes(
 fn claim(access: Labelled, finding: &Finding) -> Option<verify::Verdict> {
     let Labelled::Access { instruction, kind, .. } = access else { return None };
     match finding.verdict {
-        Verdict::Safe => {
-            Some(verify::Verdict::Safe(Reference { instruction, writes: kind == report::AccessKind::Write }))
-        }
+        Verdict::Safe => Some(verify::Verdict::Safe(Reference::new(instruction, kind == report::AccessKind::Write))),
         Verdict::Unreachable => Some(verify::Verdict::Unreachable(instruction)),
         _ => None,
     }

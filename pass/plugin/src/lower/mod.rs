@@ -19,6 +19,7 @@ mod intrinsic;
 mod overlaps;
 mod program;
 mod reduction;
+mod sections;
 mod spelling;
 mod summaries;
 mod tables;
@@ -37,6 +38,7 @@ pub use self::callers::with_callers;
 pub use self::overlaps::{Overlaps, is_private};
 pub use self::program::ProgramBuilder;
 pub use self::reduction::Reduction;
+pub use self::sections::{Callee, Callees};
 pub use self::summaries::Summaries;
 pub use self::tables::Tables;
 use crate::llvm::{self, Host};
@@ -68,6 +70,9 @@ pub struct Lowered {
     later: FxHashMap<llvm::Value, Block>,
     accesses: FxHashMap<llvm::Value, SmallVec<[Access; 2]>>,
     instructions: PrimaryMap<Access, llvm::Value>,
+    /// The accesses of a call through each pointer, by whether they write, and the blocks that those are in.
+    sections: FxHashMap<(llvm::Value, llvm::Value, bool), Vec<Access>>,
+    side_paths: FxHashMap<llvm::Block, Vec<Block>>,
     /// The local variables and the fresh allocations.
     origins: BTreeMap<Value, Origin>,
     /// What happens to memory, until loads have been forwarded, and the instruction behind each label there.

@@ -61,8 +61,16 @@ impl Overlaps {
 
     /// The pairs in the small IR, unless one of their accesses is not modelled there.
     pub fn pairs(&self, lowered: &Lowered) -> Option<Vec<Pair>> {
-        let access = |index: usize| lowered.access(self.references[index]);
-        self.pairs.iter().map(|&(a, b, bases)| Some(Pair { first: access(a)?, second: access(b)?, bases })).collect()
+        let mut pairs = Vec::with_capacity(self.pairs.len());
+        for &(a, b, bases) in &self.pairs {
+            let (firsts, seconds) =
+                (lowered.accesses_behind(self.references[a])?, lowered.accesses_behind(self.references[b])?);
+            for (index, &first) in firsts.iter().enumerate() {
+                let seconds = &seconds[if a == b { index } else { 0 }..];
+                pairs.extend(seconds.iter().map(|&second| Pair { first, second, bases }));
+            }
+        }
+        Some(pairs)
     }
 }
 

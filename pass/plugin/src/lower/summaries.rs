@@ -17,7 +17,7 @@ use crate::tuning::{SUMMARY_DEPTH, SUMMARY_INSTRUCTIONS};
 pub struct Summaries {
     host: Host,
     /// Whether the body of a callee can be taken for the one that runs.
-    is_trusted: fn(Function) -> bool,
+    pub is_trusted: fn(Function) -> bool,
     /// `None` for a function that is being read: a recursive call has only its attributes.
     bodies: RefCell<FxHashMap<Function, Option<Rc<Summary>>>>,
     depth: Cell<u32>,

@@ -1,10 +1,13 @@
 //! Loads from constant data. The data is read as bytes, whatever its type, since rustc gives it none.
 
+use std::rc::Rc;
+
 use num_integer::Integer;
 use octalias_analysis::ir::{BinaryOp, Flags, Op, Value, Word};
 use octalias_domains::{Lattice, Scalar, TableSummary};
 use rustc_hash::FxHashMap;
 
+use super::Callee;
 use super::builder::Lowerer;
 use crate::llvm::{self, DataLayout, Opcode};
 use crate::tuning::TABLE_ENTRIES;
@@ -18,13 +21,16 @@ pub struct View {
     stride: u64,
 }
 
-/// The summaries of one module's tables, each made once.
+/// The summaries of one module's tables and callees, each made once.
 #[derive(Default)]
-pub struct Tables(FxHashMap<View, Option<TableSummary>>);
+pub struct Tables {
+    views: FxHashMap<View, Option<TableSummary>>,
+    pub(super) callees: FxHashMap<llvm::Function, Option<Rc<Callee>>>,
+}
 
 impl Tables {
     fn summary(&mut self, view: View, layout: DataLayout) -> Option<&TableSummary> {
-        self.0.entry(view).or_insert_with(|| Some(TableSummary::new(&view.entries(layout)?))).as_ref()
+        self.views.entry(view).or_insert_with(|| Some(TableSummary::new(&view.entries(layout)?))).as_ref()
     }
 }
 

@@ -45,8 +45,8 @@ impl Forward {
             }
         }
 
-        let read = Reference { instruction: load, writes: false };
-        let written = |instruction| Reference { instruction, writes: true };
+        let read = Reference::new(load, false);
+        let written = |instruction| Reference::new(instruction, true);
         stores.retain(|&store| cx.host.may_alias(read, written(store)));
         let origin = read.origin();
         let has_same_base = |&store: &Value| {

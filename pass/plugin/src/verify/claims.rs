@@ -124,7 +124,7 @@ impl<'a> Checker<'a> {
         };
         let mut members = Vec::new();
         for (access, instruction) in [(a, first), (b, second)].into_iter().take(if a == b { 1 } else { 2 }) {
-            let reference = Reference { instruction, writes: self.lowered.ir.accesses[access].writes };
+            let reference = Reference::new(instruction, self.lowered.ir.accesses[access].writes);
             let only_if = if given.is_empty() { None } else { Some(self.all(given, instruction)?) };
             members.push(Member { reference, sides: [access == a, access == b], only_if });
         }

@@ -144,7 +144,7 @@ impl Probes {
     }
 
     /// The address and the number of bytes of a load, a store, a copy or a fill.
-    pub fn extent(&self, Reference { instruction, writes }: Reference) -> Option<(Value, Value)> {
+    pub fn extent(&self, Reference { instruction, writes, .. }: Reference) -> Option<(Value, Value)> {
         if let Some((address, ty)) = instruction.accessed() {
             let size = self.word().constant(self.module().layout().store_size(ty)? as i64);
             return (writes == instruction.has_opcode(LLVMStore)).then_some((address, size));

@@ -12,14 +12,17 @@ use octalias_analysis::loops::{Pair, Verdict, verdict};
 use octalias_analysis::memory::Summary;
 use octalias_analysis::{Analysis, Config};
 use octalias_findings::{self as report, AccessKind, Carried, Conflict, LoopVerdict, Site};
+use rustc_hash::FxHashMap;
 
 pub use self::nests::nests;
 pub use self::statement::{Statements, statements};
 use super::describe;
 use super::names::{Names, location, place};
 use crate::llvm::{Block, Function, Host, Loop, Reference, TypeTags, Value};
-use crate::lower::{Lowered, Overlaps, Purpose, Reduction, Summaries, Tables, is_private, lower, with_callers};
-use crate::tuning::{LIMITING_ACCESSES, REPORTED_LOOP_ACCESSES};
+use crate::lower::{
+    Callee, Callees, Lowered, Overlaps, Purpose, Reduction, Summaries, Tables, is_private, lower, with_callers,
+};
+use crate::tuning::{LIMITING_ACCESSES, REPORTED_LOOP_ACCESSES, SECTIONED_CALLS};
 use crate::verify;
 
 const NOT_UNDERSTOOD: &str = "its addresses or its jumps are not understood";
@@ -40,15 +43,27 @@ pub fn report(
     if loops.is_empty() {
         return Vec::new();
     }
-    let (lowered, names) = (&lower(host, function, tables, Purpose::Optimise, config), &Names::new(function));
-    let (analysis, summaries) = (Analysis::new(&lowered.ir, config), &Summaries::for_report(host));
+    let (mut lowered, summaries) =
+        (lower(host, function, tables, Purpose::Optimise, config), &Summaries::for_report(host));
+    let mut callees = Callees { host, tables, config, is_trusted: summaries.is_trusted };
+    let outermost = loops.iter().filter(|of| of.parent().is_none());
+    let calls = outermost.flat_map(|of| of.blocks()).flat_map(Block::instructions);
+    let calls: Vec<_> = calls.filter_map(|call| Some((call, callees.of_call(call)?))).take(SECTIONED_CALLS).collect();
+    calls.iter().for_each(|(call, callee)| lowered.place_sections(*call, callee));
+    let (lowered, names, calls) = (&lowered, &Names::new(function), &FxHashMap::from_iter(calls));
+    let analysis = Analysis::new(&lowered.ir, config);
     let in_context = LazyCell::new(|| with_callers(host, function, lowered, tables, config));
     let behind_callers = LazyCell::new(|| in_context.as_ref().map(|it| Analysis::new(&it.function, config)));
+    // A section holds what a call may access, not what it must.
+    let is_of_call =
+        |pair: Pair| [pair.first, pair.second].iter().any(|&it| calls.contains_key(&lowered.instruction(it)));
     let decide = |of: Loop, pairs: &[Pair]| {
         let ask = |analysis: &Analysis| {
             let id = analysis.cfg().headed_by(lowered.first_block(of.header()))?;
             Some(match analysis.cfg().is_natural(id).then(|| verdict(analysis, id, pairs))? {
-                Verdict::Dependent(pair, distance) if needs_overrun(lowered, pair, distance) => Verdict::Unknown(pair),
+                Verdict::Dependent(pair, distance) if is_of_call(pair) || needs_overrun(lowered, pair, distance) => {
+                    Verdict::Unknown(pair)
+                }
                 verdict => verdict,
             })
         };
@@ -71,7 +86,7 @@ pub fn report(
         };
         finding.carried = others.iter().map(carried).collect();
 
-        match accesses(of, summaries).map(|references| Overlaps::new(host, of, references, TypeTags::OfAll)) {
+        match accesses(of, summaries, calls).map(|references| Overlaps::new(host, of, references, TypeTags::OfAll)) {
             Err(reason) => finding.reason = Some(reason),
             Ok(overlaps) => match overlaps.pairs(lowered).and_then(|pairs| decide(of, &pairs)) {
                 Some(verdict) => {
@@ -79,8 +94,11 @@ pub fn report(
                     if let Verdict::Dependent(pair, distance) = verdict {
                         let pair = [pair.second, pair.first].map(|access| lowered.instruction(access));
                         let others = overlaps.references.iter().map(|reference| reference.instruction);
-                        let is_beside =
-                            |it: &Value| !pair.contains(it) && pair.iter().any(|of| of.block() == it.block());
+                        let is_beside = |it: &Value| {
+                            !pair.contains(it)
+                                && !calls.contains_key(it)
+                                && pair.iter().any(|of| of.block() == it.block())
+                        };
                         let accesses =
                             pair.into_iter().chain(others.filter(is_beside)).take(LIMITING_ACCESSES).collect();
                         conflicts.push(describe::Conflict { header: of.header(), distance, accesses });
@@ -129,11 +147,13 @@ fn needs_overrun(lowered: &Lowered, pair: Pair, distance: u32) -> bool {
 }
 
 /// The loop's accesses to memory that outlives an iteration, or the reason why they are not known.
-fn accesses(of: Loop, summaries: &Summaries) -> Result<Vec<Reference>, String> {
+fn accesses(of: Loop, summaries: &Summaries, calls: &FxHashMap<Value, Rc<Callee>>) -> Result<Vec<Reference>, String> {
     let (mut references, mut reader) = (Vec::new(), None);
     for instruction in of.blocks().into_iter().flat_map(|block| block.instructions()) {
         if let Some(more) = Reference::all(instruction) {
             references.extend(more);
+        } else if let Some(callee) = calls.get(&instruction) {
+            references.extend(callee.references(instruction));
         } else if let Some(summary) = effects(summaries, instruction) {
             if summary.writes_anything() {
                 return Err(effects_of(instruction));
@@ -212,17 +232,16 @@ impl Writer<'_> {
         }
     }
 
-    fn reference(&self, access: Access) -> Reference {
-        Reference { instruction: self.lowered.instruction(access), writes: self.lowered.ir.accesses[access].writes }
-    }
-
     fn site(&self, access: Access) -> Site {
-        let reference = self.reference(access);
+        let reference = self.lowered.reference(access);
         let kind = if reference.writes { AccessKind::Write } else { AccessKind::Read };
         Site { location: location(reference.instruction), kind, object: self.object(reference) }
     }
 
-    fn object(&self, Reference { instruction, writes }: Reference) -> Option<String> {
+    fn object(&self, reference @ Reference { instruction, writes, .. }: Reference) -> Option<String> {
+        if reference.pointer().is_some() {
+            return self.names.of(reference.origin().object);
+        }
         self.names.at(instruction.accessed().map_or_else(|| instruction.operand((!writes).into()), |place| place.0))
     }
 }

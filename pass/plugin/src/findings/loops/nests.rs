@@ -96,7 +96,7 @@ impl Finder<'_> {
         let mut tester = DependenceTester::new(self.analysis, root);
         let (mut dependences, mut strangers) = (BTreeSet::new(), Vec::new());
         for &pair in pairs {
-            let references = [pair.first, pair.second].map(|access| self.writer.reference(access));
+            let references = [pair.first, pair.second].map(|access| self.writer.lowered.reference(access));
             let mut pointers = references.map(|reference| self.pointer(reference));
             // Unoptimised code loads `s->data` anew for each access, and the user sees one pointer.
             if pair.bases == Bases::Different && pointers[0] != pointers[1] {

@@ -2,6 +2,8 @@
 
 use std::ffi::c_void;
 
+use llvm_sys::prelude::LLVMValueRef;
+
 use crate::llvm::{Block, Function, Host, Loop, Opcode, Value};
 
 /// The bytes that an instruction reads, or those that it writes.
@@ -10,6 +12,8 @@ use crate::llvm::{Block, Function, Host, Loop, Opcode, Value};
 pub struct Reference {
     pub instruction: Value,
     pub writes: bool,
+    /// Of a call, the pointer into the object that it accesses. Otherwise null.
+    pointer: LLVMValueRef,
 }
 
 /// Where the address of a reference comes from.
@@ -52,6 +56,26 @@ unsafe extern "C" {
 }
 
 impl Reference {
+    /// One of [`Self::all`].
+    pub fn new(instruction: Value, writes: bool) -> Self {
+        Self { instruction, writes, pointer: std::ptr::null_mut() }
+    }
+
+    /// What a call accesses anywhere in the object that a pointer leads into.
+    pub fn through(call: Value, pointer: Value, writes: bool) -> Self {
+        assert!(call.is_call() && pointer.ty().is_pointer());
+        Self { instruction: call, writes, pointer: pointer.raw() }
+    }
+
+    /// The pointer of [`Self::through`].
+    pub fn pointer(self) -> Option<Value> {
+        Value::new(self.pointer)
+    }
+
+    fn has_location(self) -> bool {
+        self.pointer().is_some() || Self::all(self.instruction).is_some()
+    }
+
     /// The references of a simple load or store, or of a `memcpy`, `memmove` or `memset` that is not volatile.
     pub fn all(instruction: Value) -> Option<impl Iterator<Item = Self>> {
         let writes: &[bool] = match instruction.intrinsic() {
@@ -61,11 +85,11 @@ impl Reference {
             _ if instruction.has_opcode(Opcode::LLVMStore) => &[true],
             _ => &[false],
         };
-        Some(writes.iter().map(move |&writes| Self { instruction, writes }))
+        Some(writes.iter().map(move |&writes| Self::new(instruction, writes)))
     }
 
     pub fn origin(self) -> Origin {
-        assert!(Self::all(self.instruction).is_some());
+        assert!(self.has_location());
         // SAFETY: the instruction has a location in memory.
         unsafe { octalias_origin(&self) }
     }
@@ -128,7 +152,7 @@ impl Host {
         references: &[Reference],
         tags: TypeTags,
     ) -> impl Iterator<Item = (usize, usize)> + use<> {
-        assert!(references.iter().all(|reference| Reference::all(reference.instruction).is_some()));
+        assert!(references.iter().all(|reference| reference.has_location()));
         assert!(tags == TypeTags::OfAll || of.latch().is_some());
         let count = references.len();
         let mut matrix = vec![false; count * count];

@@ -67,6 +67,12 @@ impl Loop {
         unsafe { octalias_has_property(self, name.into()) }
     }
 
+    /// Whether the program promises that it ends, if it has no effect but on plain memory.
+    pub fn must_end(self) -> bool {
+        self.has_property("llvm.loop.mustprogress")
+            || ["mustprogress", "willreturn"].iter().any(|name| self.header().function().has_attribute(name))
+    }
+
     pub fn is_marked_parallel(self) -> bool {
         // SAFETY: the loop is live.
         unsafe { octalias_is_marked_parallel(self) }

@@ -66,7 +66,7 @@ impl Sinking {
             }
         }
         // Stores into one object keep their order, so any two that may meet do.
-        let object = |store: Value| Reference { instruction: store, writes: true }.origin();
+        let object = |store: Value| Reference::new(store, true).origin();
         let mut objects: Vec<Value> = Vec::new();
         for &store in &plan.stores {
             objects.extend(Some(object(store).object).filter(|it| !objects.contains(it)));

@@ -198,7 +198,7 @@ impl Survey {
         for &block in &self.blocks[usize::from(self.start == Start::Branch)..] {
             let (first, last) = (lowered.first_block(block), lowered.last_block(block));
             let next = |&piece: &ir::Block| cfg.successors(piece).first().copied().filter(|_| piece != last);
-            blocks.extend(std::iter::successors(Some(first), next));
+            blocks.extend(std::iter::successors(Some(first), next).chain(lowered.side_paths(block).iter().copied()));
         }
         blocks.dedup();
         Region { start: self.start, blocks }

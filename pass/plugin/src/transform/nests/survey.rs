@@ -90,9 +90,7 @@ pub fn row_pointers(lowered: &Lowered, of: Loop) -> Vec<(ir::Access, ir::Value)>
 
 /// The headers of the loops in a nest that the program promises to end.
 pub fn finite_loops(cx: &Context, lowered: &Lowered, of: Loop) -> Vec<ir::Block> {
-    let all_end = ["mustprogress", "willreturn"].iter().any(|name| cx.function.has_attribute(name));
-    let finite = loops_in(cx, of).into_iter().filter(|it| all_end || it.has_property("llvm.loop.mustprogress"));
-    finite.map(|it| lowered.first_block(it.header())).collect()
+    loops_in(cx, of).into_iter().filter(|it| it.must_end()).map(|it| lowered.first_block(it.header())).collect()
 }
 
 impl Survey {

@@ -57,6 +57,10 @@ pub fn share(region: &Region, Change { survey, sharing, is_even, .. }: &Change, 
     function
 }
 
+pub fn is_runtime(function: Function) -> bool {
+    function.name().starts_with("octalias.")
+}
+
 fn runtime(module: Module) -> Function {
     if module.function(SHARE).is_none() {
         module.link(&include_str!("runtime.ll").replace("PIECES", &THREADED_PIECES.to_string()));

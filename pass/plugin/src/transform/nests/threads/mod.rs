@@ -10,18 +10,20 @@ mod private;
 mod remarks;
 mod survey;
 
+use octalias_analysis::Analysis;
 use octalias_analysis::plan::{Serial, Shared, Sharing, Start};
 use rustc_hash::FxHashSet;
 
-use self::survey::{Obstacle, Survey};
+use self::survey::{Obstacle, Survey, with_callees};
 use super::lockstep::Lockstep;
 use super::survey::{finite_loops, loop_at, loops_in, row_pointers};
+use crate::config::config;
 use crate::llvm::{Block, Loop, OUTLINED, TypeTags, Value};
 use crate::lower::{Lowered, Overlaps};
 use crate::transform::guards::{self, Leaves};
 use crate::transform::versions::{Atoms, Region, SETTLED, version};
 use crate::transform::{Client, Context, Facts, Placement};
-use crate::tuning::{CALL_SIZE, THREADED_SIZE_PER_FUNCTION};
+use crate::tuning::{CALL_SIZE, CALLEE_LOOP_SIZE, THREADED_SIZE_PER_FUNCTION};
 
 /// Marks the loops of a nest that also has a threaded copy, so that a second run of the pass leaves them as they are.
 const SERIAL: &str = "octalias.serial";
@@ -33,6 +35,8 @@ pub struct Change {
     survey: Survey,
     sharing: Sharing,
     leaves: Leaves,
+    /// The function with the sections of the loop's calls, if the plan is about that.
+    with_sections: Option<Lowered>,
     /// Whether all iterations take the same branches, and so about as long.
     is_even: bool,
 }
@@ -45,6 +49,13 @@ impl Client for Threads {
     fn survey(cx: &Context) -> Option<Self> {
         if cx.options.threads.is_none() || cx.options.verify || !cx.may_grow() || cx.function.has_attribute(OUTLINED) {
             return None;
+        }
+        if fork::is_runtime(cx.function) {
+            return None;
+        }
+        // Its callers may come later, when its loops have been vectorised and say much less.
+        if cx.function.as_value().users().any(Value::is_call) {
+            with_callees(cx, |callees| callees.of(cx.function));
         }
         let mut loops: Vec<Loop> = cx.host.loops(cx.function).among(cx.function.blocks()).collect();
         loops.retain(|of| !of.has_property(SETTLED) && !of.has_property(SERIAL));
@@ -76,15 +87,15 @@ impl Client for Threads {
                 Err(obstacle) => remarks::blocked(cx.host, of, *obstacle),
                 Ok(_) if of.size() > budget => remarks::blocked(cx.host, of, Obstacle::Size),
                 Ok(survey) => match plan(cx, facts, of, survey) {
-                    Ok(_) if !is_forced(cx) && would_spoil_jam(cx, facts, of) => {
+                    Some(_) if !is_forced(cx) && would_spoil_jam(cx, facts, of) => {
                         remarks::blocked(cx.host, of, Obstacle::Jammed)
                     }
-                    Ok(change) => {
+                    Some(change) => {
                         budget -= of.size();
                         taken.push(of);
                         changes.push(change);
                     }
-                    Err(why) => remarks::refused(cx.host, facts.lowered, of, survey, why),
+                    None => {}
                 },
             }
         }
@@ -93,7 +104,7 @@ impl Client for Threads {
 
     fn apply(&self, cx: &Context, lowered: &Lowered, changes: Vec<Change>) {
         let freeze = |change: &Change| {
-            let of = loop_at(cx, change.survey.header);
+            let (of, lowered) = (loop_at(cx, change.survey.header), change.with_sections.as_ref().unwrap_or(lowered));
             remarks::passed(cx.host, lowered, of, change);
             let input = |leaf| change.leaves.get(&leaf).copied();
             Atoms::freeze(&change.sharing.predicate, lowered, &input, cx.host.make_preheader(of).terminator())
@@ -106,7 +117,24 @@ impl Client for Threads {
     }
 }
 
-fn plan(cx: &Context, facts: &Facts, of: Loop, survey: &Survey) -> Result<Change, Serial> {
+/// Says why, if there is no plan.
+fn plan(cx: &Context, facts: &Facts, of: Loop, survey: &Survey) -> Option<Change> {
+    let ask = |facts: &Facts| {
+        share(cx, facts, of, survey).map_err(|why| remarks::refused(cx.host, facts.lowered, of, survey, why)).ok()
+    };
+    if survey.calls.is_empty() {
+        return ask(facts);
+    }
+    let mut lowered = facts.lowered.clone();
+    survey.calls.iter().for_each(|(call, callee)| lowered.place_sections(*call, callee));
+    let analysis = Analysis::new(&lowered.ir, config(cx.options));
+    let change =
+        ask(&Facts { lowered: &lowered, analysis: &analysis, guard_steps: facts.guard_steps.clone(), claims: None });
+    drop(analysis);
+    change.map(|change| Change { with_sections: Some(lowered), ..change })
+}
+
+fn share(cx: &Context, facts: &Facts, of: Loop, survey: &Survey) -> Result<Change, Serial> {
     let lowered = facts.lowered;
     let overlaps =
         Overlaps::new(cx.host, of, survey.references.iter().map(|it| it.0).collect(), TypeTags::OfFixedLoads);
@@ -116,7 +144,15 @@ fn plan(cx: &Context, facts: &Facts, of: Loop, survey: &Survey) -> Result<Change
     region.overlaps = Some(overlaps);
 
     let loops = cx.host.loops(cx.function);
+    let sections: Vec<_> = of.blocks().into_iter().flat_map(|block| lowered.side_paths(block)).copied().collect();
+    let weight = |instruction: Value| match survey.calls.iter().find(|call| call.0 == instruction) {
+        Some((_, callee)) => callee.size.min(THREADED_SIZE_PER_FUNCTION as u64),
+        None => weight(instruction),
+    };
     let size = |header| {
+        if sections.contains(&header) {
+            return CALLEE_LOOP_SIZE;
+        }
         let inner = loop_at(cx, lowered.llvm_block(header));
         let own = inner.blocks().into_iter().filter(|&block| loops.innermost(block) == Some(inner));
         own.flat_map(Block::instructions).map(weight).sum()
@@ -125,14 +161,14 @@ fn plan(cx: &Context, facts: &Facts, of: Loop, survey: &Survey) -> Result<Change
     let shared = Shared {
         counters: survey.counters.iter().enumerate().map(counter).collect::<Result<_, _>>()?,
         pointers: row_pointers(lowered, of),
-        finite: finite_loops(cx, lowered, of),
+        finite: [finite_loops(cx, lowered, of), sections.clone()].concat(),
         size: &size,
         is_forced: is_forced(cx),
     };
     region.with_site(cx, facts, &[], |planner, site, leaves| {
         let sharing = planner.share(site, &shared)?;
-        let is_even = of.is_innermost() || Lockstep::new(of, &[]).is_some();
-        Ok(Change { survey: survey.clone(), leaves: leaves(&sharing.predicate), sharing, is_even })
+        let is_even = survey.calls.is_empty() && (of.is_innermost() || Lockstep::new(of, &[]).is_some());
+        Ok(Change { survey: survey.clone(), leaves: leaves(&sharing.predicate), sharing, is_even, with_sections: None })
     })
 }
 
@@ -161,7 +197,12 @@ impl Change {
         cx.host.form_lcssa(of);
         let latches: Vec<Block> = loops_in(cx, of).into_iter().filter_map(Loop::latch).collect();
         let region = Region { blocks: of.blocks().into_iter().chain([leave]).collect(), latch };
-        let serial = version(&region, &mut atoms, lowered, guards::weights(&self.sharing.predicate));
+        let serial = version(
+            &region,
+            &mut atoms,
+            self.with_sections.as_ref().unwrap_or(lowered),
+            guards::weights(&self.sharing.predicate),
+        );
         for latch in latches {
             serial.block(latch).terminator().add_loop_property(SERIAL, &[], Some(SERIAL));
         }

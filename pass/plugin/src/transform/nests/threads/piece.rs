@@ -103,6 +103,8 @@ fn compute_inside(blocks: &[Block], private: &[Value], frozen: &[Value]) {
 /// `noalias` if it leads to all the accesses into its object.
 fn keep_objects_apart(function: Function, survey: &Survey) {
     let ends = survey.references.iter().map(|&(reference, object)| {
+        // The pointer of a call has stayed behind in the parent.
+        let reference = Some(reference).filter(|it| it.pointer().is_none())?;
         let origin = Some(reference.origin()).filter(|it| it.is_sole && !it.object.has_opcode(LLVMGetElementPtr))?;
         Some((origin.object, object?))
     });

@@ -1,11 +1,14 @@
 //! What LLVM alone can tell of a loop: whether another thread could run a piece of it.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashSet;
 
 use super::private::private_variables;
+use crate::config::config;
 use crate::llvm::Opcode::{LLVMBr, LLVMPHI};
-use crate::llvm::{Block, Loop, Reference, Value};
-use crate::lower::{Reduction, is_thread_neutral};
+use crate::llvm::{Block, Function, Loop, Reference, Value};
+use crate::lower::{Callee, Callees, Reduction, is_thread_neutral};
 use crate::transform::Context;
 use crate::transform::nests::survey::rounds_at_spills;
 use crate::transform::versions::{has_plain_entries, jumps};
@@ -19,6 +22,8 @@ pub struct Survey {
     pub reductions: Vec<(Value, Reduction)>,
     /// The local variables that live for one iteration.
     pub private: Vec<Value>,
+    /// The calls that touch memory.
+    pub calls: Vec<(Value, Rc<Callee>)>,
     /// The accesses to all other memory, each with the one object that it goes into, if it has just one.
     pub references: Vec<(Reference, Option<Value>)>,
 }
@@ -48,24 +53,30 @@ impl Survey {
         }
         let code: Vec<Value> = blocks.iter().flat_map(|block| block.instructions()).collect();
         let private = private_variables(cx, of);
-        let mut references = Vec::new();
+        let (mut references, mut calls) = (Vec::new(), Vec::new());
         for &instruction in &code {
-            if let Some(all) = Reference::all(instruction) {
-                let origins = all.map(|it| (it, Some(it.origin()).filter(|it| it.is_sole).map(|it| it.object)));
-                references.extend(origins.filter(|it| it.1.is_none_or(|object| !private.contains(&object))));
-            } else if !(instruction.is_inert()
-                || instruction.is_marker() && instruction.operands().any(|it| private.contains(&it)))
-            {
-                return Err(Obstacle::Effect(instruction));
+            if let Some(callee) = with_callees(cx, |it| it.of_call(instruction)).filter(|callee| callee.runs_anywhere) {
+                if instruction.operands().any(Value::is_thread_dependent) {
+                    return Err(Obstacle::ThreadState);
+                }
+                references.extend(callee.references(instruction));
+                calls.push((instruction, callee));
+                continue;
+            }
+            let is_private_marker = instruction.is_marker() && instruction.operands().any(|it| private.contains(&it));
+            match Reference::all(instruction) {
+                Some(all) => references.extend(all),
+                None if instruction.is_inert() || is_private_marker => {}
+                None => return Err(Obstacle::Effect(instruction)),
             }
             if !is_thread_neutral(cx.host, instruction, true) {
-                return Err(if instruction.is_call() && !is_thread_local(instruction) {
-                    Obstacle::Effect(instruction)
-                } else {
-                    Obstacle::ThreadState
-                });
+                let is_opaque = instruction.is_call() && !is_thread_local(instruction);
+                return Err(if is_opaque { Obstacle::Effect(instruction) } else { Obstacle::ThreadState });
             }
         }
+        let with_object = |it: Reference| (it, Some(it.origin()).filter(|it| it.is_sole).map(|it| it.object));
+        let mut references: Vec<_> = references.into_iter().map(with_object).collect();
+        references.retain(|it| it.1.is_none_or(|object| !private.contains(&object)));
         if references.iter().any(|it| is_thread_local(it.0.origin().object)) {
             return Err(Obstacle::ThreadState);
         }
@@ -86,8 +97,13 @@ impl Survey {
                 _ => counters.push(phi),
             }
         }
-        Ok(Self { header: of.header(), counters, reductions, private, references })
+        Ok(Self { header: of.header(), counters, reductions, private, calls, references })
     }
+}
+
+pub fn with_callees<R>(cx: &Context, ask: impl FnOnce(&mut Callees) -> R) -> R {
+    let (tables, is_trusted) = (&mut *cx.tables.borrow_mut(), Function::has_exact_body);
+    ask(&mut Callees { host: cx.host, tables, config: config(cx.options), is_trusted })
 }
 
 /// Whether it is the address of a variable of which each thread has its own.
