@@ -138,6 +138,8 @@ pub const SLOT_GUESSES: usize = 8;
 
 // Calls
 
+/// How many parameters of a routine its result is compared with.
+pub const COMPARED_PARAMETERS: usize = 3;
 /// The most sections of one routine, and the most values in them all.
 pub const SECTIONS_PER_CALL: usize = 24;
 pub const SECTION_VALUES: usize = 400;

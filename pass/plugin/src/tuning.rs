@@ -15,6 +15,8 @@ pub const PROBES_COMPARED: usize = 8;
 /// How many calls deep bodies are read, and how many instructions in all, for the summary of one call.
 pub const SUMMARY_DEPTH: u32 = 12;
 pub const SUMMARY_INSTRUCTIONS: usize = 1000;
+/// The pass does not read a larger function for the sake of its result.
+pub const OUTCOME_INSTRUCTIONS: usize = 200;
 /// A larger function has no sections.
 pub const SECTION_INSTRUCTIONS: usize = 4000;
 /// The most calls of one function that are followed, and the most instructions that are lowered for all of them.

@@ -8,10 +8,12 @@ mod context;
 mod copy;
 mod inline;
 mod objects;
+mod outcome;
 pub(crate) mod results;
 mod sections;
 
 pub(crate) use self::context::{Callers, Context};
 pub(crate) use self::inline::inline_small_callees;
 pub use self::objects::InContext;
+pub use self::outcome::Outcome;
 pub use self::sections::{Placed, Sections};

@@ -1,17 +1,16 @@
-//! What flows back from the callees that are too large to inline: the range of the result, and that they return.
+//! What flows back from the callees that are too large to inline: what their result is, and that they return.
 
 use cranelift_entity::SecondaryMap;
-use octalias_domains::Lattice;
 
+use super::Outcome;
 use crate::config::Config;
+use crate::ir::Block;
 use crate::ir::cfg::Cfg;
-use crate::ir::program::{Body, Event, Routine};
-use crate::ir::{Block, Op, Word};
-use crate::query::Analysis;
+use crate::ir::program::{Body, Call, Event, Routine};
 
 #[derive(Clone, Default)]
 pub(crate) struct Returns {
-    result: Option<Word>,
+    result: Option<Outcome>,
     /// It has no way to end but by returning. Loops are taken to end.
     always: bool,
 }
@@ -31,26 +30,19 @@ impl Returns {
             }
         }
         let results: Option<Vec<_>> = exits.iter().map(|&(block, value)| Some((value?, block))).collect();
-        let result = results.and_then(|results| {
-            let mut ir = body.ir.clone();
-            results.iter().for_each(|&(value, at)| ir.demand(value, at));
-            let analysis = Analysis::new(&ir, config);
-            results.iter().map(|&(value, at)| analysis.range(value, at)).reduce(|a, b| a.join(&b))
-        });
+        let result = results.and_then(|results| Outcome::new(&body.ir, &body.parameters, &results, config));
         Self { result, always: cfg.order().iter().all(|&block| leads_out[block] && !body.ir.blocks[block].may_stop) }
     }
 }
 
 /// Tells a body what the routines that it calls give back.
 pub(crate) fn apply_returns(body: &mut Body, returns: &SecondaryMap<Routine, Returns>) {
-    let calls = body.calls().filter(|(_, call)| !call.inlined).map(|(block, call)| (block, call.callee, call.result));
-    for (block, callee, result) in calls.collect::<Vec<_>>() {
+    let calls: Vec<(Block, Call)> =
+        body.calls().filter(|(_, call)| !call.inlined).map(|(block, call)| (block, call.clone())).collect();
+    for (block, Call { callee, arguments, result, .. }) in calls {
         body.ir.blocks[block].may_stop &= !returns[callee].always;
-        if let Some((result, word)) = result.zip(returns[callee].result)
-            && let Op::Opaque(known) = &mut body.ir.values[result].op
-            && !known.meet(&word).is_bottom()
-        {
-            *known = known.meet(&word);
+        if let Some((result, outcome)) = result.zip(returns[callee].result.as_ref()) {
+            outcome.apply(&mut body.ir, result, &arguments);
         }
     }
 }

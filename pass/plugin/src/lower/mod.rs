@@ -16,6 +16,7 @@ mod events;
 mod float;
 mod instruction;
 mod intrinsic;
+mod outcomes;
 mod overlaps;
 mod program;
 mod reduction;
@@ -85,6 +86,7 @@ pub fn lower(host: Host, function: llvm::Function, tables: &mut Tables, purpose:
         let mut lowered = builder::Lowerer::new(host, function, tables, purpose).run();
         if purpose == Purpose::Optimise {
             aliases::forward_loads(host, function, &mut lowered);
+            outcomes::bound_results(host, function, &mut lowered, tables, config);
         }
         float::bound_conversions(host, function, &mut lowered, config);
         lowered

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use num_integer::Integer;
+use octalias_analysis::interproc::Outcome;
 use octalias_analysis::ir::{BinaryOp, Flags, Op, Value, Word};
 use octalias_domains::{Lattice, Scalar, TableSummary};
 use rustc_hash::FxHashMap;
@@ -26,6 +27,7 @@ pub struct View {
 pub struct Tables {
     views: FxHashMap<View, Option<TableSummary>>,
     pub(super) callees: FxHashMap<llvm::Function, Option<Rc<Callee>>>,
+    pub(super) outcomes: FxHashMap<llvm::Function, Option<Outcome>>,
 }
 
 impl Tables {
