@@ -93,19 +93,31 @@ KERNEL(search) {
   return -1;
 }
 
-// LLVM knows that the address of `table` is never stored, and must not find it in the context.
-static int table[256];
-// CHECK: {{^}}into_static: LoopThreaded:
+// LLVM has found that the address of `table` is never stored or passed. `p` comes out of one piece and goes into another.
+static int table[512];
+// CHECK-COUNT-2: {{^}}into_static: LoopThreaded:
 KERNEL(into_static) {
-  int *row = table + (n & 3);
-  for (long i = 0; i < m; i++) {
-    table[i] = 1;
-    if (n % 4 == 0) row[i] = 2, out[i] = table[i];
+  int *p;
+  for (long i = 0; i < 100; i++) {
+    p = &table[a[i] >> 20];
+    if (*p) out[i] = i;
   }
-  return table[0];
+  for (long i = 0; i < 100; i++) table[2 * i + (n & 1)] = 1, p[2 * i] = 2, out[i] = table[2 * i + (n & 1)];
+  return 0;
+}
+
+// CHECK: {{^}}labels: LoopNotThreaded: {{.*}} do not allow a copy
+KERNEL(labels) {
+  void *code[101], **next = code;
+  for (long i = 0; i < 100; i++) code[i] = a[i] & 63 ? &&more : &&end;
+  code[100] = &&end;
+more:
+  goto **next++;
+end:
+  return next - code;
 }
 
 OPAQUE int main(void) {
   SWEEP(rows), SWEEP(rows_in_a_chain), SWEEP(triangle), SWEEP(histograms), SWEEP(one_histogram), SWEEP(cursor);
-  SWEEP(filter), SWEEP(scratch), SWEEP(shared_scratch), SWEEP(search), SWEEP(into_static);
+  SWEEP(filter), SWEEP(scratch), SWEEP(shared_scratch), SWEEP(search), SWEEP(into_static), SWEEP(labels);
 }

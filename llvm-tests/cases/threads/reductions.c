@@ -26,6 +26,27 @@ KERNEL(swings) {
   return sum;
 }
 
+// The second loop needs the whole sum, not the last step of it.
+// CHECK-COUNT-2: {{^}}sum_then_use: LoopThreaded:
+KERNEL(sum_then_use) {
+  int sum = 0;
+  for (long i = 0; i < 100; i++) sum += a[i];
+  for (long i = 0; i < 100; i++)
+    if (a[i] & 1) out[i] = sum;
+  return 0;
+}
+
+// The test ahead of the second loop is about the factors of the product.
+// CHECK: {{^}}product_then_use: LoopThreaded:
+// CHECK: {{^}}product_then_use: LoopNotThreaded: {{.*}} reads `product` before its last step
+KERNEL(product_then_use) {
+  long product = 1;
+  if (m < 1 || m * n > 49) return 0;
+  for (long i = 0; i < m; i++) product *= 3;
+  for (long i = 0; i < 100; i++) out[i] = a[i + product] / 3;
+  return 0;
+}
+
 // CHECK: {{^}}running_sum: LoopNotThreaded: {{.*}} each iteration needs `sum`
 KERNEL(running_sum) {
   int sum = 0;
@@ -75,5 +96,5 @@ KERNEL(floats_in_any_order) {
 
 OPAQUE int main(void) {
   SWEEP(every_operator), SWEEP(swings), SWEEP(running_sum), SWEEP(sum_before_last), SWEEP(two_operators);
-  SWEEP(two_readings), SWEEP(floats), SWEEP(floats_in_any_order);
+  SWEEP(sum_then_use), SWEEP(product_then_use), SWEEP(two_readings), SWEEP(floats), SWEEP(floats_in_any_order);
 }

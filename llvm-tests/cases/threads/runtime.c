@@ -4,6 +4,8 @@
 // RUN: OMP_NUM_THREADS=3 OMP_WAIT_POLICY=passive %t | FileCheck %s -DLONG=3
 // RUN: OMP_NUM_THREADS=1 %t | FileCheck %s -DLONG=0
 
+#include <errno.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -30,7 +32,35 @@ static void report(const char *what, long n) {
   threads = 0;
 }
 
+__attribute__((noinline)) void count_from(int *to, const int *first, long n) {
+  for (long i = 0; i < n; i++) to[i] = *first + i;
+}
+
+// A level that runs no long loop has no room for the results of pieces.
+__attribute__((noinline)) long deep(long levels, long n) {
+  long sum = levels ? deep(levels - 1, n) % 1000 : 0;
+  for (long i = 0; i < n; i++) sum += i / (levels + 1);
+  return sum;
+}
+
+static void *cancelled(void *unused) {
+  pthread_cancel(pthread_self());
+  return (void *)sum_of_quotients(1000000, three);
+}
+
 int main(void) {
+  // The runtime sets `errno` as it starts.
+  static int counts[1000000];
+  errno = 1234, count_from(counts, &errno, 999997 + three);
+  // CHECK: errno: 1234 1001233 on 0
+  printf("errno: %d %d on %d\n", counts[0], counts[999999], threads);
+  // CHECK: deep: 4
+  printf("deep: %ld\n", deep(20000, three));
+  pthread_t thread;
+  void *result;
+  pthread_create(&thread, 0, cancelled, 0), pthread_join(thread, &result), threads = 0;
+  // CHECK: cancelled: 166666166667
+  printf("cancelled: %ld\n", (long)result);
   // CHECK: short: 166167 on 0
   report("short", 1000);
   // CHECK: long: 166666166667 on [[LONG]]

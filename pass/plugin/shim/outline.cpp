@@ -2,6 +2,7 @@
 #include "shim.h"
 
 #include "llvm/Analysis/LazyCallGraph.h"
+#include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Constants.h"
 #include "llvm/IR/Module.h"
 #include "llvm/Transforms/Utils/CodeExtractor.h"
@@ -13,6 +14,30 @@ bool octalias_has_call_graph(Host *host, Function *function) {
       *function->getParent());
 }
 
+bool octalias_can_outline(BasicBlock **blocks, size_t count) { return CodeExtractor(ArrayRef(blocks, count)).isEligible(); }
+
+bool octalias_uses_streaming_state(Function *function) {
+  return any_of(function->getAttributes().getFnAttrs(), [](Attribute attribute) {
+    return attribute.isStringAttribute() && attribute.getKindAsString().starts_with("aarch64_");
+  });
+}
+
+bool octalias_may_hide_global(Value *pointer) {
+  SmallVector<const Value *, 4> objects;
+  getUnderlyingObjects(pointer, objects, nullptr, /*MaxLookup=*/0);
+  return any_of(objects, [](const Value *object) {
+    auto *global = dyn_cast<GlobalValue>(object);
+    return global ? global->hasLocalLinkage() : !isa<Argument, LoadInst, CallBase, AllocaInst, ConstantData>(object);
+  });
+}
+
+void octalias_take_default_attributes(Function *function) {
+  Function *model = Function::createWithDefaultAttr(function->getFunctionType(), GlobalValue::ExternalLinkage,
+                                                    function->getAddressSpace(), "", function->getParent());
+  function->addFnAttrs(AttrBuilder(function->getContext(), model->getAttributes().getFnAttrs()));
+  model->eraseFromParent();
+}
+
 Value *octalias_outline(BasicBlock **blocks, size_t count, Text mark) {
   Function &parent = *blocks[0]->getParent();
   CodeExtractor extractor(ArrayRef(blocks, count), nullptr, /*AggregateArgs=*/false, nullptr, nullptr, nullptr,
@@ -21,6 +46,8 @@ Value *octalias_outline(BasicBlock **blocks, size_t count, Text mark) {
   if (!outlined)
     return nullptr;
   outlined->addFnAttr(mark);
+  // It speaks of the parameters of the parent.
+  outlined->removeFnAttr("modular-format");
   // At the end, the pass manager has yet to come to it, and a transaction that fails finds it behind its snapshot.
   outlined->removeFromParent();
   parent.getParent()->getFunctionList().push_back(outlined);

@@ -9,11 +9,12 @@
 use super::survey::Survey;
 use super::{Change, piece};
 use crate::llvm::Opcode::LLVMSub;
-use crate::llvm::{Block, Builder, Function, Module, Type, Value};
+use crate::llvm::{Block, Builder, Function, Module, Value};
 use crate::transform::versions::{Atoms, Counter, Region, settle};
 use crate::tuning::THREADED_PIECES;
 
 const SHARE: &str = "octalias.share";
+const WORK: &str = "octalias.work";
 
 /// The region is a loop and then a block whose phis are all that is used of it later. Returns the function that runs
 /// a piece.
@@ -25,7 +26,7 @@ pub fn share(region: &Region, Change { survey, sharing, is_even, .. }: &Change, 
     let enter = ahead.terminator().start_block();
     // These stand for values that only the new function and the call of the runtime will have.
     let [first, length, number, pieces] = [(); 4].map(|()| Builder::before(ahead.terminator()).freeze(count));
-    collect_results(region, survey, [enter, leave], number, pieces);
+    collect_results(region, survey, [ahead, enter, leave], number, pieces);
     piece::narrow(region, enter, survey, &steps, [first, length]);
     let bounds = piece::bounds(enter, [first, length], count);
     let blocks: Vec<Block> = [enter].into_iter().chain(region.blocks.iter().copied()).collect();
@@ -34,9 +35,12 @@ pub fn share(region: &Region, Change { survey, sharing, is_even, .. }: &Change, 
     bounds.into_iter().for_each(|bound| Builder::before(enter.terminator()).assume(bound));
 
     let (module, range) = (function.module(), [first, length, number]);
-    let shared: Vec<Value> = inputs.iter().copied().filter(|input| !range.contains(input)).collect();
+    let mut shared: Vec<Value> = inputs.iter().copied().filter(|input| !range.contains(input)).collect();
+    shared.sort_by_key(|input| !input.ty().is_pointer());
+    let pointers = count.ty().constant(shared.iter().filter(|input| input.ty().is_pointer()).count() as i64);
     let layout = module.struct_type(&shared.iter().map(|it| it.ty()).collect::<Vec<_>>());
-    let (context, builder) = (variable(ahead.function(), layout), Builder::before(ahead.terminator()));
+    let (context, builder) =
+        (Builder::at_start(ahead.function().entry()).alloca(layout), Builder::before(ahead.terminator()));
     shared
         .iter()
         .enumerate()
@@ -52,34 +56,40 @@ pub fn share(region: &Region, Change { survey, sharing, is_even, .. }: &Change, 
     inside.leave();
     assert!(function.is_valid() && run.is_valid(), "the piece of a threaded loop is not valid IR");
 
-    pieces.replace_uses_with(builder.call(runtime(module), &[run.as_value(), context, count, module.bit(*is_even)]));
+    pieces.replace_uses_with(
+        builder.call(runtime(module), &[run.as_value(), context, pointers, count, module.bit(*is_even)]),
+    );
     [first, length, number, pieces].into_iter().for_each(Value::erase);
     function
 }
 
 pub fn is_runtime(function: Function) -> bool {
-    function.name().starts_with("octalias.")
+    [SHARE, WORK].contains(&function.name().as_str())
 }
 
 fn runtime(module: Module) -> Function {
     if module.function(SHARE).is_none() {
         module.link(&include_str!("runtime.ll").replace("PIECES", &THREADED_PIECES.to_string()));
+        module.definitions().filter(|&it| is_runtime(it)).for_each(Function::take_default_attributes);
     }
     module.function(SHARE).expect("the support defines it")
 }
 
-fn variable(function: Function, of: Type) -> Value {
-    Builder::at_start(function.entry()).alloca(of)
-}
-
 /// Has the piece with this `number` store each result, and the code behind the loop read those of all `pieces`.
-fn collect_results(region: &Region, survey: &Survey, [enter, leave]: [Block; 2], number: Value, pieces: Value) {
+fn collect_results(region: &Region, survey: &Survey, [ahead, enter, leave]: [Block; 3], number: Value, pieces: Value) {
+    let Some(result) = leave.phis().next() else { return };
+    // The results take room on the stack only while threads run, or each level of a recursion would pay for them.
+    let (module, ahead) = (result.block().function().module(), Builder::before(ahead.terminator()));
+    let pointer = [module.pointer_type()];
+    let stack = ahead.call(module.intrinsic("llvm.stacksave", &pointer), &[]);
     let mut at = leave.terminator().start_block();
     let behind = at.terminator().start_block();
     at.terminator().erase();
     for result in leave.phis() {
-        let (of, value) = (result.ty(), result.incoming_from(region.latch));
-        let slots = variable(leave.function(), of.array(THREADED_PIECES));
+        let (value, inside) = (result.incoming_from(region.latch), Builder::before(leave.terminator()));
+        let is_address = result.may_hide_global();
+        let of = if is_address { module.address_type() } else { result.ty() };
+        let slots = ahead.alloca(of.array(THREADED_PIECES));
         let load = |builder: &Builder, index| builder.load(of, builder.offset(of, slots, index));
         let whole = match survey.reductions.iter().find(|it| it.0.incoming_from(region.latch) == value) {
             Some((phi, reduction)) => {
@@ -95,12 +105,13 @@ fn collect_results(region: &Region, survey: &Survey, [enter, leave]: [Block; 2],
             }
             None => {
                 let builder = Builder::at_end(at);
-                load(&builder, builder.binary(LLVMSub, pieces, pieces.ty().constant(1)))
+                let last = load(&builder, builder.binary(LLVMSub, pieces, pieces.ty().constant(1)));
+                if is_address { builder.pointer_at(last, result.ty()) } else { last }
             }
         };
         result.replace_uses_with(whole);
-        let builder = Builder::before(leave.terminator());
-        builder.store(result, builder.offset(of, slots, number));
+        inside.store(if is_address { inside.address(result) } else { result }, inside.offset(of, slots, number));
     }
+    Builder::at_end(at).call(module.intrinsic("llvm.stackrestore", &pointer), &[stack]);
     Builder::at_end(at).jump(behind);
 }

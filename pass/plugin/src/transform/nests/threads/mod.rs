@@ -61,7 +61,8 @@ impl Client for Threads {
         loops.retain(|of| !of.has_property(SETTLED) && !of.has_property(SERIAL));
         loops.sort_by_cached_key(|of| std::cmp::Reverse(of.blocks().len()));
         let triple = cx.function.module().triple();
-        let obstacle = if !triple.contains("-linux") || triple.contains("android") {
+        let obstacle = if !triple.contains("-linux") || triple.contains("android") || cx.function.uses_streaming_state()
+        {
             Some(Obstacle::Target)
         } else if cx.stage.placement == Placement::Named && cx.host.has_call_graph(cx.function) {
             Some(Obstacle::CallGraph)
@@ -105,14 +106,17 @@ impl Client for Threads {
     fn apply(&self, cx: &Context, lowered: &Lowered, changes: Vec<Change>) {
         let freeze = |change: &Change| {
             let (of, lowered) = (loop_at(cx, change.survey.header), change.with_sections.as_ref().unwrap_or(lowered));
-            remarks::passed(cx.host, lowered, of, change);
             let input = |leaf| change.leaves.get(&leaf).copied();
             Atoms::freeze(&change.sharing.predicate, lowered, &input, cx.host.make_preheader(of).terminator())
         };
         // All leaves are read first, because one nest's may come out of another.
         let atoms: Vec<Atoms> = changes.iter().map(freeze).collect();
+        // And each loop is closed first, so that the piece of one does not repeat a step of another.
+        let exits: Vec<Block> = changes.iter().map(|change| close(cx, loop_at(cx, change.survey.header))).collect();
         cx.function.allow_threads();
-        changes.iter().zip(atoms).for_each(|(change, atoms)| change.apply(cx, lowered, atoms));
+        for ((change, atoms), leave) in changes.iter().zip(atoms).zip(exits) {
+            change.apply(cx, change.with_sections.as_ref().unwrap_or(lowered), atoms, leave);
+        }
         assert!(cx.function.is_valid(), "a function with a threaded loop is not valid IR");
     }
 }
@@ -189,20 +193,26 @@ fn weight(instruction: Value) -> u64 {
     if is_routine && !instruction.is_marker() { CALL_SIZE } else { 1 }
 }
 
+/// Gives a loop an exit block of its own, whose phis are all that is used of it later.
+fn close(cx: &Context, of: Loop) -> Block {
+    let latch = of.latch().expect("a surveyed loop has one latch");
+    let leave = cx.host.split_edge(latch, latch.successors().find(|&to| !of.contains(to)).expect("an exit"));
+    cx.host.form_lcssa(of);
+    leave
+}
+
 impl Change {
-    fn apply(&self, cx: &Context, lowered: &Lowered, mut atoms: Atoms) {
+    fn apply(&self, cx: &Context, lowered: &Lowered, mut atoms: Atoms, leave: Block) {
         let of = loop_at(cx, self.survey.header);
         let latch = of.latch().expect("a surveyed loop has one latch");
-        let leave = cx.host.split_edge(latch, latch.successors().find(|&to| !of.contains(to)).expect("an exit"));
-        cx.host.form_lcssa(of);
+        // The predicate of a later loop may have taken the result of this one apart.
+        if let Some(&(phi, _)) = self.survey.reductions.iter().find(|(phi, reduction)| !reduction.is_hidden(of, *phi)) {
+            return remarks::blocked(cx.host, of, Obstacle::Exposed(phi));
+        }
+        remarks::passed(cx.host, lowered, of, self);
         let latches: Vec<Block> = loops_in(cx, of).into_iter().filter_map(Loop::latch).collect();
         let region = Region { blocks: of.blocks().into_iter().chain([leave]).collect(), latch };
-        let serial = version(
-            &region,
-            &mut atoms,
-            self.with_sections.as_ref().unwrap_or(lowered),
-            guards::weights(&self.sharing.predicate),
-        );
+        let serial = version(&region, &mut atoms, lowered, guards::weights(&self.sharing.predicate));
         for latch in latches {
             serial.block(latch).terminator().add_loop_property(SERIAL, &[], Some(SERIAL));
         }

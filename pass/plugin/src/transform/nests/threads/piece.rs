@@ -58,11 +58,12 @@ pub fn outline(blocks: &[Block], survey: &Survey, frozen: &[Value]) -> (Function
 /// Gives the blocks their own private variables, and their own copies of the arithmetic that leads up to them. An
 /// integer that the predicate has `frozen` is read as it was there.
 ///
-/// The new function then shows how its sizes and addresses are related. And no address of a global goes through memory,
-/// which LLVM's standing analysis of the module may have found never to happen.
+/// The new function then shows how its sizes and addresses are related. A pointer that [may hide an internal
+/// global](Value::may_hide_global) and cannot be computed again is handed over as an integer.
 fn compute_inside(blocks: &[Block], private: &[Value], frozen: &[Value]) {
     struct Copier<'a> {
         blocks: &'a [Block],
+        ahead: Builder,
         builder: Builder,
         copies: FxHashMap<Value, Value>,
     }
@@ -76,6 +77,10 @@ fn compute_inside(blocks: &[Block], private: &[Value], frozen: &[Value]) {
                 Some(LLVMGetElementPtr | LLVMBitCast | LLVMAddrSpaceCast) => {}
                 Some(LLVMAdd | LLVMSub | LLVMMul | LLVMShl | LLVMOr | LLVMZExt | LLVMSExt | LLVMTrunc) if depth > 0 => {
                 }
+                Some(_) if value.may_hide_global() => {
+                    let copy = self.builder.pointer_at(self.ahead.address(value), value.ty());
+                    return *self.copies.entry(value).or_insert(copy);
+                }
                 _ => return value,
             }
             let operands: Vec<Value> = value.operands().map(|it| self.copy(it, depth.saturating_sub(1))).collect();
@@ -88,7 +93,8 @@ fn compute_inside(blocks: &[Block], private: &[Value], frozen: &[Value]) {
     let integers = frozen.iter().filter(|it| it.ty().int_width().is_some() && !it.operand(0).is_constant());
     let variables = private.iter().map(|&variable| (variable, builder.repeat(variable, &[])));
     let copies = integers.map(|&it| (it.operand(0), it)).chain(variables).collect();
-    let mut copier = Copier { blocks, builder, copies };
+    let ahead = Builder::before(blocks[0].predecessors().next().expect("a preheader is entered").terminator());
+    let mut copier = Copier { blocks, ahead, builder, copies };
     for instruction in code {
         for (operand, index) in instruction.operands().zip(0..).collect::<Vec<_>>() {
             let copy = copier.copy(operand, RECOMPUTED_DEPTH);

@@ -28,7 +28,7 @@ pub fn passed(host: Host, lowered: &Lowered, of: Loop, change: &Change) {
 /// For what LLVM alone could tell.
 pub fn blocked(host: Host, of: Loop, obstacle: Obstacle) {
     missed(host, of, || match obstacle {
-        Obstacle::Target => "threads need a Linux target".into(),
+        Obstacle::Target => "threads need a Linux target, and a function without SME state".into(),
         Obstacle::CallGraph => "the pass cannot add a function inside a `cgscc` pipeline".into(),
         Obstacle::Size => "it, or its function, is too large".into(),
         Obstacle::Shape => "its jumps, its pragmas or its types do not allow a copy in another function".into(),
@@ -43,6 +43,7 @@ pub fn blocked(host: Host, of: Loop, obstacle: Obstacle) {
         Obstacle::Effect(call) if call.is_call() => format!("what {} does is not known{}", callee(call), line(call)),
         Obstacle::Effect(access) => format!("it has a volatile or atomic operation{}", line(access)),
         Obstacle::ThreadState => "it uses a thread-local variable or `errno`".into(),
+        Obstacle::Exposed(phi) => format!("the test ahead of a later loop reads {} before its last step", name(phi)),
         Obstacle::Rounding(phi) => format!("{} would round differently; -fassociative-math allows that", name(phi)),
     });
 }

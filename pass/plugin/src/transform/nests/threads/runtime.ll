@@ -1,6 +1,7 @@
 ; Hands the pieces of a loop to the OpenMP runtime. PIECES stands for the most that there may be.
 
 declare ptr @__errno_location()
+declare signext i32 @pthread_setcancelstate(i32 signext, ptr)
 declare signext i32 @omp_in_parallel()
 declare signext i32 @omp_get_max_threads()
 declare void @__kmpc_fork_call(ptr, i32 signext, ptr, ...)
@@ -23,21 +24,43 @@ declare i64 @llvm.ctlz.i64(i64, i1)
 ; Calls %run(%context, first iteration, iterations, number of the piece) for pieces that together make up %count
 ; iterations, and returns how many there were. If all iterations take as long, each thread gets one piece. Otherwise
 ; there are sixteen for each, and a thread takes the next when it is free.
-define internal i64 @octalias.share(ptr %run, ptr %context, i64 %count, i1 zeroext %is_even) noinline nounwind uwtable {
+;
+; The context starts with so many %pointers. If one leads to this thread's `errno`, which the runtime may set, the loop
+; stays on this thread.
+define internal i64 @octalias.share(ptr %run, ptr %context, i64 %pointers, i64 %count, i1 zeroext %is_even) noinline nounwind uwtable {
 start:
   %job = alloca %octalias.job
+  %cancelling = alloca i32
   %errno = call ptr @__errno_location()
   %saved = load i32, ptr %errno
+  ; Unlike the loop, the runtime has cancellation points. 1 is PTHREAD_CANCEL_DISABLE.
+  call signext i32 @pthread_setcancelstate(i32 signext 1, ptr %cancelling)
+  %state = load i32, ptr %cancelling
   %nested = call signext i32 @omp_in_parallel()
   %threads = call signext i32 @omp_get_max_threads()
   %is_nested = icmp ne i32 %nested, 0
   %is_single = icmp slt i32 %threads, 2
   %is_alone = or i1 %is_nested, %is_single
-  br i1 %is_alone, label %alone, label %together
+  br i1 %is_alone, label %alone, label %search
+
+search:
+  %index = phi i64 [ 0, %start ], [ %following, %compare ]
+  %is_searched = icmp eq i64 %index, %pointers
+  br i1 %is_searched, label %together, label %compare
+
+compare:
+  %field = getelementptr ptr, ptr %context, i64 %index
+  %pointer = load ptr, ptr %field
+  %frozen = freeze ptr %pointer
+  %following = add i64 %index, 1
+  %is_errno = icmp eq ptr %frozen, %errno
+  br i1 %is_errno, label %alone, label %search
 
 alone:
+  call signext i32 @pthread_setcancelstate(i32 signext %state, ptr %cancelling)
+  store i32 %saved, ptr %errno
   call void %run(ptr %context, i64 0, i64 %count, i64 0)
-  br label %done
+  ret i64 1
 
 together:
   %wide = zext i32 %threads to i64
@@ -72,13 +95,9 @@ together:
   %job.5 = insertvalue %octalias.job %job.4, i32 %schedule, 5
   store %octalias.job %job.5, ptr %job
   call void (ptr, i32, ptr, ...) @__kmpc_fork_call(ptr @octalias.place, i32 signext 1, ptr @octalias.work, ptr %job)
-  br label %done
-
-done:
-  %result = phi i64 [ 1, %alone ], [ %pieces, %together ]
-  ; The runtime makes system calls, which the loop did not.
+  call signext i32 @pthread_setcancelstate(i32 signext %state, ptr %cancelling)
   store i32 %saved, ptr %errno
-  ret i64 %result
+  ret i64 %pieces
 }
 
 ; What each thread of the team runs.

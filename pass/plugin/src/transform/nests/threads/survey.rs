@@ -42,6 +42,8 @@ pub enum Obstacle {
     ThreadState,
     /// A phi that sums or multiplies floats in their order.
     Rounding(Value),
+    /// A phi of a reduction whose partial results are used after the loop.
+    Exposed(Value),
 }
 
 impl Survey {
@@ -85,7 +87,13 @@ impl Survey {
         }
         let is_plain = leaves(latch) && latch.terminator().has_opcode(LLVMBr) && blocks.iter().copied().all(jumps);
         let is_exact = !rounds_at_spills(of) && !cx.function.has_attribute("strictfp");
-        if !(is_plain && is_exact && has_plain_entries(of) && of.may_copy() && fits_in_memory(of, &code)) {
+        if !(is_plain
+            && is_exact
+            && has_plain_entries(of)
+            && of.may_copy()
+            && Block::can_outline(&blocks)
+            && fits_in_memory(of, &code))
+        {
             return Err(Obstacle::Shape);
         }
 
@@ -111,11 +119,11 @@ fn is_thread_local(object: Value) -> bool {
     object.is_thread_dependent() || object.intrinsic() == Some("threadlocal.address") || object.locates_errno()
 }
 
-/// Whether each value that enters or leaves the loop has a fixed size.
+/// Whether each value that enters or leaves the loop has a fixed size, and is no vector of pointers.
 fn fits_in_memory(of: Loop, code: &[Value]) -> bool {
     let layout = of.header().function().module().layout();
     let inputs = code.iter().flat_map(|it| it.operands()).filter(|it| it.is_instruction() || it.is_parameter());
     let is_result = |it: &Value| it.has_opcode(LLVMPHI) || it.users().any(|user| !of.contains(user.block()));
     let types: FxHashSet<_> = inputs.chain(code.iter().copied().filter(is_result)).map(Value::ty).collect();
-    types.into_iter().all(|ty| layout.alloc_size(ty).is_some())
+    types.into_iter().all(|ty| layout.alloc_size(ty).is_some() && !ty.is_vector_of_pointers())
 }
