@@ -37,8 +37,8 @@ KERNEL(sum_then_use) {
 }
 
 // The test ahead of the second loop is about the factors of the product.
-// CHECK: {{^}}product_then_use: LoopThreaded:
 // CHECK: {{^}}product_then_use: LoopNotThreaded: {{.*}} reads `product` before its last step
+// CHECK: {{^}}product_then_use: LoopThreaded:
 KERNEL(product_then_use) {
   long product = 1;
   if (m < 1 || m * n > 49) return 0;

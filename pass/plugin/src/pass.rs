@@ -24,7 +24,7 @@ pub struct Pass {
 }
 
 enum Kind {
-    Optimise(Driver),
+    Optimise(Box<Driver>),
     DropScopes,
     Print(Options),
     Report(Options),
@@ -51,7 +51,7 @@ impl Pass {
         let report =
             |options: Options| if options.verify_report { Kind::VerifyReport(options) } else { Kind::Report(options) };
         let kind = None
-            .or_else(|| Some(options("octalias")?.map(|options| Kind::Optimise(Driver::new(options, stage)))))
+            .or_else(|| Some(options("octalias")?.map(|options| Kind::Optimise(Driver::new(options, stage).into()))))
             .or_else(|| Some(options("octalias-report")?.map(report)))
             .or_else(|| Some(options("print<octalias>")?.map(Kind::Print)))?;
         Some(kind.map(|kind| Self { name: name.into(), kind }))
@@ -60,7 +60,7 @@ impl Pass {
     /// The pass that joins a compiler's own pipeline.
     pub fn automatic(stage: Stage) -> Self {
         let kind = match Options::from_env() {
-            Ok(options) => Kind::Optimise(Driver::new(options, stage)),
+            Ok(options) => Kind::Optimise(Driver::new(options, stage).into()),
             Err(error) => Kind::Invalid(Some(format!("octalias: {error}"))),
         };
         Self { name: "octalias".into(), kind }
@@ -69,7 +69,7 @@ impl Pass {
     /// The pass that removes checks while the sums in their tests still have their `nsw`.
     pub fn early() -> Result<Self, Error> {
         let stage = Stage { placement: Placement::Early, for_size: false };
-        Ok(Self { name: EARLY.into(), kind: Kind::Optimise(Driver::new(Options::from_env()?, stage)) })
+        Ok(Self { name: EARLY.into(), kind: Kind::Optimise(Driver::new(Options::from_env()?, stage).into()) })
     }
 
     /// The pass that starts a compiler's own pipeline, if the options ask for one.

@@ -1,5 +1,6 @@
 //! The [`Sections`] of callees, each found once and after those of its own callees, and their place in a caller.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use octalias_analysis::Config;
@@ -64,8 +65,8 @@ impl Callees<'_> {
             if is_ready {
                 let callee = self.summarise(function).map(Rc::new);
                 self.tables.callees.insert(function, callee);
-            } else if !self.tables.callees.contains_key(&function) {
-                self.tables.callees.insert(function, None);
+            } else if let Entry::Vacant(entry) = self.tables.callees.entry(function) {
+                entry.insert(None);
                 if let Some(callees) = self.callees(function) {
                     stack.push((function, true));
                     stack.extend(callees.into_iter().map(|callee| (callee, false)));

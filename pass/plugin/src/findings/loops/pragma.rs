@@ -67,7 +67,8 @@ fn runs_anywhere(host: Host, of: Loop) -> Option<bool> {
     let references =
         |instructions: &[Value]| Vec::from_iter(instructions.iter().filter_map(|&it| Reference::all(it)).flatten());
     let writes: Vec<Reference> = references(&body).into_iter().filter(|reference| reference.writes).collect();
-    let is_overwritten = |read: Reference| writes.iter().any(|&write| host.may_alias(read, write));
+    let has_callee = body.iter().any(|it| it.may_write() && it.callee().is_some_and(|callee| callee.has_body()));
+    let is_overwritten = |read: Reference| has_callee || writes.iter().any(|&write| host.may_alias(read, write));
     Some(
         start.iter().chain(&body).all(|&instruction| is_thread_neutral(host, instruction, reads_errno))
             && !references(&start).into_iter().any(is_overwritten),
