@@ -13,11 +13,11 @@ use octalias_options::{Options, VARIABLE};
 
 use crate::cli::Task;
 use crate::tool::{self, LLVM_MAJOR};
-use crate::{openmp, plugin};
+use crate::{cc, openmp, plugin};
 
 /// Set for Cargo's children: the user's own wrapper, or nothing.
 const INNER_WRAPPER: &str = "OCTALIAS_INNER_WRAPPER";
-/// Set for Cargo's children if the toolchain refuses unstable flags.
+/// Set for Cargo's children if the toolchain is a stable one.
 const STABLE: &str = "OCTALIAS_STABLE_RUSTC";
 
 /// The rustc that Cargo would run, given Cargo's arguments.
@@ -50,7 +50,7 @@ pub fn run(arguments: &[OsString], options: &Options) -> Result<ExitCode> {
     let inner = env::var_os(INNER_WRAPPER).or_else(|| env::var_os("RUSTC_WRAPPER"));
     cargo.env(INNER_WRAPPER, inner.unwrap_or_default());
     cargo.env("RUSTC_WRAPPER", env::current_exe().context("cannot find the octalias binary")?);
-    if !version.contains("-nightly") && !version.contains("-dev") && env::var_os("RUSTC_BOOTSTRAP").is_none() {
+    if !version.contains("-nightly") && !version.contains("-dev") {
         cargo.env(STABLE, "1");
     }
     // Cargo has to ask for rustc's version anew, since the options are a part of the answer.
@@ -80,18 +80,35 @@ fn wrap(rustc: &mut Command) -> Result<ExitCode> {
         crate::print(format!("{version}octalias: {} {}\n", plugin::digest(), Options::from_env()?).as_bytes())?;
         return Ok(ExitCode::SUCCESS);
     }
+    let options = Options::from_env()?;
+    let name = rustc.get_args().skip_while(|argument| *argument != "--crate-name").nth(1);
+    let name = name.unwrap_or_default().to_string_lossy().into_owned();
     if rustc.get_args().any(may_optimise) {
         rustc.arg(tool::flag("-Zllvm-plugins=", &plugin::path()?));
-        if env::var_os(STABLE).is_some() {
+        if !takes_unstable_flags(&name) {
             // The flag is unlocked; the language stays stable.
             rustc.env("RUSTC_BOOTSTRAP", "1").arg("-Zallow-features=");
         }
+    } else if let Some(word) = cc::needs_optimisation(&options).or(options.verify_report.then_some("verify-report"))
+        && env::var_os("CARGO_PRIMARY_PACKAGE").is_some()
+        && !name.starts_with("build_script_")
+    {
+        eprintln!("octalias: warning: `{word}` does nothing in `{name}`, which is not optimised; add --release");
     }
     // A program that is not optimised may still link a library that is.
-    if Options::from_env()?.threads.is_some() {
+    if options.threads.is_some() {
         rustc.args(openmp::link_flags()?.into_iter().map(|flag| tool::flag("-Clink-arg=", flag.as_ref())));
     }
     tool::exec(rustc)
+}
+
+/// Whether rustc takes them for a crate, as it reads `RUSTC_BOOTSTRAP`: 1, -1, or the names of crates.
+fn takes_unstable_flags(name: &str) -> bool {
+    match env::var("RUSTC_BOOTSTRAP").unwrap_or_default().as_str() {
+        "1" => true,
+        "-1" => false,
+        names => env::var_os(STABLE).is_none() || (!name.is_empty() && names.split(',').any(|listed| listed == name)),
+    }
 }
 
 fn may_optimise(argument: &OsStr) -> bool {

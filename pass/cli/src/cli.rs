@@ -29,6 +29,11 @@ pub enum Task {
     /// Run clang++ with the plugin: CXX="octalias c++"
     #[command(name = "c++")]
     Cxx(PassedOn),
+    /// Make octalias-cc and octalias-c++, compilers of one word, as links to this command
+    LinkCompilers {
+        /// Where to make them [default: beside this command]
+        folder: Option<PathBuf>,
+    },
     /// Run cargo with the plugin loaded into rustc
     Cargo(PassedOn),
     /// Find the compilers, try the plugin in each, and say how to mend what is wrong
@@ -67,11 +72,11 @@ pub struct Check {
     #[arg(long, conflicts_with = "nests")]
     pub whole_program: bool,
 
-    /// The form of the report
-    #[arg(long, value_enum, default_value_t)]
-    pub format: Format,
+    /// The form of the report [default: text]
+    #[arg(long, value_enum)]
+    pub format: Option<Format>,
 
-    /// Write the report to a file
+    /// Write the report to a file; - is standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
 

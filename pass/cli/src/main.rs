@@ -11,6 +11,8 @@ mod cli;
 mod doctor;
 mod openmp;
 mod plugin;
+mod response_files;
+mod text_file;
 mod tool;
 
 use std::io::{self, Write};
@@ -27,10 +29,12 @@ use crate::cli::{Cli, Task};
 const TROUBLE: u8 = 2;
 
 fn main() -> ExitCode {
-    cargo::serve_as_wrapper().unwrap_or_else(|| run(Cli::parse())).unwrap_or_else(|error| {
-        eprintln!("octalias: {error:#}");
-        ExitCode::from(TROUBLE)
-    })
+    cc::serve_as_compiler().or_else(cargo::serve_as_wrapper).unwrap_or_else(|| run(Cli::parse())).unwrap_or_else(
+        |error| {
+            eprintln!("octalias: {error:#}");
+            ExitCode::from(TROUBLE)
+        },
+    )
 }
 
 fn run(cli: Cli) -> Result<ExitCode> {
@@ -41,6 +45,7 @@ fn run(cli: Cli) -> Result<ExitCode> {
         Task::Cc(rest) => return cc::run("gcc", &rest.arguments, &options()?),
         Task::Cxx(rest) => return cc::run("g++", &rest.arguments, &options()?),
         Task::Cargo(rest) => return cargo::run(&rest.arguments, &options()?),
+        Task::LinkCompilers { folder } => return cc::link_compilers(folder.as_deref()),
         Task::Doctor => return doctor::run(&options()?),
         Task::PluginPath => output = [plugin::path()?.as_os_str().as_bytes(), b"\n"].concat(),
         Task::Completions { shell } => clap_complete::generate(shell, &mut Cli::command(), "octalias", &mut output),

@@ -53,7 +53,7 @@ impl Tool {
 }
 
 /// The programs that a shell would consider for `name`, as absolute paths.
-fn search(name: &OsStr) -> impl Iterator<Item = PathBuf> + use<> {
+pub fn search(name: &OsStr) -> impl Iterator<Item = PathBuf> + use<> {
     let candidates = if name.as_encoded_bytes().contains(&b'/') {
         vec![name.into()]
     } else {
@@ -66,9 +66,15 @@ fn is_program(path: &Path) -> bool {
     path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.permissions().mode() & 0o111 != 0)
 }
 
-/// Whether `clang` has an lld of its own version.
+/// Whether `clang` finds an lld of its own version. It is asked, since it may be a link to a cache.
 pub fn has_lld(clang: &Path) -> bool {
-    clang.canonicalize().is_ok_and(|clang| is_program(&clang.with_file_name("ld.lld")))
+    output_of(Command::new(clang).arg("-print-prog-name=ld.lld")).is_ok_and(|path| is_lld(Path::new(path.trim_end())))
+}
+
+/// Whether a linker is lld for ELF, of the plugin's version.
+pub fn is_lld(linker: &Path) -> bool {
+    let is_right = |text: String| text.contains(&format!("LLD {LLVM_MAJOR}.")) && text.contains("GNU linkers");
+    output_of(Command::new(linker).arg("--version")).is_ok_and(is_right)
 }
 
 fn check_version(path: PathBuf) -> Result<PathBuf> {

@@ -142,6 +142,9 @@ pub struct Extent {
     /// How many units are touched, unless that is one element.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub length: Option<String>,
+    /// The most units that are touched, if their number has no name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_length: Option<String>,
     /// How many units the object holds.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub size: Option<String>,

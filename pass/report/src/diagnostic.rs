@@ -109,7 +109,7 @@ fn describe_access(accesses: &[Access]) -> Diagnostic<'_> {
     };
     let calls = access.calls.iter();
     let mut diagnostic = Diagnostic {
-        label: access.extent.as_ref().and_then(|extent| describe_extent(extent, access.object.as_deref())),
+        label: access.extent.as_ref().and_then(|extent| describe_extent(extent, access)),
         related: calls.map(|c| (&c.location, format!("when `{}` calls `{}` here", c.function, c.callee))).collect(),
         help: (rule == Rule::BudgetSpent).then(|| "`--options effort=high` raises the budget".into()),
         access: Some(access),
@@ -120,7 +120,7 @@ fn describe_access(accesses: &[Access]) -> Diagnostic<'_> {
 }
 
 /// "index `i` is between 0 and `n`; `a` holds `n` elements"
-fn describe_extent(extent: &Extent, object: Option<&str>) -> Option<String> {
+fn describe_extent(extent: &Extent, access: &Access) -> Option<String> {
     let noun = match extent.unit {
         Unit::Elements => "index",
         Unit::Bytes => "offset",
@@ -139,8 +139,12 @@ fn describe_extent(extent: &Extent, object: Option<&str>) -> Option<String> {
         (Some(index), None) => Some(format!("{noun} {index} has no known bound")),
         (None, None) => None,
     };
-    let length = extent.length.as_ref().map(|length| format!("the length is {}", amount(length, extent.unit)));
-    let holder = object.map_or("the object".into(), quoted);
+    let length = match (&extent.length, &extent.max_length) {
+        (Some(length), _) => Some(format!("the length is {}", amount(length, extent.unit))),
+        (_, Some(most)) => Some(format!("the length is at most {}", amount(most, extent.unit))),
+        _ => (access.beyond.is_some() && extent.unit == Unit::Bytes).then(|| "the length has no known bound".into()),
+    };
+    let holder = access.object.as_deref().map_or("the object".into(), quoted);
     let size = extent.size.as_ref().map(|size| format!("{holder} holds {}", amount(size, extent.unit)));
     let clauses: Vec<_> = [position, length, size].into_iter().flatten().collect();
     (!clauses.is_empty()).then(|| clauses.join("; "))

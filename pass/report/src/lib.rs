@@ -22,4 +22,4 @@ pub use group::group_warnings;
 pub use octalias_findings::*;
 pub use rule::Policy;
 pub use source::Sources;
-pub use suppress::apply_suppressions;
+pub use suppress::{IdleComment, apply_suppressions};

@@ -45,6 +45,10 @@ impl Sources {
         self.0.insert(name, lines);
     }
 
+    pub(crate) fn files(&self) -> impl Iterator<Item = (&str, &[Line])> {
+        self.0.iter().map(|(name, lines)| (name.as_str(), lines.as_slice()))
+    }
+
     pub(crate) fn lines(&self, file: &str) -> &[Line] {
         self.0.get(file).map_or(&[], Vec::as_slice)
     }

@@ -51,6 +51,8 @@ impl Judge<'_> {
             Some(bytes) => Sum::constant(bytes),
             None => length.clone(),
         };
+        let longest = self.analysis.range(check.size, check.block).range(Unsigned).hi();
+        let longest = longest.filter(|&bytes| bytes <= MAX_TELLING_BOUND && !in_elements && spell(&size).is_none());
         Extent {
             object,
             in_elements,
@@ -58,6 +60,7 @@ impl Judge<'_> {
             min: limit(Side::Low),
             max: limit(Side::High),
             length: spell(&size).filter(|_| !in_elements),
+            max_length: longest.map(|bytes| bytes.to_string()),
             size: spell(&length).filter(|_| fence.strength != Strength::AtLeast),
         }
     }

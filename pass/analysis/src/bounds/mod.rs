@@ -86,6 +86,8 @@ pub struct Extent {
     pub max: Option<String>,
     /// How many bytes are touched, unless that is one element.
     pub length: Option<String>,
+    /// The most that a length with no name can be.
+    pub max_length: Option<String>,
     pub size: Option<String>,
 }
 

@@ -13,7 +13,7 @@ use octalias_report::{NoteKind, Report, json};
 
 use super::remarks::Recorded;
 use super::unit::{Language, Unit};
-use super::{flags, pragmas, remarks};
+use super::{flags, openmp, pragmas, remarks};
 use crate::{plugin, tool};
 
 const REPORT_PASS: &str = "octalias-report";
@@ -48,9 +48,7 @@ impl Analyser {
 
     /// The findings of a unit. Whatever else the plugin says, such as statistics, is shown above `progress`.
     pub fn analyse(&self, unit: &Unit, progress: &ProgressBar, pragmas: Pragmas) -> Result<Report> {
-        let file = File::open(unit.path()).context("cannot be read")?;
-        ensure!(!file.metadata()?.is_dir(), "is a folder; name its files, or give -p the project's build folder");
-        let language = unit.language().context("is not C, C++, .ll or .bc by its name; for C, add `-- -x c`")?;
+        let (file, language) = unit.open()?;
         let (clang, mut flags) =
             (self.clang.as_ref().filter(|_| language != Language::Ir), flags::for_check(&unit.flags));
         let output = match clang {
@@ -63,6 +61,12 @@ impl Analyser {
             progress.suspend(|| eprint!("{said}"));
         }
         let mut report = json::parse(&output.stdout).context("the plugin's findings cannot be read")?;
+        if let Some((clang, mut flags)) = clang.zip(openmp::serial_flags(&report, &flags))
+            && let Ok(serial) = self.run_on_source(clang, unit, &mut flags)
+        {
+            openmp::add_serial_overruns(&mut report, json::parse(&serial.stdout).unwrap_or_default());
+        }
+        openmp::name_regions(&mut report);
         report.notes.retain(|note| language == Language::Ir || note.kind != NoteKind::Optimised);
         match (clang, pragmas) {
             (Some(clang), Pragmas::Tried) => {
@@ -179,8 +183,11 @@ pub fn past_byte_order_mark(mut file: File) -> Result<File> {
 pub fn compiler(clang: &Path, unit: &Unit, flags: &[String], more: Vec<OsString>) -> Command {
     let mut command = Command::new(clang);
     command.current_dir(&unit.directory).args(flags).args(more).args(["-o", "-"]);
-    if let Some(Language::Header(language)) = unit.language() {
-        command.args(["-x", language]);
+    match unit.language() {
+        // Its inline functions are there for others to call.
+        Some(Language::Header(language)) => _ = command.args(["-femit-all-decls", "-x", language]),
+        Some(Language::Module) => _ = command.args(["-x", "c++"]),
+        _ => {}
     }
     let looks_like_flag = unit.file.to_string_lossy().starts_with(['-', '@']);
     command.arg(Path::new(if looks_like_flag { "." } else { "" }).join(&unit.file));

@@ -11,7 +11,8 @@ use anyhow::{Context, Result, bail, ensure};
 use octalias_report::{Baseline, BaselineError, Report, Sources};
 
 use super::file_names::{FileNames, real};
-use super::{output, text_file};
+use super::output;
+use crate::text_file;
 
 pub struct BaselineFile<'a> {
     path: &'a Path,

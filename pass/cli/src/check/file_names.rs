@@ -25,6 +25,13 @@ impl FileNames {
         Self { current_folder: real(Path::new(".")), given, used: BTreeMap::new() }
     }
 
+    /// Names that are relative wherever they can be, however the command line spells them.
+    pub fn relative(given: &[PathBuf]) -> Self {
+        let mut names = Self::new(given);
+        names.given.retain(|path, name| !path.starts_with(&names.current_folder) && Path::new(name).is_relative());
+        names
+    }
+
     /// Gives the files in the report of a unit their names, and drops what is only the business of system headers. An
     /// empty name stands for the unit itself.
     pub fn rename(&mut self, report: &mut Report, unit: &Unit) {
@@ -92,7 +99,8 @@ pub fn real(path: &Path) -> PathBuf {
 }
 
 pub fn system_folders(unit: &Unit) -> Vec<PathBuf> {
-    unit.values("-isystem").chain(SYSTEM_HEADERS).map(|folder| real(&unit.directory.join(folder))).collect()
+    let given = unit.values("-isystem").chain(unit.values("-idirafter"));
+    given.chain(SYSTEM_HEADERS).map(|folder| real(&unit.directory.join(folder))).collect()
 }
 
 /// An overrun in a library's inline function, such as `std::array::operator[]`, under a call from the program.

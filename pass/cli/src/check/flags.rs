@@ -35,12 +35,14 @@ const DROPPED_PREFIXES: &[&str] = &[
     "-ffile-",
     "-fdiagnostics-",
     "-fcolor-diagnostics",
+    "-fmodule-output",
+    "-fpch-",
     "-fplugin",
     "-fpass-plugin",
 ];
 
 /// Kept with the argument after them, whatever that looks like.
-const KEPT_WITH_VALUE: &[&str] = &["-D", "-U", "-I", "-include", "-imacros", "-isystem", "-Xclang", "-Xpreprocessor"];
+const KEPT_WITH_VALUE: &[&str] = &["-D", "-U", "-I", "-imacros", "-isystem", "-Xclang", "-Xpreprocessor"];
 
 /// `-O1` for type-based alias information and no `optnone`, though no pass runs. Lifetime markers would send every
 /// `break` and `return` through a shared clean-up block, which hides their conditions. Fortified library calls would
@@ -95,6 +97,8 @@ fn meaning<'b>(build: &'b [String], also: &[&str]) -> (Vec<&'b str>, &'b str) {
         match (flag, rest.as_slice()) {
             // A precompiled header fits only the flags that made it, and its text is included as well.
             ("-Xclang", ["-include-pch", "-Xclang", _, ..]) => _ = rest.nth(2),
+            // The driver would take a precompiled header that lies beside the text.
+            ("-include", [_, ..]) => kept.extend(["-Xclang", "-include", "-Xclang"].into_iter().chain(rest.next())),
             _ if DROPPED_WITH_VALUE.contains(&flag) => _ = rest.next(),
             _ if KEPT_WITH_VALUE.contains(&flag) => kept.extend([flag].into_iter().chain(rest.next())),
             _ if flag.starts_with("-Wp,-D") || flag.starts_with("-Wp,-U") => kept.extend(flag.split(',').skip(1)),

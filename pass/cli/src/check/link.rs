@@ -81,13 +81,12 @@ fn link(compiled: impl Iterator<Item = (PathBuf, Headers)>, units: &[Unit], fold
 
 /// Writes the IR of a unit, and gives the headers that it includes.
 fn compile(unit: &Unit, analyser: &Analyser, module: &Path) -> Result<Headers> {
-    let Some(clang) = analyser.clang.as_ref().filter(|_| unit.language() != Some(Language::Ir)) else {
-        let mut file = past_byte_order_mark(File::open(unit.path()).context("cannot be read")?)?;
+    let (file, language) = unit.open()?;
+    let Some(clang) = analyser.clang.as_ref().filter(|_| language != Language::Ir) else {
+        let mut file = past_byte_order_mark(file)?;
         std::io::copy(&mut file, &mut File::create(module)?).context("cannot be read")?;
         return Ok(Headers::new());
     };
-    File::open(unit.path()).context("cannot be read")?;
-    unit.language().context("is not C, C++, .ll or .bc by its name; for C, add `-- -x c`")?;
     let mut flags = flags::for_check(&unit.flags);
     loop {
         let mut command = compiler(clang, unit, &flags, vec!["-H".into(), "-fshow-skipped-includes".into()]);

@@ -6,20 +6,22 @@ mod database;
 mod file_names;
 mod flags;
 mod link;
+mod openmp;
 mod output;
 mod pragmas;
 mod remarks;
-mod text_file;
+mod toolchain;
 mod unit;
 
 use std::io;
+use std::path::Path;
 use std::process::ExitCode;
 
 use anstream::{AutoStream, ColorChoice};
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 use octalias_options::Options;
-use octalias_report::{Failure, Policy, Report, Sources, html, json, sarif, text};
+use octalias_report::{Failure, IdleComment, Policy, Report, Sources, html, json, sarif, text};
 use rayon::prelude::*;
 
 use self::analyse::{Analyser, Pragmas};
@@ -36,7 +38,10 @@ pub fn run(check: &Check, options: &Options) -> Result<ExitCode> {
     let baseline_file = check.baseline.as_ref().or(check.write_baseline.as_ref()).map(|path| BaselineFile::new(path));
     let baseline = baseline_file.as_ref().filter(|_| check.baseline.is_some()).map(BaselineFile::read).transpose()?;
     ensure_nothing_is_lost(check, &units)?;
-    let mut names = FileNames::new(&check.files);
+    let mut names = match check.format {
+        Some(Format::Sarif) => FileNames::relative(&check.files),
+        _ => FileNames::new(&check.files),
+    };
     let (units, mut reports) = match check.whole_program {
         true => link::analyse_together(units, check, options)?,
         false => analyse_all(&units, check, options).map(|reports| (units, reports))?,
@@ -46,8 +51,9 @@ pub fn run(check: &Check, options: &Options) -> Result<ExitCode> {
     }
     let mut report = Report::merged(reports);
     let sources = names.sources();
-    octalias_report::apply_suppressions(&mut report, &sources);
-
+    for IdleComment { location, problem } in octalias_report::apply_suppressions(&mut report, &sources) {
+        eprintln!("octalias: {}:{}: warning: this comment does nothing: {problem}", location.file, location.line);
+    }
     for Failure { file, message } in &report.failures {
         eprintln!("octalias: {file}: {message}");
     }
@@ -58,21 +64,29 @@ pub fn run(check: &Check, options: &Options) -> Result<ExitCode> {
     octalias_report::group_warnings(&mut report);
     let policy = Policy { all: check.all, loops: check.loops, strict: check.strict };
     let document = render(&report, &sources, policy, check);
-    match &check.output {
+    match output_file(check) {
         Some(path) => {
             output::ensure_no_input(path, names.all().map(|(_, file)| file).chain(check.write_baseline.as_deref()))?;
             output::write_whole(path, document.as_bytes())?;
+            let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+            if check.format.is_none() && ["json", "sarif", "html"].contains(&extension.as_str()) {
+                eprintln!("octalias: warning: {} has text in it; add `--format {extension}`", path.display());
+            }
         }
         None => crate::print(document.as_bytes())?,
     }
     Ok(ExitCode::from(if report.failures.is_empty() { policy.fails(&report).into() } else { crate::TROUBLE }))
 }
 
+fn output_file(check: &Check) -> Option<&Path> {
+    check.output.as_deref().filter(|path| path.as_os_str() != "-")
+}
+
 /// Refuses, before any work is done, to write over a file that the check reads.
 fn ensure_nothing_is_lost(check: &Check, units: &[Unit]) -> Result<()> {
     let database = check.project.as_deref().map(database::path);
     let inputs = Vec::from_iter(units.iter().map(Unit::path).chain(database).chain(check.baseline.clone()));
-    for path in check.output.iter().chain(&check.write_baseline) {
+    for path in output_file(check).into_iter().chain(check.write_baseline.as_deref()) {
         output::ensure_no_input(path, &inputs)?;
     }
     check.write_baseline.iter().try_for_each(|path| BaselineFile::new(path).ensure_replaceable())
@@ -84,7 +98,7 @@ fn analyse_all(units: &[Unit], check: &Check, options: &Options) -> Result<Vec<R
     let progress = if units.len() > 1 { ProgressBar::new(units.len() as u64) } else { ProgressBar::hidden() };
     progress
         .set_style(ProgressStyle::with_template("Checking [{bar:30}] {pos}/{len} {wide_msg}")?.progress_chars("=> "));
-    let shows_loops = check.all || check.loops || matches!(check.format, Format::Json | Format::Html);
+    let shows_loops = check.all || check.loops || matches!(check.format, Some(Format::Json | Format::Html));
     let pragmas = if shows_loops { Pragmas::Tried } else { Pragmas::Omitted };
     let analyse = |unit: &Unit| {
         progress.set_message(unit.file.file_name().unwrap_or_default().to_string_lossy().into_owned());
@@ -103,9 +117,9 @@ fn analyse_all(units: &[Unit], check: &Check, options: &Options) -> Result<Vec<R
 }
 
 fn render(report: &Report, sources: &Sources, policy: Policy, check: &Check) -> String {
-    match check.format {
+    match check.format.unwrap_or_default() {
         Format::Text => {
-            let colour = check.output.is_none() && AutoStream::choice(&io::stdout()) != ColorChoice::Never;
+            let colour = output_file(check).is_none() && AutoStream::choice(&io::stdout()) != ColorChoice::Never;
             text::render(report, sources, policy, colour)
         }
         Format::Json => json::render(report),

@@ -1,6 +1,11 @@
 //! A file to analyse, and how its build compiles it.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::response_files;
 
 pub struct Unit {
     /// Where the compiler runs.
@@ -17,6 +22,8 @@ pub struct Unit {
 pub enum Language {
     /// C or C++, as clang tells from the name or from `-x`.
     Source,
+    /// The interface of a C++ module. As plain C++ it needs no file for its precompiled form.
+    Module,
     /// A header, and the `-x` under which clang compiles it instead of precompiling it.
     Header(&'static str),
     Ir,
@@ -25,9 +32,12 @@ pub enum Language {
 impl Language {
     pub fn of(file: &Path) -> Option<Self> {
         match file.extension()?.to_str()? {
-            "c" | "i" | "cc" | "cp" | "cpp" | "cxx" | "c++" | "C" | "CC" | "CPP" | "ii" => Some(Self::Source),
+            "c" | "i" | "cc" | "cp" | "cpp" | "cxx" | "c++" | "C" | "CC" | "CPP" | "CXX" | "C++" | "ii" => {
+                Some(Self::Source)
+            }
+            "cppm" | "ccm" | "cxxm" | "c++m" | "iim" => Some(Self::Module),
             "h" => Some(Self::Header("c")),
-            "hh" | "hpp" | "hxx" | "H" => Some(Self::Header("c++")),
+            "hh" | "hpp" | "hxx" | "h++" | "H" => Some(Self::Header("c++")),
             "ll" | "bc" => Some(Self::Ir),
             _ => None,
         }
@@ -37,7 +47,25 @@ impl Language {
 impl Unit {
     /// A file from the command line.
     pub fn given(file: &Path, flags: &[String]) -> Self {
-        Self { directory: ".".into(), file: file.into(), flags: flags.into(), foreign_flags: false }
+        let flags = response_files::expand(flags.to_vec(), Path::new("."));
+        Self { directory: ".".into(), file: file.into(), flags, foreign_flags: false }
+    }
+
+    /// The file and its language, or the reason why it cannot be compiled.
+    pub fn open(&self) -> Result<(File, Language)> {
+        ensure!(self.directory.is_dir(), "is compiled in {}, and there is no such folder", self.directory.display());
+        let file = File::open(self.path()).context(match self.foreign_flags {
+            true => "cannot be read (if the build generates it, build first)",
+            false => "cannot be read",
+        })?;
+        ensure!(!file.metadata()?.is_dir(), "is a folder; name its files, or give -p the project's build folder");
+        let language = self.language().context("is not C, C++, .ll or .bc by its name; for C, add `-- -x c`")?;
+        if let Some(name) = self.flags.iter().find_map(|flag| flag.strip_prefix('@')) {
+            bail!(
+                "its flags are in {name}, which cannot be read or includes itself (if the build writes it, build first)"
+            );
+        }
+        Ok((file, language))
     }
 
     pub fn path(&self) -> PathBuf {
@@ -55,7 +83,10 @@ impl Unit {
     pub fn language(&self) -> Option<Language> {
         match (self.values("-x").last(), Language::of(&self.file)) {
             (None | Some("none"), by_name) | (_, by_name @ Some(Language::Ir)) => by_name,
+            (Some("c-header"), _) | (Some("c"), Some(Language::Header(_))) => Some(Language::Header("c")),
+            (Some("c++-header"), _) | (Some("c++"), Some(Language::Header(_))) => Some(Language::Header("c++")),
             (Some("c" | "c++" | "cpp-output" | "c++-cpp-output"), _) => Some(Language::Source),
+            (Some("c++-module"), _) => Some(Language::Module),
             (Some(_), _) => None,
         }
     }

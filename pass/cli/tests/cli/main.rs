@@ -2,10 +2,13 @@
 
 mod bad_input;
 mod baseline;
+mod build_systems;
 mod builds;
 mod check;
 mod installation;
 mod projects;
 mod sandbox;
+mod silence;
 mod threads;
 mod warnings;
+mod wrappers;

@@ -68,6 +68,7 @@ fn input_is_followed_to_the_index() {
         external("getchar", false),
         external("getenv", false),
         external("argv", false),
+        external("argc", false),
         Some((InputKind::Buffer, "data[0]", false)),
         Some((InputKind::Argument, "i", false)),
         None,

@@ -124,13 +124,8 @@ impl Writer<'_> {
             Labelled::Value(pointer) | Labelled::Access { pointer, .. } => self.names.object(pointer),
         });
         let extent = extent.filter(|extent| *extent != Extent { object: extent.object, ..Extent::default() });
-        let extent = extent.map(|Extent { in_elements, index, min, max, length, size, .. }| report::Extent {
-            unit: unit(in_elements),
-            index,
-            min,
-            max,
-            length,
-            size,
+        let extent = extent.map(|Extent { in_elements, index, min, max, length, max_length, size, .. }| {
+            report::Extent { unit: unit(in_elements), index, min, max, length, max_length, size }
         });
         let access = report::Access {
             location: location(instruction),

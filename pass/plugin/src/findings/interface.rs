@@ -55,6 +55,17 @@ pub fn internalise(module: Module) {
     }
 }
 
+/// If the module is a header that is checked by itself, opens what is `static` in it to the files that include it.
+pub fn open_header(module: Module) {
+    let name = module.name();
+    let extension = name.rsplit_once('.').map_or("", |parts| parts.1);
+    if ["h", "H", "hh", "hpp", "hxx", "h++"].contains(&extension) {
+        // A literal or a function's own variable has a dot in its name.
+        let symbols = module.definitions().map(Function::as_value).chain(module.global_variables());
+        symbols.filter(|symbol| !symbol.name().contains('.')).for_each(Value::make_external);
+    }
+}
+
 /// The identifier by which a header would name a symbol: `push` for `Stack<int>::push`.
 fn word(symbol: Value) -> String {
     let declared = symbol.as_function().map(Names::of_function).or_else(|| Some(symbol.source_variable()?.0));

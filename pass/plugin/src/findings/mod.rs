@@ -39,6 +39,7 @@ pub fn report(host: Host, module: Module, options: &Options, claims: &mut Vec<ve
     let functions: Vec<Function> = module.definitions().collect();
     let mut report = Report { notes: notes(&functions), ..Report::default() };
     interface::internalise(module);
+    interface::open_header(module);
     let statements = prepare(host, &functions);
     let mut tables = Tables::default();
     let (mut found, mut conflicts) = (Vec::new(), Vec::new());

@@ -87,7 +87,7 @@ impl<'a> Causes<'a> {
         let (kind, id) = match value.opcode() {
             Some(Opcode::LLVMLoad) => self.place(value.operand(0), value.block().function()),
             Some(_) => (CauseKind::Result, format!("{}.{name}()", value.block().function().name())),
-            None => (CauseKind::Parameter, format!("{}.{name}", owner(value)?.name())),
+            None => (CauseKind::Parameter, format!("{}.{name}", self.owner(value)?.name())),
         };
         Some(Cause { location, kind, name, id })
     }
@@ -95,7 +95,7 @@ impl<'a> Causes<'a> {
     /// The place and the name of a load, a parameter or a call.
     fn source(&self, value: Value) -> Option<(Location, String)> {
         if value.is_parameter() {
-            return Some((declaration(owner(value)?), self.names.of(value)?));
+            return Some((declaration(self.owner(value)?), self.names.of(value)?));
         }
         let name = match value.opcode()? {
             Opcode::LLVMLoad => self.names.accessed_place(value).or_else(|| self.names.of(value))?,
@@ -103,6 +103,11 @@ impl<'a> Causes<'a> {
             _ => return None,
         };
         Some((location(value), name))
+    }
+
+    fn owner(&self, parameter: Value) -> Option<Function> {
+        let declaring = || self.functions.iter().copied().find(|it| it.parameters().any(|other| other == parameter));
+        parameter.users().next().map(|user| user.block().function()).or_else(declaring)
     }
 
     /// What identifies the memory at an address. All elements of an array are one, and a field is one in all structs.
@@ -122,10 +127,6 @@ impl<'a> Causes<'a> {
         let scope = if address.is_global() { String::new() } else { function.name() + "." };
         (CauseKind::Memory, format!("{scope}{}{targets}", self.names.object(address).unwrap_or_default()))
     }
-}
-
-fn owner(parameter: Value) -> Option<Function> {
-    parameter.users().find(|user| user.is_instruction()).map(|user| user.block().function())
 }
 
 fn declaration(function: Function) -> Location {

@@ -66,6 +66,7 @@ impl Describer<'_> {
         self.allocation(call);
         self.aligned_allocation(call);
         self.thread_local(call);
+        self.first_iteration(call);
     }
 
     fn allocation(&mut self, call: llvm::Value) -> Option<()> {

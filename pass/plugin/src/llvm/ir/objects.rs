@@ -104,6 +104,14 @@ impl Value {
         }
     }
 
+    /// Lets other modules name a global.
+    pub fn make_external(self) {
+        if self.linkage().local {
+            // SAFETY: it is a global.
+            unsafe { LLVMSetLinkage(self.raw(), LLVMLinkage::LLVMExternalLinkage) }
+        }
+    }
+
     /// What a global variable holds when the program starts, if this module decides that.
     pub fn initialiser(self) -> Option<Value> {
         // SAFETY: it is a global variable.

@@ -7,6 +7,7 @@
 mod algorithms;
 mod buffers;
 mod format;
+mod openmp;
 mod printing;
 mod reentry;
 mod results;
