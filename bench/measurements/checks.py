@@ -11,10 +11,12 @@ from ..libraries import BZIP2, ZLIB, Library
 from ..markdown import change, ratio, source_line, table
 from ..request import Request
 from ..sources import locked, pinned_version, sample_data
-from ..toolchain import CACHE, HARDENING, OPTIMISED, PLAIN, VERIFIED, Variant
+from ..toolchain import CACHE, HARDENING, OPTIMISED, OPTIONS, PLAIN, VERIFIED, Variant
 
 ROUNDS = 9
 NOWHERE = Place(Path("unknown"), 0, "")
+BY_PROOF = Variant("proof", f"{OPTIONS} no-split no-guards no-jam no-collapse no-distribute".strip())
+"""Copies nothing, so a check that is gone was proved never to fail."""
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,15 @@ class Built:
     """None under `--quick`."""
 
 
+def is_own(place: Place) -> bool:
+    """Not in Rust's standard library, nor in the function whose name is clang's message for a trap."""
+    return not place.file.is_relative_to("/rustc") and not place.function.startswith("__clang_trap_msg")
+
+
 def find_checks(files: list[Path], callee: str) -> Counter[Place]:
-    """Counts each check at the innermost of its places that lies outside Rust's standard library."""
+    """Counts each check at the innermost of its places that is the program's own."""
     return Counter(
-        next((place for place in module.places(call) if not place.file.is_relative_to("/rustc")), NOWHERE)
+        next(filter(is_own, module.places(call)), NOWHERE)
         for module in map(Module, files)
         for call in module.calls(callee)
     )
@@ -59,7 +66,7 @@ def list_checks(name: str, before: Counter[Place], after: Counter[Place]) -> str
         file = str(place.file).rpartition("/src/")[2] if place.file.suffix == ".rs" else place.file.name
         return [f"{file}:{place.line}", place.function.partition("<")[0], source, before[place], after[place]]
 
-    return table([name, "Function", "Source", "Plain", "With octalias"], map(row, sorted(before | after)), 3)
+    return table([name, "Function", "Source", "Plain", "By proof"], map(row, sorted(before | after)), 3)
 
 
 def measure(request: Request) -> str:
@@ -73,13 +80,13 @@ def measure(request: Request) -> str:
             variant: build_crate(item, variant, request)
             if isinstance(item, Crate)
             else build_library(item, variant, request)
-            for variant in ([PLAIN, OPTIMISED] if request.quick else [PLAIN, OPTIMISED, VERIFIED])
+            for variant in ([PLAIN, BY_PROOF] if request.quick else [PLAIN, BY_PROOF, OPTIMISED, VERIFIED])
         }
         count = {variant: built.checks.total() for variant, built in builds.items()}
         totals.setdefault("**Rust**" if isinstance(item, Crate) else "**C**", Counter()).update(count)
         counts.append((f"{item.name} {pinned_version(item.name)}" if isinstance(item, Crate) else item.name, count))
         if request.listing:
-            lists.append(list_checks(item.name, builds[PLAIN].checks, builds[OPTIMISED].checks))
+            lists.append(list_checks(item.name, builds[PLAIN].checks, builds[BY_PROOF].checks))
         if drivers := {variant: built.driver for variant, built in builds.items() if built.driver}:
             data = item.make_input(request.scratch) if isinstance(item, Crate) else sample
             seconds = run_drivers(item.name, drivers, data, ROUNDS)
@@ -87,10 +94,10 @@ def measure(request: Request) -> str:
             times.append([item.name, f"{plain * 1000:.0f}", f"{optimised * 1000:.0f}", ratio(plain, optimised)])
 
     rows = [
-        [name, count[PLAIN], count[OPTIMISED], change(count[PLAIN], count[OPTIMISED])]
+        [name, count[PLAIN], count[BY_PROOF], change(count[PLAIN], count[BY_PROOF])]
         for name, count in [*counts, *totals.items()]
     ]
-    parts = [*lists, table(["Checks in", "Plain", "With octalias", "Change"], rows)]
+    parts = [*lists, table(["Checks in", "Plain", "By proof", "Change"], rows)]
     if times:
         parts.append(table(["Driver of", "Plain (ms)", "With octalias", "Speed-up"], times))
         parts.append("Every driver writes the same bytes plain, with the plugin and in verify mode.")

@@ -19,6 +19,7 @@ fn summaries_hold_every_entry() {
             assert!(table.values().contains(entry) && (chosen.contains(entry) || !indices.contains(index)));
             assert!(relations.iter().all(|(slope, offsets)| offsets.contains(entry - slope * index)), "{entries:?}");
         }
+        assert!(table.sentinel().is_none_or(|(last, entry)| entries[last as usize..] == [entry]));
         assert_eq!(table.is_injective(), (0..entries.len()).all(|i| !entries[..i].contains(&entries[i])));
     }
 }
@@ -42,6 +43,7 @@ fn finds_near_identities_and_thick_residues() {
     let relations = TableSummary::new(&swapped).index_relations();
     assert!(relations.iter().any(|(slope, offsets)| (*slope, offsets.interval()) == (1, Interval::new(-1, 1))));
     assert_eq!(TableSummary::new(&[13, 0, 7, 6, 31, 18]).values().congruence(), IntegerCoset::new(0, 1, 6));
+    assert_eq!([[4, 9, 0], [4, 9, 5]].map(|entries| TableSummary::new(&entries).sentinel()), [Some((2, 0)), None]);
     assert!(TableSummary::new(&[5; 9]).index_relations().is_empty());
 }
 
