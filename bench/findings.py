@@ -12,6 +12,8 @@ from .toolchain import OCTALIAS, OPTIMISED
 class Access:
     file: str
     line: int
+    column: int
+    kind: str
     function: str
     object: str
     outcome: str
@@ -36,6 +38,8 @@ def accesses(report: Finished) -> list[Access]:
         Access(
             it["file"],
             it["line"],
+            it["column"],
+            it["kind"],
             it["function"],
             it.get("object", ""),
             it.get("reason", it["verdict"]),

@@ -62,3 +62,28 @@ BZIP2 = Library(
     ("-DBZ_NO_STDIO",),
 )
 SQLITE = Library("sqlite", "libsqlite3-sys", "sqlite3", "sqlite3")
+LZ4 = Library("lz4", "lz4-sys", "liblz4/lib", "lz4 lz4file lz4frame lz4hc xxhash")
+LIBDEFLATE = Library(
+    "libdeflate",
+    "libdeflate-sys",
+    "libdeflate/lib",
+    "adler32 crc32 deflate_compress deflate_decompress gzip_compress gzip_decompress utils x86/cpu_features"
+    " zlib_compress zlib_decompress",
+)
+EXPAT = Library(
+    "expat", "expat-sys", "expat/lib", "xmlparse xmlrole xmltok", ("-DHAVE_MEMMOVE", "-DXML_DTD", "-DXML_NS")
+)
+BROTLI = Library(
+    "brotli",
+    "brotli-sys",
+    "brotli",
+    "common/dictionary dec/bit_reader dec/decode dec/huffman dec/state",
+    ("-Iinclude",),
+)
+LUA = Library(
+    "lua",
+    "lua-src",
+    "lua-5.4.9",
+    "lapi lauxlib lbaselib lcode lcorolib lctype ldblib ldebug ldo ldump lfunc lgc linit liolib llex lmathlib lmem loadlib"
+    " lobject lopcodes loslib lparser lstate lstring lstrlib ltable ltablib ltm lundump lutf8lib lvm lzio",
+)

@@ -4,6 +4,7 @@
 // RUN: not --crash %t h 9 2>&1 | FileCheck %s --check-prefix=SAFE
 // RUN: not --crash %t p 5 2>&1 | FileCheck %s --check-prefix=PARALLEL
 // RUN: not --crash %t u 9 2>&1 | FileCheck %s --check-prefix=UNREACHABLE
+// RUN: %t f 7 && not --crash %t f 8 2>&1 | FileCheck %s --check-prefix=FIELD
 // RUN: OCTALIAS_OPTIONS=verify-report %clang -O2 %s -o %t
 // RUN: %t h 8 && %t p 8 && %t u 0
 #include <stdlib.h>
@@ -36,10 +37,25 @@ void dead(long n) {
   // UNREACHABLE: report.c:[[@LINE-1]] in dead: the access is unreachable
 }
 
+static struct { long slot, uses; } last;
+
+void remember(long slot) {
+  __builtin_assume(slot >= 0 && slot < 8);
+  last.slot = slot;
+}
+
+void field(void) {
+  last.uses++;
+  cells[last.slot] = 1;
+  // FIELD: report.c:[[@LINE-1]] in field: the load finds 0 to 7
+  // FIELD-NEXT: loaded = 8
+}
+
 int main(int argc, char **argv) {
   volatile long eight = 8;
   long value = atol(argv[2]);
   if (argv[1][0] == 'h') heap(eight, value);
   if (argv[1][0] == 'p') parallel(cells, eight, value);
   if (argv[1][0] == 'u') dead(value);
+  if (argv[1][0] == 'f') remember(value), field();
 }

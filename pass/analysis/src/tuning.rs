@@ -131,10 +131,19 @@ pub const CONTENT_SOURCES: u32 = 64;
 pub const CONTENT_ROUNDS: usize = 12;
 /// How many blocks from a store on are searched for a check of its value.
 pub const CONTENT_CHECKS: usize = 4;
-/// The most slots that one routine is watched for, times the places where it is.
-pub const SLOT_OBSERVATIONS: usize = 4096;
-/// How many thresholds a bound tries before it gives up.
+/// How many events of one routine are passed, in all, on the ways from its writes to their observers.
+pub const SLOT_OBSERVATION_STEPS: usize = 200_000;
+/// How many ranges a slot tries before it gives up, and how many of them may be one step of a counter.
 pub const SLOT_GUESSES: usize = 8;
+pub const SLOT_CREEPING_GUESSES: usize = 2;
+/// How many slots one value finds thresholds for.
+pub const THRESHOLD_SLOTS: usize = 4;
+/// The most relations that are tried between the fields of one struct.
+pub const RELATIONS_PER_STRUCT: usize = 24;
+/// The most places in one routine where relations are assumed.
+pub const RELATION_SITES: usize = 96;
+/// How many merges the length of a pointer is followed through.
+pub const LENGTH_DEPTH: u32 = 16;
 
 // Calls
 
@@ -186,6 +195,8 @@ pub const CONTEXT_CHOICES: usize = 3;
 pub const CONTEXT_GROWTH: usize = 4;
 pub const CONTEXT_SHARE: usize = 40_000;
 pub const CONTEXT_VALUES_PER_MODULE: usize = 800_000;
+/// How many times its values are charged again for a context that changes no verdict.
+pub const FRUITLESS_CONTEXT_COST: usize = 3;
 /// The most calls of one routine that are looked at one by one.
 pub const CONTEXT_CALLS: usize = 64;
 /// How many terms are eliminated from a sum, and how many conditions are tried for each.

@@ -72,6 +72,9 @@ pub struct Access {
     /// The calls under which the verdict holds, innermost first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub calls: Vec<Call>,
+    /// What the verdict may rest on, beyond what every verdict assumes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub assumes: Vec<Assumption>,
     /// A comment in the source accepts this finding.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub suppressed: bool,
@@ -113,6 +116,18 @@ pub enum AccessVerdict {
     Unknown,
     /// Out of bounds whenever it is reached, or in an iteration that its loop must reach.
     Unsafe,
+}
+
+/// Something that is taken for granted of memory, so that what is kept there has an invariant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Assumption {
+    /// Code that cannot see the definition of a struct neither makes nor writes one.
+    PrivateStructs,
+    /// A function pointer that the program sets to an allocator only ever holds an allocator.
+    Allocators,
+    /// Memory is read with the type that it was written with, as C demands.
+    EffectiveTypes,
 }
 
 /// Why an access is neither safe nor unsafe, from the least to the most alarming.

@@ -161,3 +161,9 @@ pub const COMPARED_EXPRESSION_DEPTH: u32 = 8;
 pub const PRAGMA_BOUND_DEPTH: u32 = 6;
 /// How many instructions of callees are read for one call. Recursion uses them up.
 pub const THREAD_NEUTRALITY_STEPS: usize = 400;
+/// The steps of the points-to analysis that finds the memory which a module controls. Past them it controls none.
+pub const POINTS_TO_STEPS: usize = 8_000_000;
+/// The most uses of a global whose integers get ranges in the pass, and the instructions in all of the functions that
+/// store to the globals which one function loads from.
+pub const SEALED_USES: usize = 128;
+pub const SEALED_INSTRUCTIONS: usize = 1024;

@@ -4,7 +4,9 @@ use crate::group::priority;
 use crate::nest::describe_nest;
 use crate::rule::{Acceptance, Rule};
 use crate::warning::explain;
-use crate::{Access, AccessKind, Carried, Extent, Location, Loop, NoteKind, Report, Requirement, Site, Unit};
+use crate::{
+    Access, AccessKind, Assumption, Carried, Extent, Location, Loop, NoteKind, Report, Requirement, Site, Unit,
+};
 
 /// One finding as it is told. Names in its sentences stand in backticks.
 #[derive(Debug)]
@@ -112,11 +114,22 @@ fn describe_access(accesses: &[Access]) -> Diagnostic<'_> {
         label: access.extent.as_ref().and_then(|extent| describe_extent(extent, access)),
         related: calls.map(|c| (&c.location, format!("when `{}` calls `{}` here", c.function, c.callee))).collect(),
         help: (rule == Rule::BudgetSpent).then(|| "`--options effort=high` raises the budget".into()),
+        notes: access.assumes.iter().map(|&assumption| describe_assumption(assumption).into()).collect(),
         access: Some(access),
         ..Diagnostic::new(rule, &access.location, &access.function, format!("{noun}{object}{via} {predicate}"))
     };
     explain(&mut diagnostic, access);
     diagnostic
+}
+
+fn describe_assumption(assumption: Assumption) -> &'static str {
+    match assumption {
+        Assumption::PrivateStructs => {
+            "assumes that code which cannot see a struct's definition neither makes nor writes one"
+        }
+        Assumption::Allocators => "assumes that a function pointer which is set to an allocator only ever holds one",
+        Assumption::EffectiveTypes => "assumes that memory is read with the type that it was written with",
+    }
 }
 
 /// "index `i` is between 0 and `n`; `a` holds `n` elements"

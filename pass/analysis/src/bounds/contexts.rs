@@ -17,6 +17,7 @@ use crate::memory::sentinels::apply_sentinels;
 use crate::memory::{Assumptions, forward_loads};
 use crate::tuning::{
     CONTEXT_CALLS, CONTEXT_CHOICES, CONTEXT_DEPTH, CONTEXT_GROWTH, CONTEXT_SHARE, CONTEXT_VALUES_PER_MODULE,
+    FRUITLESS_CONTEXT_COST,
 };
 
 /// What a caller of the outermost routine would have to pass to change a verdict.
@@ -45,6 +46,7 @@ impl Open {
     fn join(self, other: Self) -> Self {
         let weight = |open: &Self| (open.finding.verdict, open.forced);
         let (mut worse, better) = if weight(&other) > weight(&self) { (other, self) } else { (self, other) };
+        worse.finding.premises |= better.finding.premises;
         let is_always = matches!(better.finding.verdict, Verdict::Unsafe | Verdict::Unreachable);
         if worse.finding.verdict == Verdict::Unsafe && !worse.forced && !is_always {
             worse.finding.verdict = Verdict::Unknown(Reason::MayOverrun);
@@ -169,6 +171,10 @@ impl<'a> Contexts<'a> {
                 (a, b) if a == b && before.finding.extent == now.finding.extent => before.hope = now.hope,
                 _ => *before = Open { forced: now.forced && is_chain, ..now },
             }
+        }
+        let is_unchanged = |(label, now): (&Label, &Open)| now.finding.verdict == open[label].finding.verdict;
+        if outcomes.iter().all(is_unchanged) {
+            self.budget = self.budget.saturating_sub(FRUITLESS_CONTEXT_COST * body.ir.values.len());
         }
         outcomes
     }

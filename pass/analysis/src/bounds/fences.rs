@@ -225,12 +225,16 @@ impl Ghosts<'_> {
         let (block, width) = (data.block, data.width);
         let bytes = match (ghost, self.body.origins.get(&pointer).copied()) {
             (Ghost::Start(0), _) => 0,
+            (Ghost::Offset, _) if self.enclosures.of(pointer).is_some_and(|enclosure| enclosure.bare) => 0,
             (_, None) if data.op.alternatives().is_some() => {
                 self.merges.push((pointer, ghost));
                 return self.body.ir.opaque(block, width);
             }
             (Ghost::Start(_), _) => return self.ghost(pointer, Ghost::Offset),
-            (Ghost::Length(_), Some(Origin::Object { size, .. } | Origin::Row { size, .. })) => return size,
+            (
+                Ghost::Length(_),
+                Some(Origin::Object { size, .. } | Origin::Row { size, .. } | Origin::AtLeast { size }),
+            ) => return size,
             (Ghost::Length(level), Some(Origin::Array { kind: ArrayKind::Flexible, .. })) => {
                 let outer = self.fence(pointer, level - 1, Strength::Loose);
                 let rest = Op::Binary(BinaryOp::Sub, Flags::NSW, outer.length, outer.distance);

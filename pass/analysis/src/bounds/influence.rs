@@ -2,7 +2,7 @@
 
 use cranelift_entity::SecondaryMap;
 
-use crate::ir::program::{Body, Event};
+use crate::ir::program::{Body, Event, Premises};
 use crate::ir::{Block, Function, Op, Value};
 use crate::query::Analysis;
 
@@ -13,6 +13,7 @@ pub(super) struct Influence {
     pub memory: bool,
     /// A parameter, or what memory holds on entry. These count also where they only decide a merge or end a loop.
     pub callers: bool,
+    pub premises: Premises,
 }
 
 impl std::ops::BitOr for Influence {
@@ -23,6 +24,7 @@ impl std::ops::BitOr for Influence {
             opaque: self.opaque | other.opaque,
             memory: self.memory | other.memory,
             callers: self.callers | other.callers,
+            premises: self.premises | other.premises,
         }
     }
 }
@@ -38,9 +40,11 @@ pub(super) fn influences(body: &Body, analysis: &Analysis) -> SecondaryMap<Value
         if let Event::Load { result, .. } | Event::Measure { result, .. } = *event {
             let is_on_entry =
                 block == Function::ENTRY || Some(block) == entry || matches!(event, Event::Measure { .. });
-            all[result] = Influence { opaque: true, memory: true, callers: is_on_entry };
+            all[result] = Influence { opaque: true, memory: true, callers: is_on_entry, premises: Premises::NONE };
         }
     }
+    let variables = body.premises.iter().filter(|&(value, _)| !matches!(ir.values[value].op, Op::Const(_)));
+    variables.for_each(|(value, &premises)| all[value].premises = premises);
     let mut changed = true;
     while std::mem::take(&mut changed) {
         for &block in cfg.order() {

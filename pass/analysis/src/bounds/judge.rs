@@ -15,7 +15,7 @@ use crate::config::Config;
 use crate::invariants::bloom::SourceFilter;
 use crate::invariants::ranges::transfer::refine;
 use crate::ir::Signedness::{Signed, Unsigned};
-use crate::ir::program::{ArrayKind, Body, CheckKind, Label, Origin};
+use crate::ir::program::{ArrayKind, Body, CheckKind, Label, Origin, Premises};
 use crate::ir::{Block, Constraint, Op, RelationKind, Sum, Term, Value};
 use crate::query::{Analysis, Answer};
 use crate::tuning::{BUDGETS_PER_BODY, QUICK_GUARDS};
@@ -36,6 +36,9 @@ pub(super) struct Judgement {
     pub forced: bool,
 }
 
+/// For sums in their lowest terms, where it was asked whether they are never negative, and with what answer.
+type Answers = FxHashMap<Sum<Term>, Vec<(Block, Answer)>>;
+
 pub(super) struct Judge<'a> {
     pub body: &'a Body,
     pub analysis: Analysis<'a>,
@@ -45,6 +48,7 @@ pub(super) struct Judge<'a> {
     pub start: Option<Block>,
     pub influences: SecondaryMap<Value, Influence>,
     dead: RefCell<FxHashMap<Block, bool>>,
+    answers: RefCell<Answers>,
     /// The goals that were not proved: of an access, at an end of the fence with an anchor.
     failed: RefCell<FxHashSet<(Label, Value, Side)>>,
 }
@@ -52,8 +56,8 @@ pub(super) struct Judge<'a> {
 impl<'a> Judge<'a> {
     pub fn new(body: &'a Body, calls: &'a [(Block, Block)], start: Option<Block>, config: Config) -> Self {
         let analysis = Analysis::new(&body.ir, config);
-        let (dead, failed) = Default::default();
-        Self { body, influences: influences(body, &analysis), analysis, calls, start, dead, failed }
+        let (dead, answers, failed) = Default::default();
+        Self { body, influences: influences(body, &analysis), analysis, calls, start, dead, answers, failed }
     }
 
     /// Whether an access that has been judged was not proved to keep to one end of a fence.
@@ -193,6 +197,16 @@ impl<'a> Judge<'a> {
         values().chain(tested).fold(Influence::default(), |influence, value| influence | self.influences[value])
     }
 
+    /// What it takes to believe a verdict.
+    pub fn premises(&self, check: &Check, verdict: Verdict) -> Premises {
+        let guards = || self.analysis.guards.at(check.block).map(|guard| self.influences[guard.1.test.value()]);
+        match verdict {
+            Verdict::Unknown(_) => Premises::NONE,
+            Verdict::Unreachable => guards().fold(Premises::NONE, |all, influence| all | influence.premises),
+            Verdict::Safe | Verdict::Unsafe => self.influence(check).premises,
+        }
+    }
+
     /// Whether nothing at all is known of the size of a fence, so that no question can pay.
     pub fn is_blind(&self, fence: &Fence) -> bool {
         fence.strength == Strength::AtLeast && self.body.ir.as_constant(fence.length, Signed) == Some(0)
@@ -215,7 +229,35 @@ impl<'a> Judge<'a> {
             return Answer::Proved;
         }
         let Some(goal) = room_at(check, fence, side).map(Constraint::non_negative) else { return Answer::Unknown };
-        self.analysis.assuming(&self.facts(check, fence), |analysis| analysis.proves(check.block, &[goal]))
+        let question = self.analysis.expand_sum(&goal.sum, check.block).in_lowest_terms();
+        if let Some(answer) = self.recall(&question, check.block) {
+            return answer;
+        }
+        let answer =
+            self.analysis.assuming(&self.facts(check, fence), |analysis| analysis.proves(check.block, &[goal]));
+        self.answers.borrow_mut().entry(question).or_default().push((check.block, answer));
+        answer
+    }
+
+    /// Whether a sum is known not to be negative in a block. One index serves many arrays, alone or beside others that
+    /// ranges bound, and what holds in a block holds in those that it dominates.
+    fn recall(&self, sum: &Sum<Term>, at: Block) -> Option<Answer> {
+        let (answers, cfg) = (self.answers.borrow(), self.analysis.cfg());
+        let asked = |sum: &Sum<Term>| answers.get(sum).into_iter().flatten().copied();
+        let is_proved =
+            |sum: &Sum<Term>| asked(sum).any(|(block, answer)| answer.is_proved() && cfg.dominates(block, at));
+        let with_least = |sum: Sum<Term>, &(term, factor): &(Term, i64)| {
+            let Term::Value(value, reading) = term else { return None };
+            sum.without(term)
+                .offset((self.analysis.range(value, at).range(reading) * Interval::point(factor.into())).lo()?)
+        };
+        let alone = |kept: Term| sum.terms().iter().filter(|term| term.0 != kept).try_fold(sum.clone(), with_least);
+        if is_proved(sum)
+            || sum.terms().iter().filter_map(|term| alone(term.0)).any(|it| is_proved(&it.in_lowest_terms()))
+        {
+            return Some(Answer::Proved);
+        }
+        asked(sum).find(|asked| asked.0 == at).map(|asked| asked.1)
     }
 
     /// What holds at an access that the prover would not look for.

@@ -3,7 +3,7 @@
 //! The prover knows integers only, so the program is rewritten until its bounds are questions about integers:
 //!
 //! 1. Small callees are inlined, and larger ones summarised (`interproc`).
-//! 2. Loads become the values that were stored, within the invariants of private globals (`memory`).
+//! 2. Loads become the values that were stored, within the invariants of what the module controls (`memory`).
 //! 3. Ghost values give the offset of each pointer, and the length of what it is in (`fences`).
 //! 4. The prover is asked whether an access stays inside (`judge`), and if not, whether it must overrun (`overrun`).
 //! 5. What is left is asked again behind copies of the callers (`contexts`).
@@ -41,12 +41,13 @@ use crate::interproc::inline_small_callees;
 use crate::interproc::results::{Returns, apply_returns};
 use crate::ir::call_graph::CallGraph;
 use crate::ir::edit::Aliases;
-use crate::ir::program::{CheckKind, Event, Label, Program, Routine};
+use crate::ir::program::{CheckKind, Event, Label, Premises, Program, Routine};
 use crate::ir::simplify::{prune, simplify};
+use crate::ir::{Op, Word};
+use crate::memory::ModuleMemory;
 use crate::memory::effects::Effects;
-use crate::memory::globals::ModuleMemory;
+use crate::memory::regions::RegionUses;
 use crate::memory::sentinels::apply_sentinels;
-use crate::memory::{Assumptions, forward_loads};
 
 /// From the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,6 +73,8 @@ pub struct Finding {
     pub missing: Option<Missing>,
     /// The calls under which the extent holds, innermost first.
     pub calls: Vec<Label>,
+    /// What the verdict may rest on, unless it is unknown.
+    pub premises: Premises,
 }
 
 /// Where an access falls in an object or array, as source text.
@@ -116,19 +119,21 @@ impl<'a> Checker<'a> {
     pub fn new(mut program: Program, config: Config, namer: Namer<'a>) -> Self {
         let graph = CallGraph::new(&program);
         let before = Effects::new(&program, &graph);
+        let uses = RegionUses::new(&program, &graph, &before);
         for routine in graph.callees_first() {
             inline_small_callees(&mut program, &graph, routine);
             let body = &mut program.routines[routine];
             let cfg = prune(body);
             simplify(body, &cfg, &mut Aliases::default());
         }
-        let memory = ModuleMemory::new(&program, Effects::new(&program, &graph).with_own_writers(before), config);
+        let effects = Effects::new(&program, &graph).with_own_writers(before);
+        let memory = ModuleMemory::new(&program, &graph, effects, uses, config);
         let (mut returns, mut arguments) = (SecondaryMap::new(), FxHashMap::default());
         for routine in graph.callees_first() {
             let body = &mut program.routines[routine];
             let cfg = prune(body);
             apply_returns(body, &returns);
-            forward_loads(body, &cfg, Assumptions::InBounds(&memory));
+            memory.apply(body, &cfg);
             apply_sentinels(body, &cfg, &memory);
             arguments.extend(Sources::new(body, &cfg).of_arguments());
             if !graph.callers(routine).is_empty() {
@@ -151,6 +156,15 @@ impl<'a> Checker<'a> {
         let findings: BTreeMap<_, _> = settled.into_iter().map(|(label, open)| (label, open.finding)).collect();
         let needs = needs::needs(&judge, &checks, &findings, self.namer);
         (findings, needs)
+    }
+
+    /// The labelled values of a routine that are known only to be in a range, such as loads with an invariant.
+    pub fn ranges(&self, routine: Routine) -> impl Iterator<Item = (Label, Word)> {
+        let body = &self.program.routines[routine];
+        body.ir.values.iter().filter_map(|(value, data)| match data.op {
+            Op::Opaque(values) if values != Word::top(data.width) => Some((body.labels[value]?, values)),
+            _ => None,
+        })
     }
 
     fn judge_all(&self, judge: &Judge, checks: &[Check]) -> BTreeMap<Label, Open> {
@@ -180,7 +194,9 @@ impl<'a> Checker<'a> {
                     _ => Hope::Nothing,
                 },
             };
-            (check.label, Open { finding: Finding { verdict, extent, missing, calls: Vec::new() }, hope, forced })
+            let finding =
+                Finding { verdict, extent, missing, calls: Vec::new(), premises: judge.premises(check, verdict) };
+            (check.label, Open { finding, hope, forced })
         });
         judged.collect()
     }

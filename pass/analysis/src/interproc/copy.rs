@@ -96,6 +96,7 @@ impl<'a> Copier<'a> {
         };
         let copy = self.into.ir.opaque(block, data.width);
         self.into.labels[copy] = self.from.labels[value];
+        self.into.premises[copy] = self.from.premises[value];
         self.globals.extend(global.map(|global| (global, copy)));
         self.values.insert(value, copy);
         self.pending.push(value);
@@ -120,7 +121,7 @@ impl<'a> Copier<'a> {
             op.map_inputs(|input| self.value(input));
             self.into.ir.values[copy].op = op;
             if let Some(mut origin) = from.origins.get(&value).copied() {
-                if let Origin::Object { size, .. } | Origin::Row { size, .. } = &mut origin {
+                if let Origin::Object { size, .. } | Origin::Row { size, .. } | Origin::AtLeast { size } = &mut origin {
                     *size = self.value(*size);
                 }
                 if let Origin::Object { fresh, .. } = &mut origin {

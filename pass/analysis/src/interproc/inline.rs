@@ -55,7 +55,8 @@ pub(crate) fn inline_small_callees(program: &mut Program, graph: &CallGraph, cal
 }
 
 fn is_small(body: &Body) -> bool {
-    let effects = || body.all_events().filter(|(_, event)| !matches!(event, Event::Check { .. }));
+    let effects =
+        || body.all_events().filter(|(_, event)| !matches!(event, Event::Check { .. } | Event::Overwrite { .. }));
     body.ir.values.len() <= 16 * INLINED_SIZE
         && body.ir.blocks.len() + effects().count() <= INLINED_SIZE
         && effects().all(|(_, event)| !matches!(event, Event::Forget))

@@ -1,6 +1,7 @@
 //! Small edits of the small IR, from which the rewrites are made.
 
 use cranelift_entity::SecondaryMap;
+use octalias_domains::Lattice;
 use smallvec::{SmallVec, smallvec};
 
 use super::cfg::Cfg;
@@ -70,6 +71,20 @@ impl Terminator {
 impl Function {
     pub(crate) fn opaque(&mut self, block: Block, width: u8) -> Value {
         self.define(block, width, Op::Opaque(Word::top(width)))
+    }
+
+    /// A pointer plus a constant, inside its object.
+    pub(crate) fn displace(&mut self, block: Block, base: Value, bytes: i128) -> Value {
+        let width = self.values[base].width;
+        let bytes = self.constant(width, bytes);
+        self.define(block, width, Op::Offset(Flags::NSW, base, bytes))
+    }
+
+    /// Says that an opaque value is in a set.
+    pub fn narrow(&mut self, value: Value, word: Word) {
+        if let Op::Opaque(known) = &mut self.values[value].op {
+            *known = Some(known.meet(&word)).filter(|both| !both.is_bottom()).unwrap_or(word);
+        }
     }
 
     /// The numbers of bytes that lead from `base` to a pointer, if that is only a short chain of offsets from it.
@@ -184,6 +199,8 @@ impl Body {
                 (data.op, data.block) = (Op::Const(0), Function::ENTRY);
                 let heir = aliases.find(value);
                 self.labels[heir] = self.labels[heir].or(self.labels[value]);
+                let premises = self.premises[value];
+                self.premises[heir] |= premises;
             }
             data.op.map_inputs(|input| aliases.find(input));
         }
@@ -193,7 +210,7 @@ impl Body {
         }
         self.events.values_mut().flatten().for_each(|event| event.map_values(|value| aliases.find(value)));
         self.origins.retain(|&pointer, origin| {
-            if let Origin::Object { size, .. } | Origin::Row { size, .. } = origin {
+            if let Origin::Object { size, .. } | Origin::Row { size, .. } | Origin::AtLeast { size } = origin {
                 *size = aliases.find(*size);
             }
             !aliases.is_replaced(pointer)

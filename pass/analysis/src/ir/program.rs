@@ -17,6 +17,11 @@ entity_impl!(Routine, "routine");
 pub struct Global(u32);
 entity_impl!(Global, "global");
 
+/// Memory that the module controls: cells of one width, each write to which is an event that names the region.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Region(u32);
+entity_impl!(Region);
+
 /// The client's handle on a value, an access or a call. It survives every copy and rewrite.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Label(u32);
@@ -26,6 +31,48 @@ entity_impl!(Label, "label");
 pub struct Program {
     pub routines: PrimaryMap<Routine, Body>,
     pub globals: PrimaryMap<Global, GlobalData>,
+    pub regions: PrimaryMap<Region, RegionData>,
+}
+
+#[derive(Clone, Debug)]
+pub struct RegionData {
+    pub width: u8,
+    pub holds_pointers: bool,
+    /// Set if the region is one field of all the structs of a type. Any other is such as the entries of some arrays.
+    pub field: Option<Field>,
+    /// The bits that cells may start with, beside zero. The fields of one type list its structs in one order.
+    pub initial: Vec<u64>,
+    /// What it takes to believe that no other write gets there.
+    pub premises: Premises,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Field {
+    /// A number for the type of the struct.
+    pub record: usize,
+    pub offset: u64,
+}
+
+/// A set of the client's assumptions, a bit for each. They are handed on to the verdicts that may rest on them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Premises(pub u8);
+
+impl Premises {
+    pub const NONE: Self = Self(0);
+}
+
+impl std::ops::BitOr for Premises {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl std::ops::BitOrAssign for Premises {
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -69,6 +116,8 @@ pub struct Body {
     pub origins: BTreeMap<Value, Origin>,
     pub events: SecondaryMap<Block, Vec<Event>>,
     pub labels: SecondaryMap<Value, Option<Label>>,
+    /// What it takes to believe what is known of a value that comes from memory.
+    pub premises: SecondaryMap<Value, Premises>,
 }
 
 /// What a pointer is the start of. Sizes are in bytes.
@@ -80,6 +129,10 @@ pub enum Origin {
         size: Value,
         element: Option<u64>,
         fresh: bool,
+    },
+    /// A pointer from memory, with at least so many bytes behind it.
+    AtLeast {
+        size: Value,
     },
     /// What a variable holds before it is written. Like null, it points to nothing.
     Undefined,
@@ -142,6 +195,7 @@ pub enum Event {
         address: Value,
         result: Value,
         probe: Option<Probe>,
+        region: Option<Region>,
     },
     /// The opaque value `result` is the length of a string. The check of the read has the opaque size `reach`: how many
     /// bytes are read at most that were not known to be a string.
@@ -155,6 +209,14 @@ pub enum Event {
         address: Value,
         value: Value,
         label: Option<Label>,
+        region: Option<Region>,
+    },
+    /// The fill that follows may clear cells of these regions, or copy to them from others of the same. It does so to
+    /// all the fields of a struct or to none.
+    Overwrite {
+        address: Value,
+        size: Value,
+        regions: Vec<Region>,
     },
     /// Any other write. Without a size it may change any byte of the object.
     Fill {
@@ -260,6 +322,7 @@ impl Event {
         let mut visit = |value: &mut Value| *value = map(*value);
         match self {
             Self::Check { address, size: other, .. }
+            | Self::Overwrite { address, size: other, .. }
             | Self::Load { address, result: other, .. }
             | Self::Store { address, value: other, .. } => [address, other].into_iter().for_each(visit),
             Self::Measure { address, result, reach, .. } => [address, result, reach].into_iter().for_each(visit),

@@ -17,6 +17,9 @@ type Expression = (Op, Option<Origin>, Option<Block>);
 /// Simplifies `body`, starting from the replacements in `aliases`, to which it adds its own.
 pub(crate) fn simplify(body: &mut Body, cfg: &Cfg, aliases: &mut Aliases) {
     let schedule = body.ir.schedule(cfg);
+    if !cfg.loops().all(|l| cfg.is_natural(l)) {
+        collapse_webs(&body.ir, cfg, &schedule, aliases);
+    }
     // Only a phi that collapses can change something that the sweep has passed.
     let mut again = true;
     while std::mem::take(&mut again) {
@@ -49,6 +52,31 @@ pub(crate) fn simplify(body: &mut Body, cfg: &Cfg, aliases: &mut Aliases) {
         }
     }
     body.substitute(aliases);
+}
+
+/// Replaces the phis that only pass one value round among themselves, as they do in a loop with several entries.
+///
+/// Each phi is first taken to be the value that reaches it, and becomes a value of its own once two do.
+fn collapse_webs(ir: &Function, cfg: &Cfg, schedule: &[Value], aliases: &mut Aliases) {
+    let is_phi = |value: Value| matches!(ir.values[value].op, Op::Phi(_)) && !aliases.is_replaced(value);
+    let phis: Vec<Value> = schedule.iter().copied().filter(|&value| is_phi(value)).collect();
+    let mut reaching: FxHashMap<Value, Option<Value>> = phis.iter().map(|&phi| (phi, None)).collect();
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for &phi in &phis {
+            let inputs = ir.values[phi].op.inputs().into_iter().map(|input| aliases.find(input));
+            let mut values = inputs.filter_map(|input| reaching.get(&input).copied().unwrap_or(Some(input)));
+            let first = values.next();
+            let is_own = reaching[&phi] == Some(phi) || values.any(|other| Some(other) != first);
+            let value = if is_own { Some(phi) } else { first };
+            changed |= reaching.insert(phi, value) != Some(value);
+        }
+    }
+    for (phi, value) in phis.iter().filter_map(|&phi| Some((phi, reaching[&phi]?))) {
+        if cfg.dominates(ir.values[value].block, ir.values[phi].block) {
+            aliases.replace(phi, value);
+        }
+    }
 }
 
 /// Cuts off the blocks that no path reaches, and gives the control flow of the rest.

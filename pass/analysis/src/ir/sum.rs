@@ -108,6 +108,12 @@ impl<X: Copy + Ord> Sum<X> {
         self.terms.iter().fold(0, |gcd, term| if gcd == 1 { 1 } else { gcd.gcd(&term.1) })
     }
 
+    /// The sum with the least coefficients that is negative just when this one is.
+    pub(crate) fn in_lowest_terms(mut self) -> Self {
+        self.divide(self.content().max(1));
+        self
+    }
+
     /// Divides by a positive divisor of every coefficient, rounding the constant down.
     pub(crate) fn divide(&mut self, divisor: i64) {
         self.terms.iter_mut().for_each(|term| term.1 /= divisor);

@@ -9,15 +9,14 @@
 //! while (..) if (..) use(*p);   =>   while (..) if (..) use(ghost);      // and so does not change in the loop
 //! ```
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
-use octalias_domains::Lattice;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Assumptions;
-use super::globals::Slot;
 use super::history::{Cell, Definition, History, Key};
 use super::image::{initial_address, initial_values};
+use super::invariants::Slot;
 use super::terminators::bytes_to_terminator;
 use crate::ir::Signedness::Unsigned;
 use crate::ir::cfg::Cfg;
@@ -31,8 +30,8 @@ use crate::tuning::{FORWARDING_ROUNDS, HOST_LOAD_SEARCH, LOAD_SEARCH};
 #[derive(Default)]
 pub struct Forwarded {
     pub(super) aliases: Aliases,
-    /// The loads that find a slot as its invariant has it. Some may since have been replaced.
-    pub(super) settled: BTreeMap<Value, Slot>,
+    /// The loads that find a slot as its invariant has it, or their lengths. Some may since have been replaced.
+    pub(super) settled: BTreeSet<(Value, Slot)>,
 }
 
 impl Forwarded {
@@ -52,6 +51,11 @@ pub fn forward_loads(body: &mut Body, cfg: &Cfg, assumptions: Assumptions) -> Fo
         for &block in cfg.order() {
             for index in 0..pass.body.events[block].len() {
                 let is_known = pass.forward(block, index).is_some();
+                if let (premises, Event::Load { result, .. }) =
+                    (pass.history.relied_on.take(), &pass.body.events[block][index])
+                {
+                    pass.body.premises[*result] |= premises;
+                }
                 changed |= is_known | pass.limit_scan(block, index, is_known).is_some();
             }
         }
@@ -126,6 +130,7 @@ impl Forwarding<'_> {
             self.done.aliases.replace(result, constant);
             return Some(());
         }
+        self.settle_if_always(&cell, result);
         self.fuel = match self.assumptions {
             // All that the only load of a place can gain is to be the same in each iteration of a loop.
             Assumptions::Host(_) if !self.is_shared(&cell) && self.cfg.innermost(block).is_none() => return None,
@@ -172,7 +177,7 @@ impl Forwarding<'_> {
             return Some(self.body.address_of(target, cell.width));
         }
         let values = initial_values(data, offsets, cell.width)?;
-        self.narrow(result, values);
+        self.body.ir.narrow(result, values);
         values.range(Unsigned).as_point().map(|bits| self.body.ir.constant(cell.width, bits))
     }
 
@@ -317,12 +322,10 @@ impl Forwarding<'_> {
 
     /// Adds a load like the cell's, at so many bytes from a base, before the event with this index.
     fn ghost(&mut self, cell: &Cell, (base, displacement): (Value, i128), block: Block, index: usize) -> Value {
-        let (result, ir) = (self.unknown(cell, block), &mut self.body.ir);
-        let width = ir.values[base].width;
-        let bytes = ir.constant(width, displacement);
-        let address = ir.define(block, width, Op::Offset(Flags::NSW, base, bytes));
+        let (result, address) = (self.unknown(cell, block), self.body.ir.displace(block, base, displacement));
         let probe = cell.probe.map(|(label, _)| Probe { label, is_ghost: true });
-        self.found.ghosts.push((block, index, Event::Load { address, result, probe }));
+        self.found.ghosts.push((block, index, Event::Load { address, result, probe, region: cell.region }));
+        self.settle_if_always(cell, result);
         result
     }
 
@@ -339,17 +342,37 @@ impl Forwarding<'_> {
         ir.define(block, 1, Op::Compare(Predicate::Lt(Unsigned), Flags::NONE, last, reach))
     }
 
-    /// Notes that `result` is what the cell holds where the routine starts, or after a call.
+    /// Notes that `result` is what the cell holds where it comes into view, or after other code has written it.
     fn settle(&mut self, cell: &Cell, result: Value) {
-        if let Some((slot, module)) = self.history.slot(self.body, cell).zip(self.assumptions.module()) {
-            self.done.settled.insert(result, slot);
-            self.narrow(result, module.invariants[&slot]);
+        let slots = [self.history.slot(self.body, cell), cell.region.map(Slot::Region)];
+        slots.into_iter().flatten().for_each(|slot| _ = self.assume(slot, result));
+    }
+
+    /// Notes that `result` is what the cell holds at some time.
+    fn settle_if_always(&mut self, cell: &Cell, result: Value) {
+        if let Some((region, module)) = cell.region.zip(self.assumptions.module())
+            && self.history.is_always_settled(module, region)
+        {
+            self.assume(Slot::Region(region), result);
         }
     }
 
-    fn narrow(&mut self, result: Value, word: Word) {
-        if let Op::Opaque(known) = &mut self.body.ir.values[result].op {
-            *known = Some(known.meet(&word)).filter(|both| !both.is_bottom()).unwrap_or(word);
+    /// Gives a loaded value the range of a slot, or a pointer a length in that range.
+    fn assume(&mut self, slot: Slot, mut value: Value) -> Option<()> {
+        let module = self.assumptions.module()?;
+        let range = module.invariants.ranges.get(&slot)?;
+        if let Slot::Region(region) = slot
+            && module.regions[region].holds_pointers
+        {
+            if self.body.origins.contains_key(&value) {
+                return None;
+            }
+            let size = self.body.ir.opaque(self.body.ir.values[value].block, range.values.width());
+            self.body.origins.insert(std::mem::replace(&mut value, size), Origin::AtLeast { size });
         }
+        self.done.settled.insert((value, slot));
+        self.body.ir.narrow(value, range.values);
+        self.body.premises[value] |= range.premises;
+        Some(())
     }
 }

@@ -3,16 +3,16 @@
 use std::cell::OnceCell;
 
 use octalias_domains::{Interval, Lattice, Scalar};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::effects::Exposure;
-use super::globals::Slot;
 use super::image::initial_values;
+use super::invariants::Slot;
 use super::places::{Place, Places};
 use super::{Assumptions, HostAliases, ModuleMemory, Summary};
 use crate::ir::Signedness::Unsigned;
 use crate::ir::cfg::Cfg;
-use crate::ir::program::{Body, Callee, Content, Event, Global, Label, Origin, Probe, Scan};
+use crate::ir::program::{Body, Callee, Content, Event, Global, Label, Origin, Premises, Probe, Region, Scan};
 use crate::ir::{Block, Op, Value, Word};
 
 /// The bytes that a load reads, or those of a string.
@@ -24,14 +24,16 @@ pub(super) struct Cell {
     pub is_string: bool,
     /// The load that the host is asked about, and the range outside which that yields poison.
     pub probe: Option<(Label, Word)>,
+    pub region: Option<Region>,
 }
 
 /// What is found for a cell holds only if its probe runs, so cells with different probes share nothing.
-pub(super) type Key = (Value, i128, u8, bool, Option<Label>);
+pub(super) type Key = (Value, i128, u8, bool, Option<Label>, Option<Region>);
 
 impl Cell {
     pub fn key(&self) -> Key {
-        (self.place.base, self.place.displacement, self.width, self.is_string, self.probe.map(|probe| probe.0))
+        let probe = self.probe.map(|probe| probe.0);
+        (self.place.base, self.place.displacement, self.width, self.is_string, probe, self.region)
     }
 
     pub fn size(&self) -> i128 {
@@ -86,6 +88,10 @@ pub(super) struct History<'a> {
     escapes: FxHashMap<Value, Escapes>,
     /// For each root that is written, the global that it is a copy of, and the block that makes it, if that is all.
     copies: FxHashMap<Value, Option<(Global, Block)>>,
+    /// The regions that the body may leave outside their invariants for a while. `None` stands for all.
+    unsettled: Option<FxHashSet<Region>>,
+    /// Of the regions that have shown an event to leave a cell alone, since this was last taken.
+    pub relied_on: std::cell::Cell<Premises>,
 }
 
 impl<'a> History<'a> {
@@ -118,7 +124,12 @@ impl<'a> History<'a> {
             };
             copies.entry(places.root(address)).and_modify(|copy| *copy = None).or_insert(source.zip(Some(block)));
         }
-        Self { cfg, assumptions, places, escapes, copies }
+        let stored = body.all_events().filter_map(|(_, event)| match *event {
+            Event::Store { region, .. } => region,
+            _ => None,
+        });
+        let unsettled = (!jumps_back).then(|| stored.collect());
+        Self { cfg, assumptions, places, escapes, copies, unsettled, relied_on: Default::default() }
     }
 
     /// The cell that an event reads, and the value that it finds.
@@ -131,7 +142,8 @@ impl<'a> History<'a> {
             (Event::Load { probe: Some(probe), .. }, &Op::Opaque(promised)) => Some((probe.label, promised)),
             _ => None,
         };
-        Some((Cell { place: self.places.of(address), width: data.width, is_string, probe }, result))
+        let region = if let Event::Load { region, .. } = *event { region } else { None };
+        Some((Cell { place: self.places.of(address), width: data.width, is_string, probe, region }, result))
     }
 
     /// The global that a root is, or that it has been an untouched copy of since before `block`.
@@ -141,9 +153,16 @@ impl<'a> History<'a> {
         body.global(root).or_else(|| Some(copy()?.0))
     }
 
+    /// The slot that a cell is in a global.
     pub fn slot(&self, body: &Body, cell: &Cell) -> Option<Slot> {
-        let slot = Slot { global: body.global(cell.place.base)?, offset: cell.place.displacement, width: cell.width };
-        (!cell.is_string && self.assumptions.module()?.invariants.contains_key(&slot)).then_some(slot)
+        let (global, offset) = (body.global(cell.place.base)?, cell.place.displacement);
+        let slot = Slot::Global { global, offset, width: cell.width };
+        (!cell.is_string && self.assumptions.module()?.invariants.ranges.contains_key(&slot)).then_some(slot)
+    }
+
+    /// Whether a region keeps to its invariant all through the body. Only a field may leave it for a while.
+    pub fn is_always_settled(&self, module: &ModuleMemory, region: Region) -> bool {
+        module.regions[region].field.is_none() || self.unsettled.as_ref().is_some_and(|all| !all.contains(&region))
     }
 
     /// What the event at an index of a block leaves in the cell, unless it leaves the cell alone.
@@ -164,7 +183,10 @@ impl<'a> History<'a> {
             Event::Forget => Some(Definition::Clobbered),
             _ => match self.assumptions {
                 Assumptions::Host(host) => self.by_host(host, body, cell, event, block),
-                Assumptions::InBounds(module) => self.in_bounds(module, body, cell, event, block),
+                Assumptions::InBounds(module) => match cell.region {
+                    Some(region) => self.in_region(module, body, (cell, region), event, block),
+                    None => self.in_bounds(module, body, cell, event, block),
+                },
             },
         }
     }
@@ -177,7 +199,8 @@ impl<'a> History<'a> {
         let promise = |cell: &Cell| cell.probe.map(|probe| probe.1);
         let is_alike = if is_ghost { read.probe == cell.probe } else { promise(&read) == promise(cell) };
         let is_same = cell.starts_at(&read.place) && (read.width, read.is_string) == (cell.width, cell.is_string);
-        (is_same && is_alike).then_some(result)
+        // A ghost in a region has its invariant, also where the address turns out to be of something else.
+        (is_same && is_alike && read.region.is_none_or(|region| cell.region == Some(region))).then_some(result)
     }
 
     /// The effect of a write that may go wherever the IR lets it.
@@ -194,7 +217,7 @@ impl<'a> History<'a> {
             write.zip(cell.probe).is_none_or(|(write, (load, _))| host.may_write(write, load, fixed_in))
         };
         let (address, size) = match *event {
-            Event::Store { address, value, label } => {
+            Event::Store { address, value, label, .. } => {
                 let size = body.ir.values[value].width.div_ceil(8).into();
                 let place = self.places.of(address);
                 let is_beside = place.base == cell.place.base
@@ -228,6 +251,41 @@ impl<'a> History<'a> {
             && self.places.of(address).base != cell.place.base
             && body.ir.offsets_from(cell.place.base, address).is_some();
         Some(if is_in_same_struct { Definition::UnlessHit(address, size) } else { Definition::Clobbered })
+    }
+
+    /// The effect of an event on a cell in a region, which only the writes that name the region get to. Each of these
+    /// leaves the cell as its invariant has it, by the time that the cell is loaded.
+    fn in_region(
+        &self,
+        module: &ModuleMemory,
+        body: &Body,
+        (cell, region): (&Cell, Region),
+        event: &Event,
+        block: Block,
+    ) -> Option<Definition> {
+        let (definition, names_region) = match *event {
+            // Invariants are shown for memory that starts as zero, which is as good as any that must not be read.
+            Event::Fill { address, content: Content::Undefined, .. } => {
+                let start = if module.invariants.are_candidates { Definition::Constant(0) } else { Definition::Fresh };
+                return (address == cell.place.base).then_some(start);
+            }
+            Event::Overwrite { address, size, ref regions } if regions.contains(&region) => {
+                let fill = Event::Fill { address, size: Some(size), content: Content::Unknown };
+                (self.in_bounds(module, body, cell, &fill, block)?, true)
+            }
+            Event::Store { region: written, .. } => {
+                (self.in_bounds(module, body, cell, event, block)?, written == Some(region))
+            }
+            _ => (self.in_bounds(module, body, cell, event, block)?, module.uses.call_writes(event, region)),
+        };
+        match definition {
+            Definition::Clobbered | Definition::Fresh if !names_region => {
+                self.relied_on.update(|premises| premises | module.regions[region].premises);
+                None
+            }
+            Definition::Clobbered if self.slot(body, cell).is_none() => Some(Definition::Fresh),
+            _ => Some(definition),
+        }
     }
 
     /// The effect of a write that stays inside its object and its member array.

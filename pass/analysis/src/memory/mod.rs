@@ -2,16 +2,19 @@
 //!
 //! The prover knows integers only, so [`forward_loads`] gives the contents of memory SSA values (`cells`). For that it
 //! asks what each event does to a cell (`history`), which depends on where pointers point (`places`), on what calls
-//! may write (`summary`), and on the [`Assumptions`].
+//! may write (`summary`), and on the [`Assumptions`]. What stays unknown keeps to the `invariants` of the memory that the
+//! module controls: its private globals, and the `regions` that the client has found.
 
 mod arguments;
 mod cells;
 mod contents;
 pub(crate) mod effects;
-pub(crate) mod globals;
 mod history;
 mod image;
+mod invariants;
+mod module;
 pub(crate) mod places;
+pub(crate) mod regions;
 pub(crate) mod sentinels;
 mod summary;
 mod terminators;
@@ -20,7 +23,8 @@ use std::rc::Rc;
 
 pub use self::cells::{Forwarded, forward_loads};
 pub use self::contents::{Locals, bound_contents};
-pub use self::globals::ModuleMemory;
+pub use self::invariants::sealed::{SealedCell, SealedUser, sealed_ranges};
+pub use self::module::ModuleMemory;
 pub use self::summary::{PointerUse, Summary};
 use crate::ir::program::{Callee, Label};
 use crate::ir::{Block, Value};

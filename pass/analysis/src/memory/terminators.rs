@@ -197,5 +197,5 @@ impl Search<'_> {
 
 /// So many bytes at a place, or all from there on.
 fn cell(place: Place, size: Option<i128>) -> Cell {
-    Cell { place, width: 8 * size.unwrap_or(1) as u8, is_string: size.is_none(), probe: None }
+    Cell { place, width: 8 * size.unwrap_or(1) as u8, is_string: size.is_none(), probe: None, region: None }
 }

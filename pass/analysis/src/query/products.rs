@@ -116,12 +116,23 @@ impl Context<'_, '_> {
         };
         let differences: Vec<_> =
             pairs.filter(|(a, b)| a.factor == b.factor && a.product != b.product).filter_map(combined).collect();
+        // In `(y * w) * c + x * c < (h * w) * c`, it is the largest less the two others that is small.
+        let rest = |whole: &Multiple| {
+            let mut parts = singles.iter().filter(|part| part.factor == whole.factor && part.product != whole.product);
+            let (Some(a), Some(b), None) = (parts.next(), parts.next(), parts.next()) else { return None };
+            let is_largest = [a, b].iter().all(|part| estimate(&part.cofactor) <= estimate(&whole.cofactor));
+            let less = |whole: &Sum<Var>, a, b| whole.minus(a)?.minus(b).filter(|_| is_largest);
+            let (product, cofactor) =
+                (less(&whole.product, &a.product, &b.product)?, less(&whole.cofactor, &a.cofactor, &b.cofactor)?);
+            Some(Multiple { product, cofactor, factor: whole.factor })
+        };
+        let rests: Vec<_> = singles.iter().filter_map(rest).collect();
 
         let wrong = |m: &&Multiple| {
             estimate(&m.cofactor).saturating_mul(estimate(&Sum::variable(m.factor)))
                 != estimate(&m.product).saturating_mul(UNIT)
         };
-        let wrong: Vec<_> = differences.iter().chain(&singles).filter(wrong).collect();
+        let wrong: Vec<_> = rests.iter().chain(&differences).chain(&singles).filter(wrong).collect();
         let at = |thresholds: &dyn Fn(&Multiple) -> [i128; 2]| {
             let lemmas = wrong.iter().flat_map(|m| thresholds(m).map(|t| self.product_lemma(m, t)));
             lemmas.flatten().find(|lemma| self.breaks(lemma))

@@ -46,7 +46,8 @@ const KEPT_WITH_VALUE: &[&str] = &["-D", "-U", "-I", "-imacros", "-isystem", "-X
 
 /// `-O1` for type-based alias information and no `optnone`, though no pass runs. Lifetime markers would send every
 /// `break` and `return` through a shared clean-up block, which hides their conditions. Fortified library calls would
-/// hide the plain ones. Warnings are the build's business, those that clang makes errors of too.
+/// hide the plain ones. Warnings are the build's business, those that clang makes errors of too. A class is described
+/// also where none is constructed.
 const UNOPTIMISED_IR: &[&str] = &[
     "-c",
     "-emit-llvm",
@@ -56,6 +57,8 @@ const UNOPTIMISED_IR: &[&str] = &[
     "-Xclang",
     "-disable-lifetime-markers",
     "-g",
+    "-Xclang",
+    "-fno-use-ctor-homing",
     "-fno-discard-value-names",
     "-U_FORTIFY_SOURCE",
     "-w",

@@ -7,7 +7,10 @@ use octalias_findings::{self as report, AccessReason, AccessVerdict, Beyond, Fai
 use rustc_hash::FxHashSet;
 
 use super::causes::Causes;
-use super::describe::{Conflict, Description, Escape, Labelled, PointerFlow, Questions, pointer_flow, via};
+use super::describe::{
+    Conflict, Description, Escape, Labelled, PointerFlow, Questions, Regions, assumptions, pointer_flow, via,
+};
+use super::interface::PrivateHeaders;
 use super::names::{Names, location, place};
 use crate::containment::contain;
 use crate::llvm::{Block, Function, Host, Reference, Value};
@@ -18,7 +21,7 @@ use crate::verify;
 /// the loops that end before their conflict.
 pub fn report(
     host: Host,
-    functions: &[Function],
+    (functions, headers): (&[Function], &PrivateHeaders),
     tables: &mut Tables,
     config: Config,
     conflicts: &[Conflict],
@@ -34,8 +37,9 @@ pub fn report(
             let flow = pointer_flow(functions);
             let proved = proved_escapes(host, functions, tables, config, &flow);
             let (assumed, questions) = (flow.solve(|escape| proved.contains(escape)), Questions::Accesses(conflicts));
+            let regions = Regions::new(host, functions, headers);
             let Description { builder: ProgramBuilder { program, .. }, labels, .. } =
-                Description::new(host, functions, tables, config, &assumed, questions);
+                Description::new(host, functions, tables, config, &assumed, &regions, questions);
             let (routines, causes) = (program.routines.keys(), Causes::new(host, functions));
             let writer = Writer { names: Names::new(first), causes, labels: &|label| labels[label] };
             let namer = |label| writer.value(label).and_then(|value| writer.names.of(value));
@@ -50,6 +54,11 @@ pub fn report(
                     _ => None,
                 }));
                 claims.extend(findings.iter().filter_map(|(label, finding)| claim(labels[*label], finding)));
+                claims.extend(checker.ranges(routine).filter_map(|(label, values)| {
+                    let load =
+                        writer.value(label).filter(|it| it.is_simple_access() && it.ty().int_width().is_some())?;
+                    (load.block().function() == function).then_some(verify::Verdict::Within(load, values))
+                }));
                 report
                     .accesses
                     .extend(findings.into_iter().filter_map(|(label, finding)| writer.access(label, finding)));
@@ -73,8 +82,15 @@ fn proved_escapes(
     if escapes.is_empty() {
         return FxHashSet::default();
     }
-    let Description { builder: ProgramBuilder { program, .. }, labels, .. } =
-        Description::new(host, functions, tables, config, &flow.solve(|_| false), Questions::Escapes(&escapes));
+    let Description { builder: ProgramBuilder { program, .. }, labels, .. } = Description::new(
+        host,
+        functions,
+        tables,
+        config,
+        &flow.solve(|_| false),
+        &Regions::default(),
+        Questions::Escapes(&escapes),
+    );
     let (routines, checker) = (program.routines.keys(), Checker::new(program, config, &|_| None));
     let proved = |(label, finding): (Label, Finding)| match labels[label] {
         Labelled::Escape(escape) if finding.verdict <= Verdict::Safe => Some(escape),
@@ -106,7 +122,11 @@ impl Writer<'_> {
         }
     }
 
-    fn access(&self, label: Label, Finding { verdict, extent, missing, calls }: Finding) -> Option<report::Access> {
+    fn access(
+        &self,
+        label: Label,
+        Finding { verdict, extent, missing, calls, premises }: Finding,
+    ) -> Option<report::Access> {
         let Labelled::Access { instruction, pointer, kind } = (self.labels)(label) else { return None };
         let (verdict, reason) = match verdict {
             Verdict::Unreachable => (AccessVerdict::Unreachable, None),
@@ -137,6 +157,7 @@ impl Writer<'_> {
             via: via(instruction),
             extent,
             calls: calls.into_iter().filter_map(|label| call(self.value(label)?)).collect(),
+            assumes: assumptions(premises),
             ..report::Access::default()
         };
         Some(match missing.filter(|_| reason == Some(AccessReason::MayOverrun)) {

@@ -3,11 +3,23 @@
 //! A program with `main` has no other way in. Without one it is a library, whose interface is in its *public* headers:
 //! those that name an external function which the library itself never uses, and all that those include.
 
+use std::path::{Path, PathBuf};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::describe::is_replacement;
 use super::names::Names;
 use crate::llvm::{Function, Module, Value};
+
+/// The headers whose structs no code outside the module knows.
+#[derive(Default)]
+pub struct PrivateHeaders(FxHashSet<PathBuf>);
+
+impl PrivateHeaders {
+    pub fn contains(&self, file: &str) -> bool {
+        !self.0.is_empty() && Path::new(file).canonicalize().is_ok_and(|file| self.0.contains(&file))
+    }
+}
 
 struct Header<'a> {
     words: FxHashSet<&'a str>,
@@ -15,10 +27,10 @@ struct Header<'a> {
 }
 
 /// If `octalias check` has linked the module as a whole program, makes all but its interface internal.
-pub fn internalise(module: Module) {
+pub fn internalise(module: Module) -> PrivateHeaders {
     let nodes = module.string_lists("octalias.headers");
     if nodes.is_empty() {
-        return;
+        return PrivateHeaders::default();
     }
     let mut headers = FxHashMap::default();
     for node in &nodes {
@@ -53,6 +65,7 @@ pub fn internalise(module: Module) {
             symbol.make_internal();
         }
     }
+    PrivateHeaders(headers.into_keys().filter(|_| !is_library || !public.is_empty()).map(PathBuf::from).collect())
 }
 
 /// If the module is a header that is checked by itself, opens what is `static` in it to the files that include it.

@@ -38,7 +38,7 @@ pub fn print_report(host: Host, module: Module, options: &Options) {
 pub fn report(host: Host, module: Module, options: &Options, claims: &mut Vec<verify::Verdict>) -> Report {
     let functions: Vec<Function> = module.definitions().collect();
     let mut report = Report { notes: notes(&functions), ..Report::default() };
-    interface::internalise(module);
+    let headers = interface::internalise(module);
     interface::open_header(module);
     let statements = prepare(host, &functions);
     let mut tables = Tables::default();
@@ -65,7 +65,8 @@ pub fn report(host: Host, module: Module, options: &Options, claims: &mut Vec<ve
             }
         }
     }
-    let too_short = accesses::report(host, &functions, &mut tables, config(options), &conflicts, &mut report, claims);
+    let too_short =
+        accesses::report(host, (&functions, &headers), &mut tables, config(options), &conflicts, &mut report, claims);
     for (header, mut finding) in found {
         if too_short.contains(&header) {
             loops::withdraw_conflict(&mut finding);

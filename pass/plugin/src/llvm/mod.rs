@@ -39,6 +39,7 @@ pub use self::analyses::host::{Dominators, Host, time_span};
 pub use self::analyses::loops::{Loop, Loops};
 pub use self::analyses::remark::Remark;
 pub use self::debug::location::Location;
+pub use self::debug::records::SourceRecord;
 pub use self::debug::source::{SourceKind, SourceType};
 pub use self::edit::builder::Builder;
 pub use self::edit::outline::OUTLINED;

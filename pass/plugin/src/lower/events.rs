@@ -44,10 +44,10 @@ impl Lowerer<'_> {
         let event = if access.has_opcode(Opcode::LLVMLoad) {
             let result = self.out.value(access)?;
             let label = self.probe(access, self.width(result));
-            Event::Load { address, result, probe: Some(Probe { label, is_ghost: false }) }
+            Event::Load { address, result, probe: Some(Probe { label, is_ghost: false }), region: None }
         } else {
             let value = self.nth(access, 0).filter(|_| !access.operand(0).is_undefined())?;
-            Event::Store { address, value, label: Some(self.out.labelled.push(access)) }
+            Event::Store { address, value, label: Some(self.out.labelled.push(access)), region: None }
         };
         self.emit(event);
         Some(())

@@ -20,6 +20,7 @@ mod outcomes;
 mod overlaps;
 mod program;
 mod reduction;
+mod sealed;
 mod sections;
 mod spelling;
 mod summaries;
@@ -85,6 +86,7 @@ pub fn lower(host: Host, function: llvm::Function, tables: &mut Tables, purpose:
     llvm::time_span("octalias: lower", || {
         let mut lowered = builder::Lowerer::new(host, function, tables, purpose).run();
         if purpose == Purpose::Optimise {
+            sealed::narrow_loads(host, function, &mut lowered, config);
             aliases::forward_loads(host, function, &mut lowered);
             outcomes::bound_results(host, function, &mut lowered, tables, config);
         }

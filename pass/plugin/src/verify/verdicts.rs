@@ -1,9 +1,11 @@
 //! Turns the report's verdicts into checks of the unoptimised program.
 
+use octalias_analysis::ir::Signedness::{Signed, Unsigned};
+use octalias_analysis::ir::Word;
 use rustc_hash::FxHashMap;
 
 use super::probes::{Member, Probes, Scope, Shown, place};
-use crate::llvm::{Block, Builder, Function, Host, IntPredicate, Module, Reference, Transaction, Value};
+use crate::llvm::{Block, Builder, Function, Host, IntPredicate, Module, Opcode, Reference, Transaction, Value};
 use crate::lower::is_private;
 
 /// What the report says of the unoptimised program.
@@ -11,6 +13,8 @@ use crate::lower::is_private;
 pub enum Verdict {
     Safe(Reference),
     Unreachable(Value),
+    /// What a load finds.
+    Within(Value, Word),
     /// The loop that has this header.
     Parallel(Block),
 }
@@ -19,7 +23,9 @@ pub fn instrument_verdicts(host: Host, module: Module, verdicts: Vec<Verdict>) {
     let mut by_function = FxHashMap::<Function, Vec<Verdict>>::default();
     for verdict in verdicts {
         let block = match verdict {
-            Verdict::Safe(Reference { instruction, .. }) | Verdict::Unreachable(instruction) => instruction.block(),
+            Verdict::Safe(Reference { instruction, .. })
+            | Verdict::Unreachable(instruction)
+            | Verdict::Within(instruction, _) => instruction.block(),
             Verdict::Parallel(header) => header,
         };
         by_function.entry(block.function()).or_default().push(verdict);
@@ -32,6 +38,7 @@ pub fn instrument_verdicts(host: Host, module: Module, verdicts: Vec<Verdict>) {
         for verdict in verdicts {
             match *verdict {
                 Verdict::Safe(reference) => _ = safe(&mut probes, reference),
+                Verdict::Within(load, values) => _ = within(&mut probes, load, values),
                 Verdict::Parallel(header) => _ = parallel(&mut probes, header),
                 Verdict::Unreachable(at) => probes.check(at, probes.bit(false), "the access is unreachable", &[]),
             }
@@ -51,6 +58,19 @@ fn safe(probes: &mut Probes, reference: Reference) -> Option<()> {
     let shown = [("bytes accessed", size), ("bytes left in the object", room)];
     let shown = shown.map(|(name, value)| Shown { name: name.into(), value, signed: false });
     probes.check(reference.instruction, b.compare(IntPredicate::LLVMIntULE, size, room), "the access is safe", &shown);
+    Some(())
+}
+
+/// Compares what a load finds with its range, under the reading in which that is shorter.
+fn within(probes: &mut Probes, load: Value, values: Word) -> Option<()> {
+    let ends = |reading| Some((values.range(reading).lo()?, values.range(reading).hi()?));
+    let (lo, hi) = [ends(Signed)?, ends(Unsigned)?].into_iter().min_by_key(|(lo, hi)| hi - lo)?;
+    let (next, ty) = (load.next()?, load.ty());
+    let b = Builder::before(next);
+    let above = b.binary(Opcode::LLVMSub, b.freeze(load), ty.constant(lo as i64));
+    let holds = b.compare(IntPredicate::LLVMIntULE, above, ty.constant((hi - lo) as i64));
+    let shown = Shown { name: "loaded".into(), value: load, signed: lo < 0 };
+    probes.check(next, holds, &format!("the load finds {lo} to {hi}"), &[shown]);
     Some(())
 }
 

@@ -18,6 +18,7 @@ impl Describer<'_> {
         if call.is_marker() {
             return Some(());
         }
+        self.overwrite(call);
         match self.module.builder.call(&self.lowered, call) {
             Some(event) => {
                 self.library_accesses(call);
@@ -28,6 +29,24 @@ impl Describer<'_> {
             }
             None => self.foreign_call(call),
         }
+        self.resized_vector(call);
+        self.undefined_fields(call);
+        Some(())
+    }
+
+    /// Names the regions that a `memset` or a `memcpy` may write.
+    fn overwrite(&mut self, call: llvm::Value) -> Option<()> {
+        let (regions, address) = (self.regions.overwritten.get(&call)?.clone(), self.lowered.value(call.operand(0))?);
+        let size = self.integer(call.operand(2), Unsigned, self.width(address))?;
+        self.emit(Event::Overwrite { address, size, regions });
+        Some(())
+    }
+
+    /// Says that the struct which a call allocates has just come into being.
+    fn undefined_fields(&mut self, call: llvm::Value) -> Option<()> {
+        let address = self.lowered.value(call).filter(|_| self.regions.undefined.contains(&call))?;
+        self.block = self.lowered.block_of(call.next()?);
+        self.emit(Event::Fill { address, size: None, content: Content::Undefined });
         Some(())
     }
 

@@ -8,6 +8,7 @@ mod dereferenceable;
 mod library;
 mod pointer_flow;
 mod points_to;
+mod regions;
 mod rows;
 mod variables;
 
@@ -22,6 +23,7 @@ pub use self::dereferenceable::{Dereferenceable, Escape, PointerFlow};
 pub use self::library::{is_replacement, via};
 pub use self::pointer_flow::pointer_flow;
 pub use self::points_to::{Holder, Node, PointsTo};
+pub use self::regions::{Regions, assumptions};
 use super::is_system;
 use super::names::Names;
 use crate::llvm::{self, DataLayout, Function, Host, Opcode};
@@ -107,9 +109,11 @@ impl Description {
         tables: &mut Tables,
         config: Config,
         dereferenceable: &Dereferenceable,
+        regions: &Regions,
         questions: Questions,
     ) -> Self {
         let (mut description, asked) = (Self::default(), questions.by_instruction());
+        description.builder.program.regions = regions.data.clone();
         description.has_callbacks = functions.first().is_some_and(|first| library::has_callbacks(first.module()));
         for &function in functions {
             let routine = description.builder.program.routines.push(Body::default());
@@ -124,8 +128,19 @@ impl Description {
             let (layout, whole) = (function.module().layout(), FxHashMap::default());
             let is_checked = matches!(questions, Questions::Accesses(_)) && !is_system(function);
             let (module, block, names) = (&mut description, ir::Function::ENTRY, Names::new(function));
-            let describer =
-                Describer { module, host, layout, names, dereferenceable, lowered, body, block, whole, is_checked };
+            let describer = Describer {
+                module,
+                host,
+                layout,
+                names,
+                dereferenceable,
+                regions,
+                lowered,
+                body,
+                block,
+                whole,
+                is_checked,
+            };
             description.builder.program.routines[routine] = describer.function(function, &asked);
         }
         description
@@ -138,6 +153,7 @@ struct Describer<'a> {
     layout: DataLayout,
     names: Names,
     dereferenceable: &'a Dereferenceable<'a>,
+    regions: &'a Regions,
     /// Its IR has moved to the body.
     lowered: Lowered,
     body: Body,
@@ -211,12 +227,19 @@ impl Describer<'_> {
         self.check(instruction, pointer, size, if is_store { AccessKind::Write } else { AccessKind::Read });
         let address = self.lowered.value(pointer)?;
         let value = self.lowered.value(if is_store { instruction.operand(0) } else { instruction });
+        let region = self.regions.accessed.get(&instruction).copied();
         let event = match value.filter(|_| instruction.is_simple_access()) {
-            Some(value) if is_store => Event::Store { address, value, label: None },
+            Some(value) if is_store => Event::Store { address, value, label: None, region },
             Some(result) if matches!(self.body.ir.values[result].op, Op::Opaque(_)) && !calls::is_errno(pointer) => {
-                Event::Load { address, result, probe: None }
+                Event::Load { address, result, probe: None, region }
             }
             _ if instruction.is_atomic() => return None,
+            // A region knows of all its stores.
+            None if is_store && let Some(written) = region => {
+                self.leak(instruction.operand(0));
+                let value = self.opaque(Word::top(self.regions.data[written].width));
+                Event::Store { address, value, label: None, region }
+            }
             _ if is_store => {
                 self.leak(instruction.operand(0));
                 Event::Fill { address, size, content: Content::Unknown }

@@ -13,6 +13,7 @@ mod reentry;
 mod results;
 mod strings;
 mod unlisted;
+mod vectors;
 
 use octalias_analysis::ir::Signedness::Signed;
 use octalias_analysis::ir::{BinaryOp, Flags, Op, Predicate, Value, Word};
@@ -131,7 +132,7 @@ fn up_from(least: i128, width: u8) -> Word {
 }
 
 /// The declared type of each parameter, unless the calling convention has split one or left one out.
-fn parameter_types(function: llvm::Function) -> Vec<Option<SourceType>> {
+pub(super) fn parameter_types(function: llvm::Function) -> Vec<Option<SourceType>> {
     let mut types = function.source_signature();
     let result = types.first().copied().flatten();
     types = types.into_iter().skip(1).filter(Option::is_some).collect();

@@ -39,7 +39,7 @@ impl Describer<'_> {
         let width = self.width(address);
         let (size, value) = (self.integer(call.operand(2), Unsigned, width)?, self.opaque(Word::top(width)));
         self.body.origins.insert(value, Origin::Object { size, element: None, fresh: true });
-        self.emit(Event::Store { address, value, label: None });
+        self.emit(Event::Store { address, value, label: None, region: None });
         Some(())
     }
 }
