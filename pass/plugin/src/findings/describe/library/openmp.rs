@@ -15,7 +15,7 @@ impl Describer<'_> {
         let &(_, argument, width) = SCHEDULERS.iter().find(|scheduler| scheduler.0 == name)?;
         let address = self.lowered.value(pointer_argument(call, argument)?)?;
         let value = self.opaque(up_from(0, width));
-        self.emit(Event::Store { address, value, label: None });
+        self.emit(Event::Store { address, value, label: None, region: None });
         Some(())
     }
 }
