@@ -12,8 +12,6 @@ from .toolchain import OCTALIAS, OPTIMISED
 class Access:
     file: str
     line: int
-    column: int
-    kind: str
     function: str
     object: str
     outcome: str
@@ -22,6 +20,7 @@ class Access:
     """Whether the index is a number, as it is for the field of a struct."""
     column: int = field(default=0, compare=False)
     size: str = field(default="", compare=False)
+    kind: str = field(default="", compare=False)
 
     @property
     def proved(self) -> bool:
@@ -38,14 +37,13 @@ def accesses(report: Finished) -> list[Access]:
         Access(
             it["file"],
             it["line"],
-            it["column"],
-            it["kind"],
             it["function"],
             it.get("object", ""),
             it.get("reason", it["verdict"]),
             it.get("extent", {}).get("index", "").isdigit(),
             it["column"],
             it.get("extent", {}).get("size", ""),
+            it["kind"],
         )
         for it in json.loads(report.text)["accesses"]
     ]
