@@ -7,8 +7,8 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 
-/// The words of C, of its library and of outside.h. Every other word is a name of the program.
-const RESERVED: &str = "IN __ATOMIC_RELAXED __atomic_fetch_add break call call_with calloc char const do double else exit \
+/// The words of C, of its library and of outside.h. Every other word that starts with a letter is the program's.
+const RESERVED: &str = "IN break call call_with calloc char const do double else exit \
     fgets for fread if input int jmp_buf keep long longjmp malloc memcpy memmove memset obtain offsetof poke qsort rand \
     realloc return scribble setjmp short signed size_t sizeof snprintf sprintf sscanf static stdin strcat strchr strcpy \
     strcspn strdup strlen strncat strncpy struct union unsigned void volatile while word";
