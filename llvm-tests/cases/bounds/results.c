@@ -57,3 +57,15 @@ void of_nothing(int n) {
   char *a = malloc(n);
   a[clamp(input(), n)] = 0; // expect: may-overrun
 }
+
+// C allows this loop not to end, so the eleventh store need not come.
+static void parks(int i) {
+  BULK
+  while (1)
+    if (i < 10) return;
+}
+
+int ten[10];
+void after_a_park(void) {
+  for (int i = 0; i < 20; i++) parks(i), ten[i] = 0; // expect: not-unsafe
+}

@@ -52,3 +52,19 @@ void globals(int **table, int *a, int n) {
   for (int i = 0; i < n; i++) follow(table, i);              // expect: not-parallel
   for (int i = 0; i < n; i++) recurse(a + i, 2);             // expect: not-parallel
 }
+
+// A pragma would leave the last error on another thread.
+// RUN: { %octalias check --format json %s || true; } | tr -d ' \n' | grep -o '"function":"[a-z]*_logs"[^}]*' > %t
+// RUN: grep 'quiet_logs.*pragma' %t && not grep 'checked_logs.*pragma' %t
+#include <errno.h>
+#include <math.h>
+static void take_log(double *p) { *p = log(*p); }
+
+void quiet_logs(double *a, int n) {
+  for (int i = 0; i < n; i++) take_log(a + i); // expect: parallel
+}
+
+int checked_logs(double *a, int n) {
+  for (int i = 0; i < n; i++) take_log(a + i); // expect: parallel
+  return errno;
+}

@@ -57,6 +57,18 @@ KERNEL(of_this_thread) {
   return 0;
 }
 
+__attribute__((noinline)) static void roomy(int *p) {
+  int scratch[1 << 18];
+  scratch[*p & 1023] = 1, scratch[*p >> 2 & 1023] = 2, *p = scratch[*p & 1023];
+}
+
+// CHECK: {{^}}large_frame: LoopNotThreaded: {{.*}} `roomy` does
+KERNEL(large_frame) {
+  for (long i = 0; i < m; i++) roomy(out + i);
+  return 0;
+}
+
 OPAQUE int main(void) {
+  SWEEP(large_frame);
   SWEEP(rows), SWEEP(rows_in_a_chain), SWEEP(blocks), SWEEP(shingles), SWEEP(may_fail), SWEEP(of_this_thread);
 }

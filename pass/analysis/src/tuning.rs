@@ -197,6 +197,8 @@ pub const CONTEXT_SHARE: usize = 40_000;
 pub const CONTEXT_VALUES_PER_MODULE: usize = 800_000;
 /// How many times its values are charged again for a context that changes no verdict.
 pub const FRUITLESS_CONTEXT_COST: usize = 3;
+/// A routine whose stacks of calls have this many calls in all is first judged by its preconditions.
+pub const CONTEXT_STACKS: usize = 8;
 /// The most calls of one routine that are looked at one by one.
 pub const CONTEXT_CALLS: usize = 64;
 /// How many terms are eliminated from a sum, and how many conditions are tried for each.

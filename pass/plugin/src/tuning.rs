@@ -119,7 +119,7 @@ pub const DISTRIBUTED_TILE: i64 = 512;
 pub const THREADED_SIZE_PER_FUNCTION: usize = 3000;
 /// The most pieces that one run of a loop is cut into. Each has a place on the stack for each result.
 pub const THREADED_PIECES: u64 = 256;
-/// The most bytes of local variables that a thread is given for a loop.
+/// The most bytes of local variables that a thread is given for a loop, or for one of its callees.
 pub const PRIVATE_BYTES: u64 = 64 << 10;
 /// In instructions: a call that touches no memory, and one iteration of a loop in a callee.
 pub const CALL_SIZE: u64 = 40;

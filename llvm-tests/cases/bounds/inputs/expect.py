@@ -18,7 +18,11 @@ LABELS = {
     "may overrun a known size": "may-overrun",
     "unsafe": "unsafe",
 }
-WIDER = {"not-safe": ["no-size", "budget-spent", "may-overrun", "unsafe"], "not-parallel": ["unknown", "dependent"]}
+WIDER = {
+    "not-safe": ["no-size", "budget-spent", "may-overrun", "unsafe"],
+    "not-unsafe": ["safe", "may-overrun"],
+    "not-parallel": ["unknown", "dependent"],
+}
 
 
 def main() -> None:

@@ -6,7 +6,8 @@
 //! 2. Loads become the values that were stored, within the invariants of what the module controls (`memory`).
 //! 3. Ghost values give the offset of each pointer, and the length of what it is in (`fences`).
 //! 4. The prover is asked whether an access stays inside (`judge`), and if not, whether it must overrun (`overrun`).
-//! 5. What is left is asked again behind copies of the callers (`contexts`).
+//! 5. What is left is asked again under what all callers guarantee (`preconditions`), and behind copies of them
+//!    (`contexts`).
 //!
 //! A verdict speaks of executions up to their first overrun or other undefined behaviour. It never rests on the access
 //! that it is about.
@@ -21,9 +22,11 @@ mod judge;
 mod missing;
 mod needs;
 mod overrun;
+mod preconditions;
 mod sources;
 mod spelling;
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use cranelift_entity::SecondaryMap;
@@ -35,6 +38,7 @@ use self::fences::Check;
 use self::influence::Influence;
 use self::judge::{Judge, Judgement};
 pub use self::missing::{Ends, Missing};
+use self::preconditions::{Preconditions, far_routines, preconditions};
 use self::sources::{Arguments, Source, Sources};
 use crate::config::Config;
 use crate::interproc::inline_small_callees;
@@ -111,6 +115,8 @@ pub struct Checker<'a> {
     graph: CallGraph,
     memory: ModuleMemory,
     arguments: Arguments,
+    is_far: SecondaryMap<Routine, bool>,
+    preconditions: OnceCell<SecondaryMap<Routine, Preconditions>>,
     config: Config,
     namer: Namer<'a>,
 }
@@ -141,7 +147,8 @@ impl<'a> Checker<'a> {
             }
         }
         let arguments = Arguments::new(arguments, &graph);
-        Self { program, graph, memory, arguments, config, namer }
+        let (is_far, preconditions) = (far_routines(&program, &graph), OnceCell::new());
+        Self { program, graph, memory, arguments, is_far, preconditions, config, namer }
     }
 
     /// The findings on the checks of one routine, and what it needs of its callers.
@@ -152,7 +159,9 @@ impl<'a> Checker<'a> {
         }
         let checks = fences::fence(&self.program, &mut body, self.graph.flow(&self.program, routine), |_| true);
         let judge = Judge::new(&body, &[], None, self.config);
-        let settled = Contexts::new(self, routine).refine(self.judge_all(&judge, &checks));
+        let mut accesses = self.judge_all(&judge, &checks);
+        self.settle_by_preconditions(routine, &mut accesses);
+        let settled = Contexts::new(self, routine).refine(accesses);
         let findings: BTreeMap<_, _> = settled.into_iter().map(|(label, open)| (label, open.finding)).collect();
         let needs = needs::needs(&judge, &checks, &findings, self.namer);
         (findings, needs)
@@ -165,6 +174,23 @@ impl<'a> Checker<'a> {
             Op::Opaque(values) if values != Word::top(data.width) => Some((body.labels[value]?, values)),
             _ => None,
         })
+    }
+
+    /// Only proofs are taken from them. An overrun is left for a context to find, which can name its calls.
+    fn settle_by_preconditions(&self, routine: Routine, accesses: &mut BTreeMap<Label, Open>) {
+        let is_open = |open: &Open| matches!(open.finding.verdict, Verdict::Unknown(_)) && open.hope != Hope::Nothing;
+        if !self.is_far[routine] || !accesses.values().any(is_open) {
+            return;
+        }
+        let mut body = self.program.routines[routine].clone();
+        let all = self.preconditions.get_or_init(|| preconditions(&self.program, &self.graph, self.config));
+        if all[routine].apply(&mut body) {
+            let cfg = self.graph.flow(&self.program, routine);
+            let checks =
+                fences::fence(&self.program, &mut body, cfg, |label| accesses.get(&label).is_some_and(is_open));
+            let judged = self.judge_all(&Judge::new(&body, &[], None, self.config), &checks);
+            accesses.extend(judged.into_iter().filter(|(_, open)| open.finding.verdict <= Verdict::Safe));
+        }
     }
 
     fn judge_all(&self, judge: &Judge, checks: &[Check]) -> BTreeMap<Label, Open> {
@@ -180,7 +206,7 @@ impl<'a> Checker<'a> {
             let is_trip_count = matches!(check.kind, CheckKind::EndsBefore(_));
             let hope = match (verdict, lacks_size.then(|| sources.of(check.root))) {
                 (Verdict::Unreachable, _) => Hope::Nothing,
-                (Verdict::Safe, _) if is_trip_count => Hope::Nothing,
+                (Verdict::Safe, _) if is_trip_count || !judge.proved_fences(check).is_empty() => Hope::Nothing,
                 _ if is_trip_count => Hope::Anything,
                 (Verdict::Safe | Verdict::Unknown(Reason::SizeNotKnown), Some(Source::Parameter(index))) => {
                     Hope::Object(index)

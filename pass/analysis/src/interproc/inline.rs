@@ -29,6 +29,7 @@ pub(crate) fn inline_small_callees(program: &mut Program, graph: &CallGraph, cal
     let mut bindings = Vec::new();
     for (block, call) in calls {
         let callee = &program.routines[call.callee];
+        body.may_spin |= callee.may_spin;
         let region: Vec<Block> = callee.ir.blocks.keys().collect();
         let copier = Copier::new(callee, &region, &mut body, &mut globals);
         let (start, copies) = (copier.start, region.iter().filter_map(|&block| copier.block(block)).collect());

@@ -6,12 +6,14 @@ use super::Outcome;
 use crate::config::Config;
 use crate::ir::Block;
 use crate::ir::cfg::Cfg;
-use crate::ir::program::{Body, Call, Event, Routine};
+use crate::ir::program::{Body, Call, Event, Premises, Routine};
 
 #[derive(Clone, Default)]
 pub(crate) struct Returns {
     result: Option<Outcome>,
-    /// It has no way to end but by returning. Loops are taken to end.
+    /// Of all that the routine loads.
+    premises: Premises,
+    /// It is sure to return.
     always: bool,
 }
 
@@ -30,8 +32,13 @@ impl Returns {
             }
         }
         let results: Option<Vec<_>> = exits.iter().map(|&(block, value)| Some((value?, block))).collect();
-        let result = results.and_then(|results| Outcome::new(&body.ir, &body.parameters, &results, config));
-        Self { result, always: cfg.order().iter().all(|&block| leads_out[block] && !body.ir.blocks[block].may_stop) }
+        let parameters = if body.has_defined_parameters { &body.parameters[..] } else { &[] };
+        let goes_on = |&block: &Block| leads_out[block] && !body.ir.blocks[block].may_stop;
+        Self {
+            result: results.and_then(|results| Outcome::new(&body.ir, parameters, &results, config)),
+            premises: body.premises.values().fold(Premises::NONE, |all, &premises| all | premises),
+            always: !body.may_spin && cfg.order().iter().all(goes_on),
+        }
     }
 }
 
@@ -43,6 +50,7 @@ pub(crate) fn apply_returns(body: &mut Body, returns: &SecondaryMap<Routine, Ret
         body.ir.blocks[block].may_stop &= !returns[callee].always;
         if let Some((result, outcome)) = result.zip(returns[callee].result.as_ref()) {
             outcome.apply(&mut body.ir, result, &arguments);
+            body.premises[result] |= returns[callee].premises;
         }
     }
 }

@@ -110,6 +110,10 @@ pub struct Body {
     pub ir: Function,
     /// Every call of it is an [`Event::Call`] of this program.
     pub closed: bool,
+    /// No call gives it poison for a number or a pointer.
+    pub has_defined_parameters: bool,
+    /// It has a loop that the language allows not to end, such as `while (1)`.
+    pub may_spin: bool,
     /// Opaque values of the entry block. `None` is a parameter that does not simply hold its argument.
     pub parameters: Vec<Option<Value>>,
     /// A pointer that has no origin, and is no offset or merge of others, points into an object that is not known.

@@ -1,7 +1,7 @@
 //! Whether an instruction may move to another thread, as an OpenMP pragma or the option `threads` would move it.
 
-use crate::llvm::{Function, Host, Value};
-use crate::tuning::THREAD_NEUTRALITY_STEPS;
+use crate::llvm::{Function, Host, Opcode, Value};
+use crate::tuning::{PRIVATE_BYTES, THREAD_NEUTRALITY_STEPS};
 
 /// Intrinsics whose result depends on the thread.
 const PER_THREAD: [&str; 5] =
@@ -20,6 +20,9 @@ pub fn is_thread_neutral(host: Host, instruction: Value, reads_errno: bool) -> b
         }
         let is_known = |callee: &Function| callee.has_body() && !callee.as_value().linkage().replaceable;
         if let Some(callee) = instruction.exact_callee().filter(is_known) {
+            if has_large_frame(callee) {
+                return false;
+            }
             open.extend(callee.instructions().take(THREAD_NEUTRALITY_STEPS));
             continue;
         }
@@ -34,4 +37,11 @@ pub fn is_thread_neutral(host: Host, instruction: Value, reads_errno: bool) -> b
         }
     }
     false
+}
+
+/// Whether its variables might not fit the stack of another thread.
+pub(super) fn has_large_frame(function: Function) -> bool {
+    let variables = function.instructions().filter(|it| it.has_opcode(Opcode::LLVMAlloca));
+    let bytes = variables.map(Value::variable_bytes).try_fold(0u64, |all, bytes| all.checked_add(bytes?));
+    bytes.is_none_or(|bytes| bytes > PRIVATE_BYTES)
 }

@@ -19,9 +19,7 @@ pub fn bound_results(host: Host, function: Function, lowered: &mut Lowered, tabl
         let argument = |it: Value| lowered.value(it).filter(|_| host.is_well_defined(it, call));
         let arguments: Vec<_> = call.arguments().map(argument).collect();
         let is_own = |&value: &_| lowered.llvm_value(value) == Some(call);
-        if let Some(result) = lowered.value(call).filter(is_own)
-            && call.next().is_some_and(|next| host.is_well_defined(call, next))
-        {
+        if let Some(result) = lowered.value(call).filter(is_own) {
             if !tables.outcomes.contains_key(&callee) {
                 let outcome = outcome(host, callee, tables, config);
                 tables.outcomes.insert(callee, outcome);
@@ -51,6 +49,8 @@ fn outcome(host: Host, callee: Function, tables: &mut Tables, config: Config) ->
     let exits = callee.instructions().filter(|it| it.has_opcode(LLVMRet));
     let exits: Vec<_> =
         exits.map(|exit| Some((lowered.value(exit.operand(0))?, lowered.block_of(exit)))).collect::<Option<_>>()?;
-    let integer = |it: Value| it.ty().int_width().and(lowered.value(it));
+    // Outside its promised range a parameter is poison, whatever the argument was.
+    let is_argument = |it: Value| it.promised_range().is_none() || host.is_defined_parameter(it, callee);
+    let integer = |it: Value| it.ty().int_width().and(lowered.value(it)).filter(|_| is_argument(it));
     Outcome::new(&lowered.ir, &callee.parameters().map(integer).collect::<Vec<_>>(), &exits, config)
 }

@@ -10,7 +10,7 @@ use octalias_analysis::ir::{self, Access, Op, Word};
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Lowered, Purpose, Tables, is_thread_neutral, lower};
+use super::{Lowered, Purpose, Tables, affinity::has_large_frame, is_thread_neutral, lower};
 use crate::llvm::{Function, Host, Opcode, Reference, Value};
 use crate::tuning::SECTION_INSTRUCTIONS;
 
@@ -88,7 +88,7 @@ impl Callees<'_> {
 
     fn summarise(&mut self, function: Function) -> Option<Callee> {
         let (host, mut references, mut calls) = (self.host, Vec::<Reference>::new(), Vec::<(Value, _)>::new());
-        let (mut size, mut runs_anywhere) = (0, loops_end(host, function));
+        let (mut size, mut runs_anywhere) = (0, host.loops_end(function) && !has_large_frame(function));
         for instruction in function.instructions() {
             size += 1;
             if let Some(all) = Reference::all(instruction) {
@@ -130,10 +130,6 @@ impl Callees<'_> {
         let uses = accesses.iter().map(|&(access, input)| (input, lowered.ir.accesses[access].writes));
         Some(Callee { sections, uses: uses.filter(|it| seen.insert(*it)).collect(), inputs, runs_anywhere, size })
     }
-}
-
-fn loops_end(host: Host, function: Function) -> bool {
-    host.loops(function).among(function.blocks()).all(|of| of.must_end() || host.is_countable(of))
 }
 
 impl Lowered {

@@ -124,7 +124,14 @@ impl Description {
         for (routine, &function) in description.builder.program.routines.keys().zip(functions) {
             let mut lowered = lower(host, function, tables, Purpose::Report, config);
             let ir = std::mem::take(&mut lowered.ir);
-            let body = Body { closed: function.is_only_called(), ..lowered.body(function, ir) };
+            let body = Body {
+                closed: function.is_only_called(),
+                has_defined_parameters: function
+                    .parameters()
+                    .all(|it| lowered.value(it).is_none() || host.is_defined_parameter(it, function)),
+                may_spin: !host.loops_end(function),
+                ..lowered.body(function, ir)
+            };
             let (layout, whole) = (function.module().layout(), FxHashMap::default());
             let is_checked = matches!(questions, Questions::Accesses(_)) && !is_system(function);
             let (module, block, names) = (&mut description, ir::Function::ENTRY, Names::new(function));

@@ -62,8 +62,7 @@ pub fn suggest(
 fn runs_anywhere(host: Host, of: Loop) -> Option<bool> {
     let (start, body): (_, Vec<Value>) =
         (initialiser(of)?, of.blocks().into_iter().flat_map(Block::instructions).collect());
-    let sets_errno = body.iter().any(|it| it.touches_only_errno() && it.may_write());
-    let reads_errno = sets_errno && of.header().function().instructions().any(Value::locates_errno);
+    let reads_errno = of.header().function().instructions().any(Value::locates_errno);
     let references =
         |instructions: &[Value]| Vec::from_iter(instructions.iter().filter_map(|&it| Reference::all(it)).flatten());
     let writes: Vec<Reference> = references(&body).into_iter().filter(|reference| reference.writes).collect();

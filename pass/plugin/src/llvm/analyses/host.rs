@@ -46,6 +46,11 @@ impl Host {
         unsafe { octalias_dominators(self, function) }
     }
 
+    /// Whether a parameter is `noundef`, or as good as that.
+    pub fn is_defined_parameter(self, parameter: Value, function: Function) -> bool {
+        self.is_well_defined(parameter, function.entry().instructions().next().expect("a finished block"))
+    }
+
     /// Whether a value is neither `undef` nor poison whenever the instruction `at` runs.
     pub fn is_well_defined(self, value: Value, at: Value) -> bool {
         // SAFETY: all are live, and `at` is an instruction.

@@ -24,6 +24,11 @@ unsafe extern "C" {
 }
 
 impl Host {
+    /// Whether each loop of a function is promised or seen to end.
+    pub fn loops_end(self, function: Function) -> bool {
+        self.loops(function).among(function.blocks()).all(|of| of.must_end() || self.is_countable(of))
+    }
+
     pub fn loops(self, function: Function) -> Loops {
         // SAFETY: both are live.
         unsafe { octalias_loop_info(self, function) }

@@ -131,6 +131,12 @@ impl Value {
         })
     }
 
+    /// The size of an `alloca`, if it is constant.
+    pub fn variable_bytes(self) -> Option<u64> {
+        let each = self.block().function().module().layout().alloc_size(self.variable_type()?)?;
+        each.checked_mul(self.operand(0).as_bits()?)
+    }
+
     /// How many bytes a parameter is promised to point to.
     pub fn referenced_bytes(self) -> u64 {
         // SAFETY: it is a parameter, and a pointer.

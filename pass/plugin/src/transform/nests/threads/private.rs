@@ -7,16 +7,13 @@ use crate::tuning::PRIVATE_BYTES;
 
 /// Those that together fit the stack of any thread.
 pub fn private_variables(cx: &Context, of: Loop) -> Vec<Value> {
-    let (layout, mut room) = (cx.function.module().layout(), PRIVATE_BYTES);
-    let mut variables = Vec::new();
+    let (mut variables, mut room) = (Vec::new(), PRIVATE_BYTES);
     for start in of.blocks().into_iter().flat_map(Block::instructions) {
         let variable = Some(start).filter(|it| it.intrinsic() == Some("lifetime.start")).map(|it| it.operand(0));
         let Some(variable) = variable.filter(|it| it.has_opcode(LLVMAlloca) && !variables.contains(it)) else {
             continue;
         };
-        let each = variable.variable_type().and_then(|ty| layout.alloc_size(ty));
-        let bytes = each.zip(variable.operand(0).as_bits()).and_then(|(each, count)| each.checked_mul(count));
-        if let Some(left) = bytes.and_then(|bytes| room.checked_sub(bytes))
+        if let Some(left) = variable.variable_bytes().and_then(|bytes| room.checked_sub(bytes))
             && lives_from(cx, of, variable, start)
         {
             room = left;
