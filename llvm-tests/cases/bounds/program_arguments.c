@@ -23,6 +23,8 @@ int main(int argc, char **argv) {
   for (int k = 1; k < argc; k++) total += atoi(argv[k]); // expect: safe
   for (char **next = argv + 1; *next; next++) puts(*next); // expect: safe
   for (char **next = argv + 1; *next; next += 2) total++; // expect: may-overrun
+  for (int k = 1; k < argc; k++) total += argv[k][0] == '-' && argv[k][1] == 'v'; // expect: safe
+  for (int k = 1; k < argc; k++) total += argv[k][0] != '-' && argv[k][1] == 'v'; // expect: no-size
   if (input()) strcpy(name, argv[1]); // expect: may-overrun
   if (strlen(argv[1]) < 16) strcpy(name, argv[1]); // expect: safe
   return total;

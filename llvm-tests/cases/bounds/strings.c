@@ -130,3 +130,37 @@ void pieces(unsigned char a, const char *name) {
   sprintf(text, "%s/%.3s", part, name); // expect: safe
   sprintf(text, "%s/%.4s", part, name); // expect: may-overrun
 }
+
+void cleared_first(void) {
+  char text[32], word[8];
+  memset(text, 0, sizeof text);
+  memset(text, 'x', 7);
+  strcpy(word, text); // expect: safe
+  if (input()) text[7] = 'x';
+  strcpy(word, text); // expect: may-overrun
+  memset(text, 0, sizeof text);
+  memset(text, 'x', 8);
+  strcpy(word, text); // expect: unsafe
+}
+void bounded_copies(const char *any) {
+  char text[8], word[4], padded[8] = "";
+  strncpy(text, "abc", 8);
+  strcpy(word, text); // expect: safe
+  strncpy(text, "abc", 3);
+  puts(text); // expect: no-size
+  strncpy(padded, any, 7);
+  puts(padded); // expect: safe
+}
+void chomp(FILE *file, char *other) {
+  char line[80];
+  if (!fgets(line, sizeof line, file)) return;
+  if (input()) line[strcspn(other, "\n")] = 0; // expect: may-overrun
+  line[strcspn(line, "\n")] = 0; // expect: safe
+}
+void one_of_some_literals(int i, const char *other) {
+  char word[6], shorter[5];
+  strcpy(word, i ? "yes" : "never"); // expect: safe
+  strcpy(word, names[i & 1]); // expect: safe
+  strcpy(shorter, names[i & 1]); // expect: may-overrun
+  strcpy(word, i ? "yes" : other); // expect: may-overrun
+}

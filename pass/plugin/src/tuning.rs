@@ -139,6 +139,8 @@ pub const TESTED_DEPTH: u32 = 3;
 pub const INITIALISER_PIECES: usize = 1 << 14;
 /// How deep the constant expressions in one are followed.
 pub const INITIALISER_DEPTH: usize = 7;
+/// How many pointers are looked at to find that a string is one of some literals.
+pub const LITERAL_CHOICES: u64 = 256;
 /// How many `getelementptr`s are looked through for what encloses an array.
 pub const ARRAY_NESTING: usize = 16;
 /// The most dimensions of a matrix that are followed.

@@ -54,7 +54,8 @@ impl Body {
     /// Makes each of the loaded pointers null if it is from `last` bytes into the vector, and a string.
     fn describe_arguments(&mut self, vector: Value, last: Value, arguments: &FxHashSet<Value>) {
         let (width, ir) = (self.ir.values[vector].width, &mut self.ir);
-        let (zero, lengths) = (ir.constant(width, 0), Word::top(width).within(Signed, Interval::at_least(0).into()));
+        let [zero, one] = [0, 1].map(|number| ir.constant(width, number));
+        let lengths = Word::wrapping(width, Interval::new(0, (1 << (width - 1)) - 2).into());
         for (block, events) in self.events.iter_mut() {
             for index in (0..events.len()).rev() {
                 let Event::Load { address, result: string, .. } = events[index] else { continue };
@@ -66,6 +67,8 @@ impl Body {
                     index + 1,
                     Event::Measure { address: string, result: length, reach: zero, scan: Scan::Whole },
                 );
+                let size = ir.define(block, width, Op::Binary(BinaryOp::Add, Flags::NSW, length, one));
+                self.origins.insert(string, Origin::AtLeast { size });
                 let offset = ir.define(block, width, Op::Binary(BinaryOp::Sub, Flags::NONE, address, vector));
                 let is_last = ir.define(block, 1, Op::Compare(Predicate::Eq, Flags::NONE, offset, last));
                 ir.values[string].op = Op::Select(is_last, zero, ir.opaque(block, width));

@@ -41,7 +41,7 @@ pub(crate) fn apply_sentinels(body: &mut Body, cfg: &Cfg, memory: &ModuleMemory)
         let moves = place.base != place.root;
         let left = || {
             (terminated.contains(&place.root) && (moves || width == 8)).then_some(())?;
-            let zero = search.terminator(address, width.div_ceil(8).into(), now)?.0;
+            let zero = search.terminators(address, width.div_ceil(8).into(), now).last()?.0;
             (moves || matches!(zero.distance, Distance::Of(_))).then_some((zero, 0))
         };
         let (sentinel, bits) = moves.then(|| search.last_entry(address, width, now)).flatten().or_else(left)?;

@@ -56,21 +56,21 @@ pub(super) fn bytes_to_terminator(
 ) -> Option<Value> {
     let Event::Measure { address: start, result, .. } = body.events[block][index] else { return None };
     let (search, now) = (Search { body, cfg, memory, history }, (block, index));
-    let (terminator, filled) = match search.end_of_constant(start) {
-        Some(terminator) => (terminator, None),
+    let (terminators, filled) = match search.end_of_constant(start) {
+        Some(terminator) => (vec![terminator], None),
         None => {
-            let (terminator, written) = search.terminator(start, 1, now)?;
-            let is_stored = matches!(body.events[written.0][written.1], Event::Store { .. });
-            (terminator, is_stored.then(|| search.characters(start, written, now)).flatten())
+            let found = search.terminators(start, 1, now);
+            (found.iter().map(|found| found.0).collect(), search.characters(start, found.first()?.1, now))
         }
     };
 
     let (width, ir) = (body.ir.values[start].width, &mut body.ir);
     let [most, one] = [Signed.range(width).hi()?, 1].map(|number| ir.constant(width, number));
-    let (distance, any) = (terminator.bytes_from(ir, block, start), ir.values.push(ir.values[result].clone()));
+    let distances: Vec<Value> = terminators.iter().map(|it| it.bytes_from(ir, block, start)).collect();
+    let any = ir.values.push(ir.values[result].clone());
     let mut binary = |op, a, b| ir.define(block, width, Op::Binary(op, Flags::NONE, a, b));
     // A zero before the start is as good as none.
-    let distance = binary(BinaryOp::UMin, distance, most);
+    let distance = distances.into_iter().fold(most, |least, distance| binary(BinaryOp::UMin, distance, least));
     let at_least = filled.map_or(any, |count| binary(BinaryOp::UMax, any, count));
     let bytes = binary(BinaryOp::Add, distance, one);
     ir.values[result].op = Op::Binary(BinaryOp::UMin, Flags::NONE, at_least, distance);
@@ -85,18 +85,44 @@ pub(super) struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// The latest zero of `size` bytes that was left in the object of a pointer and is still there, and its event.
-    pub fn terminator(&self, pointer: Value, size: i128, now: Time) -> Option<(Terminator, Time)> {
+    /// The zeros of `size` bytes that were left in the object of a pointer and are still there, each with its event.
+    /// They go from the latest back to the first that does not depend on how a call went.
+    pub fn terminators(&self, pointer: Value, size: i128, now: Time) -> Vec<(Terminator, Time)> {
         let places = &self.history.places;
         let left = self.earlier(now).filter_map(|time| Some((self.left_by(self.event(time), size)?, time)));
-        let mut near = left.filter(|left| places.root(left.0.address) == places.root(pointer)).take(TERMINATORS_TRIED);
-        near.find(|&(Terminator { address, distance }, time)| {
-            let cell = match distance {
-                Distance::Fixed(bytes) => cell(places.of(address).moved(bytes), Some(size)),
-                Distance::Of(_) => cell(places.of(address), None),
+        let near = left.filter(|left| places.root(left.0.address) == places.root(pointer));
+        let sooner = |(last, time)| self.after_text(pointer, last, time, now).filter(|_| size == 1).zip(Some(time));
+        let mut found = Vec::new();
+        for (zero, time) in near.flat_map(|left| sooner(left).into_iter().chain([left])).take(TERMINATORS_TRIED) {
+            let (cell, is_sure) = match zero.distance {
+                Distance::Fixed(bytes) => (cell(places.of(zero.address).moved(bytes), Some(size)), true),
+                Distance::Of(bytes) => {
+                    (cell(places.of(zero.address), None), !matches!(self.body.ir.values[bytes].op, Op::Select(..)))
+                }
             };
-            self.survives(&cell, time, now, |time| self.writes_zeros(self.event(time)))
-        })
+            if self.survives(&cell, time, now, |time| self.writes_zeros(self.event(time))) {
+                found.push((zero, time));
+                if is_sure {
+                    break;
+                }
+            }
+        }
+        found
+    }
+
+    /// Of the zeros that an event has cleared an array to, the one just past what has since been put at `start`.
+    fn after_text(&self, start: Value, last: Terminator, cleared: Time, now: Time) -> Option<Terminator> {
+        let (places, Distance::Fixed(most)) = (&self.history.places, last.distance) else { return None };
+        let is_start = |address: Value| is_same(places.of(address), places.of(start));
+        if !matches!(*self.event(cleared), Event::Fill { address, content: Content::Zero, .. } if is_start(address)) {
+            return None;
+        }
+        let written = |time| match *self.event(time) {
+            Event::Fill { address, size, .. } if is_start(address) => self.body.ir.as_constant(size?, Unsigned),
+            _ => None,
+        };
+        let length = self.earlier(now).take_while(|&time| time != cleared).filter_map(written).max()?;
+        (length < most).then_some(Terminator { distance: Distance::Fixed(length), ..last })
     }
 
     /// The zero of `size` bytes that an event leaves, or finds.
@@ -129,20 +155,21 @@ impl Search<'_> {
         self.is_zero(address, last, 1).then_some(Terminator { address, distance: Distance::Fixed(last) })
     }
 
-    /// How many bytes from `start` on were filled with another value than zero, and since written only at `except`.
-    fn characters(&self, start: Value, except: Time, now: Time) -> Option<Value> {
+    /// How many bytes from `start` on were filled with another value than zero. Since then only the event that
+    /// `terminates` the string may have written there, if it is a store.
+    fn characters(&self, start: Value, terminates: Time, now: Time) -> Option<Value> {
         let place = self.history.places.of(start);
-        let (count, filled) = self.earlier(except).find_map(|time| match *self.event(time) {
+        let (count, filled) = self.earlier(now).find_map(|time| match *self.event(time) {
             Event::Fill { address, size, content: Content::NonZero } => {
-                let from = self.history.places.of(address);
-                size.filter(|_| (from.base, from.displacement) == (place.base, place.displacement)).zip(Some(time))
+                size.filter(|_| is_same(self.history.places.of(address), place)).zip(Some(time))
             }
             _ => None,
         })?;
         // In a loop, the store may have left other zeros before.
-        let runs_once =
-            self.cfg.innermost(except.0).is_none_or(|l| self.cfg.contains(l, filled.0) && self.cfg.is_natural(l));
-        (runs_once && self.survives(&cell(place, None), filled, now, |time| time == except)).then_some(count)
+        let is_around = |l| self.cfg.contains(l, filled.0) && self.cfg.is_natural(l);
+        let is_one_zero = matches!(*self.event(terminates), Event::Store { .. })
+            && self.cfg.innermost(terminates.0).is_none_or(is_around);
+        self.survives(&cell(place, None), filled, now, |time| is_one_zero && time == terminates).then_some(count)
     }
 
     fn event(&self, (block, index): Time) -> &Event {
@@ -193,6 +220,10 @@ impl Search<'_> {
         let found = found.and_then(|data| initial_values(data, offset, 8 * size as u8));
         found.is_some_and(|word| word.range(Unsigned).as_point() == Some(0))
     }
+}
+
+fn is_same(a: Place, b: Place) -> bool {
+    (a.base, a.displacement) == (b.base, b.displacement)
 }
 
 /// So many bytes at a place, or all from there on.

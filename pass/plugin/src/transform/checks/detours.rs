@@ -104,7 +104,7 @@ fn detour(from: Block) -> Option<(Edge, Value)> {
 }
 
 fn is_dead_end(block: Block) -> bool {
-    block.terminator().has_opcode(Opcode::LLVMUnreachable)
+    block.terminator().has_opcode(Opcode::LLVMUnreachable) || block.terminator().is_failure_call()
 }
 
 /// Whether a value of a loop is a capacity that the function has set, to more than none, ahead of it.

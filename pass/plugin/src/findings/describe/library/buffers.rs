@@ -10,7 +10,7 @@ use octalias_findings::AccessKind;
 
 use super::buffers::Length::*;
 use super::buffers::Outcome::*;
-use super::{Covered, Describer, WIDE, name, up_from};
+use super::{Covered, Describer, WIDE, name, pointer_argument, up_from};
 use crate::findings::is_system;
 use crate::llvm;
 
@@ -42,6 +42,8 @@ enum Length {
 enum Outcome {
     Unknown,
     Copies,
+    /// It copies this argument, with its terminator only if there is room.
+    CopiesString(u32),
     Fills(u32),
     Clears,
     /// It leaves a string, if it may write any byte.
@@ -67,7 +69,8 @@ const FUNCTIONS: &[Entry] = &[
     (&["memset"], Some(0), &[], Argument(2), Fills(1)),
     (&["bzero", "explicit_bzero"], Some(0), &[], Argument(1), Clears),
     (&["memcmp", "bcmp"], None, &[0, 1], Argument(2), Unknown),
-    (&["strncpy", "stpncpy", "strlcat", "strxfrm", "wcstombs"], Some(0), &[], Argument(2), Unknown),
+    (&["strncpy", "stpncpy"], Some(0), &[], Argument(2), CopiesString(1)),
+    (&["strlcat", "strxfrm", "wcstombs"], Some(0), &[], Argument(2), Unknown),
     (&["wmemcpy", "wmemmove"], Some(0), &[1], Elements(2, WIDE), Copies),
     (&["wmemset", "wcsncpy", "wcpncpy", "mbstowcs"], Some(0), &[], Elements(2, WIDE), Unknown),
     (&["wmemcmp"], None, &[0, 1], Elements(2, WIDE), Unknown),
@@ -138,6 +141,7 @@ impl Describer<'_> {
         let width = self.width(self.lowered.value(call.operand(buffers[0]))?);
         let (text, one) = (self.text_length(call, length, width, covered), self.body.ir.constant(width, 1));
         let size = text.map(|text| self.binary(BinaryOp::Add, text, one)).or_else(|| self.length(call, length, width));
+        let copied = if let CopiesString(source) = outcome { self.copied(call, source, size) } else { None };
         for &index in &buffers {
             let kind = if Some(index) == written { AccessKind::Write } else { AccessKind::Read };
             self.check(call, call.operand(index), size, kind);
@@ -148,6 +152,7 @@ impl Describer<'_> {
                 Fills(byte) if call.operand(byte).is_zero() => Content::Zero,
                 Fills(byte) if call.operand(byte).as_bits().is_some_and(|bits| bits % 256 != 0) => Content::NonZero,
                 Clears => Content::Zero,
+                CopiesString(_) => copied.unwrap_or(Content::Unknown),
                 Prints if let Some(length) = text => {
                     self.return_length(call, length);
                     Content::Terminated(length)
@@ -194,6 +199,16 @@ impl Describer<'_> {
             }),
             Text(_) | Appended(_) | AppendedUpTo(..) | Printed(_) | Unbounded => Some(self.opaque(up_from(1, width))),
         }
+    }
+
+    /// The string of an argument, if that is shorter than `size`.
+    fn copied(&mut self, call: llvm::Value, source: u32, size: Option<Value>) -> Option<Content> {
+        let (size, width) = (size?, self.width(size?));
+        let (length, nowhere) =
+            (self.opaque(Word::top(width)), self.body.ir.constant(width, Signed.range(width).lo()?));
+        self.length_of(pointer_argument(call, source)?, length, Scan::Partial)?;
+        let choice = Op::Select(self.compare(Predicate::Lt(Unsigned), length, size), length, nowhere);
+        Some(Content::Terminated(self.body.ir.define(self.block, width, choice)))
     }
 
     /// A string that ends within `size` bytes, if the call has written one.

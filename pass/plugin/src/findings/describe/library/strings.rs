@@ -2,12 +2,13 @@
 
 use octalias_analysis::ir::Signedness::{Signed, Unsigned};
 use octalias_analysis::ir::program::{CheckKind, Content, Event, Origin, Scan};
-use octalias_analysis::ir::{BinaryOp, Op, Value, Word};
-use octalias_domains::Interval;
+use octalias_analysis::ir::{BinaryOp, Flags, Op, Value, Word};
+use octalias_domains::{Interval, Lattice};
 use octalias_findings::AccessKind;
 
 use super::{Covered, Describer, WIDE, pointer_argument, up_from};
-use crate::llvm;
+use crate::llvm::{self, Opcode};
+use crate::tuning::LITERAL_CHOICES;
 
 /// Besides `strlen`, the functions that read all of the string that is their first argument.
 const WHOLE: [&str; 4] = ["strdup", "strrchr", "puts", "fputs"];
@@ -53,6 +54,9 @@ impl Describer<'_> {
         if name == "strnlen" && call.arguments().count() == 2 {
             self.limit_result(call, 1, 0, BinaryOp::UMin);
         }
+        if matches!(name, "strspn" | "strcspn") {
+            self.prefix_length(call);
+        }
         let Some(&(_, strings, limit, unit)) = PARTIAL.iter().find(|entry| entry.0.contains(&name)) else { return };
         for &index in strings {
             let Some(string) = pointer_argument(call, index) else { continue };
@@ -80,7 +84,8 @@ impl Describer<'_> {
     ) -> Option<()> {
         // With no caller in sight, all that could be said of a parameter is that it has to be a string.
         let is_given = string.is_parameter() && call.block().function().as_value().users().next().is_none();
-        if !self.is_checked || is_given || string.is_zero() || string.string_characters(unit).is_some() {
+        let is_literal = string.string_characters(unit).is_some() || (unit == 1 && literal_lengths(string).is_some());
+        if !self.is_checked || is_given || string.is_zero() || is_literal {
             return None;
         }
         let width = self.width(self.lowered.value(string)?);
@@ -101,6 +106,15 @@ impl Describer<'_> {
             let (address, result) = (self.lowered.value(string)?, self.opaque(up_from(0, width)));
             self.emit(Event::Measure { address, result, reach, scan: Scan::Partial });
         }
+        Some(())
+    }
+
+    /// Makes the result of a call at most the length of its first argument.
+    fn prefix_length(&mut self, call: llvm::Value) -> Option<()> {
+        let result = self.lowered.value(call).filter(|_| !call.ty().is_pointer())?;
+        let [any, length] = [(); 2].map(|()| self.opaque(Word::top(self.width(result))));
+        self.length_of(pointer_argument(call, 0)?, length, Scan::Partial)?;
+        self.body.ir.values[result].op = Op::Binary(BinaryOp::UMin, Flags::NONE, any, length);
         Some(())
     }
 
@@ -133,12 +147,10 @@ impl Describer<'_> {
     /// Makes `result` the length of a string, and gives how far a read of it may reach.
     pub(super) fn length_of(&mut self, string: llvm::Value, result: Value, scan: Scan) -> Option<Value> {
         let (address, width) = (self.lowered.value(string)?, self.width(result));
-        let lengths = match string.string_size() {
-            Some(size) => Interval::point(i128::from(size) - 1),
-            None => Interval::new(0, Signed.range(width).hi()? - 1),
-        };
+        let of_literals = literal_lengths(string);
+        let lengths = of_literals.unwrap_or(Interval::new(0, Signed.range(width).hi()? - 1));
         self.body.ir.values[result].op = Op::Opaque(Word::wrapping(width, lengths.into()));
-        let reach = match string.string_size() {
+        let reach = match of_literals {
             Some(_) => self.body.ir.constant(self.width(address), 0),
             None => self.opaque(up_from(0, self.width(address))),
         };
@@ -147,4 +159,28 @@ impl Describer<'_> {
         }
         Some(reach)
     }
+}
+
+/// The lengths of a string that is one of some literals: by a choice, or as an entry of a constant array of pointers.
+fn literal_lengths(string: llvm::Value) -> Option<Interval> {
+    let (mut open, mut lengths) = (vec![string], Interval::BOTTOM);
+    for _ in 0..LITERAL_CHOICES {
+        let Some(pointer) = open.pop() else { return Some(lengths).filter(|lengths| !lengths.is_bottom()) };
+        match pointer.opcode() {
+            _ if let Some(size) = pointer.string_size() => {
+                lengths = lengths.join(&Interval::point(i128::from(size) - 1))
+            }
+            _ if pointer.is_zero() => {}
+            Some(Opcode::LLVMSelect) => open.extend(pointer.operands().skip(1)),
+            Some(Opcode::LLVMPHI) => open.extend(pointer.operands()),
+            Some(Opcode::LLVMLoad) => {
+                let table = pointer.operand(0).underlying_object().constant_initialiser()?;
+                let (_, count) =
+                    table.ty().as_array().filter(|&(entry, count)| entry.is_pointer() && count < LITERAL_CHOICES)?;
+                open.extend((0..count as u32).map(|index| table.element(index)).collect::<Option<Vec<_>>>()?);
+            }
+            _ => return None,
+        }
+    }
+    None
 }
