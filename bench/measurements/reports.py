@@ -71,10 +71,10 @@ def verdict_cells(found: list[Access]) -> list[str]:
 
 
 def by_place(found: list[Access]) -> dict[tuple[object, ...], Access]:
-    """A macro has many accesses in one place, which are told apart by their order."""
+    """A macro has many accesses in one place, which are told apart by their order. Those of no line are left out."""
     seen: Counter[tuple[object, ...]] = Counter()
     placed: dict[tuple[object, ...], Access] = {}
-    for access in found:
+    for access in (access for access in found if access.line):
         place = (access.file, access.line, access.column, access.function, access.kind)
         seen[place] += 1
         placed[(*place, seen[place])] = access

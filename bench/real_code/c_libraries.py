@@ -8,9 +8,9 @@ from functools import partial
 from pathlib import Path
 
 from ..libraries import BZIP2, SQLITE, ZLIB, Library
-from ..process import Failure, Finished, run
+from ..process import Command, Failure, Finished, run
 from ..sources import DRIVERS
-from ..toolchain import HARDENING, PLAIN
+from ..toolchain import HARDENING, LLVM, OCTALIAS, OPT, PLAIN, PLUGIN
 from .changes import build, count_changes
 from .inputs import varied_inputs
 from .trial import Passed, PlainFailure, Trial, time_limit
@@ -121,6 +121,23 @@ def try_sqlite(flags: Sequence[str], scratch: Path) -> Passed:
     return compare_with_plain(built, [DRIVERS / "workload.sql"], "statements")
 
 
+def try_verdicts(library: Library, scratch: Path) -> Passed:
+    """The verdicts and invariants of `check --whole-program`, as checks in the library. Each counts as a change."""
+    linked, checked, program = scratch / "linked.bc", scratch / "checked.ll", scratch / "checked"
+    # `check` deletes the module that it links, so its linker keeps a copy.
+    linker = scratch / "linker"
+    linker.write_text(
+        f'#!/bin/bash\nllvm-link-{LLVM} "$@" && {{ [[ $1 == --version ]] || cp "${{@: -1}}" "$KEPT"; }}\n'
+    )
+    linker.chmod(0o755)
+    command: Command = [OCTALIAS, "check", "--whole-program", *library.files, "--", "-O2", *library.defines]
+    run(command, cwd=library.folder, env={"OCTALIAS_LINK": str(linker), "KEPT": str(linked)})
+    run([OPT, f"-load-pass-plugin={PLUGIN}", "-passes=octalias-report<verify-report>", "-S", linked, "-o", checked])
+    PLAIN.clang("-w", "-I", library.folder, DRIVERS / f"{library.name}.c", checked, "-o", program)
+    count = sum(run_program(scratch, program, file).stderr.splitlines().count("ok") for file in varied_inputs(scratch))
+    return Passed(f"{count} round trips", checked.read_text().count("octalias: wrong claim"))
+
+
 def trials(library: Library, attempt: Callable[[Sequence[str], Path], Passed], *builds: str) -> list[Trial]:
     return [Trial(library.name, name, partial(attempt, BUILDS[name])) for name in builds]
 
@@ -128,5 +145,6 @@ def trials(library: Library, attempt: Callable[[Sequence[str], Path], Passed], *
 TRIALS = [
     *trials(ZLIB, try_zlib, *BUILDS),
     *trials(BZIP2, try_bzip2, *BUILDS),
+    *(Trial(it.name, "verify-report, whole program", partial(try_verdicts, it)) for it in (ZLIB, BZIP2)),
     *trials(SQLITE, try_sqlite, "-O3 -march=native", "-O2, hardened"),
 ]

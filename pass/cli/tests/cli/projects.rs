@@ -69,11 +69,15 @@ fn a_whole_program_is_entered_through_main_or_its_public_headers() {
         ("bare.c", "void set(int), clear(int);\nvoid start(void) { set(1); clear(3); }"),
         ("bad.c", "void clear(int);\nint main(void) { clear(4); }"),
         ("broken.c", "#include \"api.h\"\n}"),
+        ("put.h", "extern int table[4];\nstatic void put(int i) { table[i] = 2; }"),
+        ("one.c", "#include \"put.h\"\nvoid one(int i) { put(i); }"),
+        ("two.c", "#include \"put.h\"\nvoid two(int i) { put(i & 7); }"),
     ]);
     assert_eq!(unproved(&sandbox, "a.c b.c main.c"), ["b.c:2", "b.c:3"]);
     assert_eq!(unproved(&sandbox, "--whole-program a.c b.c main.c b.c"), [""; 0]);
     assert_eq!(unproved(&sandbox, "--whole-program a.c b.c"), ["b.c:2"]);
     assert_eq!(unproved(&sandbox, "--whole-program bare.c b.c"), ["b.c:2", "b.c:3"]);
+    assert_eq!(unproved(&sandbox, "--whole-program one.c two.c"), ["put.h:2"]);
     let overrun = sandbox.octalias("check --whole-program --format json bad.c b.c").run().exits(1);
     assert_eq!(overrun.overruns(), ["b.c:3"]);
 

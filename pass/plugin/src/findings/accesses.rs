@@ -3,10 +3,11 @@
 use octalias_analysis::Config;
 use octalias_analysis::bounds::{Checker, Ends, Extent, Finding, Missing, Need, Reason, Verdict};
 use octalias_analysis::ir::program::Label;
-use octalias_findings::{self as report, AccessReason, AccessVerdict, Beyond, Failure, Report, Requirement, Unit};
+use octalias_findings::{self as report, AccessReason, AccessVerdict, Beyond, Failure, Requirement, Unit};
 use rustc_hash::FxHashSet;
 
 use super::causes::Causes;
+use super::copies::Copies;
 use super::describe::{
     Conflict, Description, Escape, Labelled, PointerFlow, Questions, Regions, assumptions, pointer_flow, via,
 };
@@ -25,7 +26,7 @@ pub fn report(
     tables: &mut Tables,
     config: Config,
     conflicts: &[Conflict],
-    report: &mut Report,
+    copies: &mut Copies,
     claims: &mut Vec<verify::Verdict>,
 ) -> FxHashSet<Block> {
     let mut too_short = FxHashSet::default();
@@ -45,6 +46,7 @@ pub fn report(
             let namer = |label| writer.value(label).and_then(|value| writer.names.of(value));
             let checker = Checker::new(program, config, &namer);
             for (routine, &function) in routines.zip(functions) {
+                let report = copies.of(function);
                 let Some((findings, needs)) = contain(|| function.name(), || checker.check(routine)) else {
                     report.failures.push(failure(&format!("function {}", function.name())));
                     continue;
@@ -66,7 +68,7 @@ pub fn report(
             }
         },
     );
-    report.failures.extend(checked.is_none().then(|| failure("the bounds analysis")));
+    copies.common().failures.extend(checked.is_none().then(|| failure("the bounds analysis")));
     too_short
 }
 

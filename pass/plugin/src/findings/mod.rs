@@ -5,6 +5,7 @@
 
 mod accesses;
 mod causes;
+mod copies;
 mod describe;
 mod interface;
 mod loops;
@@ -15,6 +16,7 @@ use std::io::Write;
 use octalias_findings::{Failure, Note, NoteKind, Report, json};
 use octalias_options::Options;
 
+use self::copies::Copies;
 use self::loops::Statements;
 use self::names::place;
 use crate::config::config;
@@ -37,7 +39,9 @@ pub fn print_report(host: Host, module: Module, options: &Options) {
 /// Adds to `claims` the verdicts that a run of the program could refute.
 pub fn report(host: Host, module: Module, options: &Options, claims: &mut Vec<verify::Verdict>) -> Report {
     let functions: Vec<Function> = module.definitions().collect();
-    let mut report = Report { notes: notes(&functions), ..Report::default() };
+    let mut copies = Copies::new(&functions);
+    let report = copies.common();
+    report.notes = notes(&functions);
     let headers = interface::internalise(module);
     interface::open_header(module);
     let statements = prepare(host, &functions);
@@ -66,14 +70,14 @@ pub fn report(host: Host, module: Module, options: &Options, claims: &mut Vec<ve
         }
     }
     let too_short =
-        accesses::report(host, (&functions, &headers), &mut tables, config(options), &conflicts, &mut report, claims);
+        accesses::report(host, (&functions, &headers), &mut tables, config(options), &conflicts, &mut copies, claims);
     for (header, mut finding) in found {
         if too_short.contains(&header) {
             loops::withdraw_conflict(&mut finding);
         }
-        report.loops.push(finding);
+        copies.of(header.function()).loops.push(finding);
     }
-    report
+    copies.merged()
 }
 
 fn notes(functions: &[Function]) -> Vec<Note> {
