@@ -136,6 +136,9 @@ pub const SLOT_OBSERVATION_STEPS: usize = 200_000;
 /// How many ranges a slot tries before it gives up, and how many of them may be one step of a counter.
 pub const SLOT_GUESSES: usize = 8;
 pub const SLOT_CREEPING_GUESSES: usize = 2;
+/// A range that a routine with more values refutes counts as so many more guesses.
+pub const LARGE_WRITER: usize = 2500;
+pub const LARGE_WRITER_MOVES: usize = 2;
 /// How many slots one value finds thresholds for.
 pub const THRESHOLD_SLOTS: usize = 4;
 /// The most relations that are tried between the fields of one struct.

@@ -21,7 +21,7 @@ use crate::ir::{BinaryOp, Block, Cast, Constraint, Function, Op, Sum, Value, Wor
 use crate::memory::places::Places;
 use crate::memory::{Assumptions, ModuleMemory, forward_loads};
 use crate::query::Analysis;
-use crate::tuning::THRESHOLD_SLOTS;
+use crate::tuning::{LARGE_WRITER, LARGE_WRITER_MOVES, THRESHOLD_SLOTS};
 
 /// A copy of a routine, without its memory.
 pub(super) struct Writer {
@@ -233,6 +233,7 @@ impl Writer {
             return false;
         }
         let (mut ranges, mut has_weakened) = (std::mem::take(&mut self.ranges), false);
+        let extra_moves = if self.ir.values.len() > LARGE_WRITER { LARGE_WRITER_MOVES } else { 0 };
         let analysis = Analysis::new(self.assuming(guesses), config);
         for (slot, duty) in ranges.iter_mut().filter(|(_, duty)| duty.checked != version) {
             let Some(guess) = guesses.ranges.get_mut(slot) else { continue };
@@ -240,6 +241,7 @@ impl Writer {
                 (_, Kept { low: true, high: true }) => duty.checked = version,
                 (found, kept) => {
                     guess.weaken(found, kept, duty.creeps);
+                    guess.moves += extra_moves;
                     has_weakened = true;
                 }
             }
