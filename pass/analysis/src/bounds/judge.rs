@@ -169,9 +169,9 @@ impl<'a> Judge<'a> {
         };
         let is_loop_test = || cfg.idom(nearest.block).and_then(|test| cfg.headed_by(test)).is_some();
         // A field is judged under a call only in case its struct is too small.
-        let is_field = check.record.is_some() && check.fences.len() == 1;
+        let is_field = check.record.is_some() && check.fences.len() == 1 && self.start.is_some();
         let is_likely = !self.influences[nearest.test.value()].memory
-            && !(is_field && verdict == Verdict::Safe && self.start.is_some())
+            && (verdict != Verdict::Safe || !is_field)
             && verdict != Verdict::Unknown(Reason::BudgetSpent)
             && (verdict == Verdict::Unknown(Reason::MayOverrun) || !is_loop_test());
         let is_never_entered = || {
