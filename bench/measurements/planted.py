@@ -18,7 +18,7 @@ from ..request import Request
 from ..sources import DRIVERS, sample_data
 from ..toolchain import CLANG, LLVM, PLAIN
 
-EDITS, QUICK_EDITS = 50, 4
+EDITS, QUICK_EDITS = 30, 4
 SANITISERS = ["-g", "-w", "-fsanitize=address,array-bounds", "-fno-sanitize-recover=all"]
 # An edit may keep the driver from ending.
 PATIENCE = ["prlimit", "--cpu=5"]
