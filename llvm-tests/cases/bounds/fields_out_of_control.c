@@ -131,3 +131,51 @@ void smuggled(unsigned i) {
   copy[1] = 16;
   a[table[i % 4]] = 0; // expect: may-overrun
 }
+
+// Bytes become a handle by the type of the place that they are stored in, or of the parameter that they are passed as.
+HANDLE(stored) // expect: may-overrun
+void store(size_t n, struct stored **out) {
+  void *bytes = malloc(n);
+  read(0, bytes, n), *out = bytes;
+}
+
+HANDLE(viewed) // expect: may-overrun
+void view(char *bytes, struct viewed **out) { *out = (struct viewed *)bytes; }
+
+HANDLE(queued) // expect: may-overrun
+void enqueue(struct queued *);
+void receive(const char *packet, size_t n) { enqueue(memcpy(malloc(n), packet, n)); }
+
+// The address of a global is also that of the array that it starts with.
+static struct { char name[4]; int at; } walked, indexed;
+void set_globals(int at) { walked.at = indexed.at = at & 15; }
+void load_globals(void) {
+  char *bytes = (char *)&walked;
+  for (size_t i = 0; i < sizeof walked; i++) bytes[i] = getchar();
+  for (size_t i = 0; i < sizeof indexed.name; i++) indexed.name[i] = getchar();
+}
+void use_globals(void) {
+  a[walked.at] = 0;  // expect: may-overrun
+  a[indexed.at] = 0; // expect: safe
+}
+
+// An allocator in a hook may write through its arguments.
+static int allocations[2];
+static void *counting(void *counter, size_t n) { return *(int *)counter = 16, malloc(n); }
+static void *(*counting_hook)(void *, size_t) = counting;
+void count(unsigned i) {
+  free(counting_hook(allocations, 1));
+  a[allocations[i % 2]] = 0; // expect: may-overrun
+}
+
+// A hook gets a function that is no allocator, and not by a plain assignment.
+static int scratch[4];
+static void *pool(size_t n) { return scratch; }
+static void *(*pool_hook)(size_t) = malloc;
+static void set_hook(void *(*function)(size_t)) { pool_hook = function; }
+void from_pool(unsigned i) {
+  scratch[i % 4] = 1;
+  set_hook(pool);
+  ((int *)pool_hook(16))[1] = 16;
+  a[scratch[i % 4]] = 0; // expect: may-overrun
+}

@@ -98,10 +98,16 @@ impl Names {
     /// it, or of the first variable that holds it.
     pub fn declared_type(&self, value: Value) -> Option<SourceType> {
         let at_source = match value.opcode() {
-            Some(Opcode::LLVMLoad) => self.loaded(value.operand(0), value.ty(), NAME_DEPTH).and_then(|place| place.ty),
+            Some(Opcode::LLVMLoad) => self.accessed_type(value),
             _ => value.callee().and_then(|callee| *callee.source_signature().first()?),
         };
         at_source.or_else(|| value.source_variable()?.1)
+    }
+
+    /// The type that the source gives the place that a load or a store touches.
+    pub fn accessed_type(&self, access: Value) -> Option<SourceType> {
+        let (pointer, ty) = access.accessed()?;
+        self.loaded(pointer, ty, NAME_DEPTH)?.ty
     }
 
     /// What a pointer points to: `a[i + 1]`, `*p`.

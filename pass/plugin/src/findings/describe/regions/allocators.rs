@@ -1,6 +1,6 @@
 //! The calls that do nothing with memory but to hand it out or take it back.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::findings::describe::library;
 use crate::llvm::{Function, Opcode, Type, Value};
@@ -30,11 +30,13 @@ pub(super) struct Allocators {
     wrappers: FxHashMap<Function, Role>,
     /// The role of all the functions that the module itself puts in a place.
     hooks: FxHashMap<Hook, Option<Role>>,
+    /// The calls through a hook that has turned out to hold other functions too.
+    refuted: FxHashSet<Value>,
 }
 
 impl Allocators {
-    pub fn new(functions: &[Function]) -> Self {
-        let mut all = Self { wrappers: FxHashMap::default(), hooks: FxHashMap::default() };
+    pub fn new(functions: &[Function], refuted: &FxHashSet<Value>) -> Self {
+        let mut all = Self { wrappers: FxHashMap::default(), hooks: FxHashMap::default(), refuted: refuted.clone() };
         for _ in 0..ALLOCATION_DEPTH {
             let known = all.wrappers.len();
             for &function in functions.iter().filter(|function| !function.as_value().linkage().replaceable) {
@@ -51,14 +53,19 @@ impl Allocators {
         all
     }
 
-    fn note_hooks(&mut self, function: Function) {
-        let role = self.wrappers.get(&function).copied().or_else(|| match function.name().as_str() {
+    /// The role of a function that a hook holds.
+    pub fn role_in_hook(&self, function: Function) -> Option<Role> {
+        self.wrappers.get(&function).copied().or_else(|| match function.name().as_str() {
             _ if function.has_body() => None,
             name @ ("malloc" | "calloc" | "realloc") => {
                 Some(Role::Allocates { is_zeroed: name == "calloc", resizes: name == "realloc" })
             }
             name => (name == "free").then_some(Role::Releases),
-        });
+        })
+    }
+
+    fn note_hooks(&mut self, function: Function) {
+        let role = self.role_in_hook(function);
         for user in function.as_value().users() {
             let address = if user.has_opcode(Opcode::LLVMStore) { user.operand(1) } else { user };
             if let Some(hook) = hook_at(address) {
@@ -72,7 +79,7 @@ impl Allocators {
     pub fn role(&self, call: Value) -> Option<Role> {
         let Some(callee) = call.callee() else {
             let target = call.operands().last().filter(|it| call.is_call() && it.has_opcode(Opcode::LLVMLoad))?;
-            return *self.hooks.get(&hook_at(target.operand(0))?)?;
+            return self.hooks.get(&hook_at(target.operand(0))?)?.filter(|_| !self.refuted.contains(&call));
         };
         if callee.has_body() {
             return self.wrappers.get(&callee).copied();

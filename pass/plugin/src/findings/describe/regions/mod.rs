@@ -16,6 +16,7 @@ use octalias_analysis::ir::program::{Premises, Region, RegionData};
 use octalias_findings::Assumption;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::allocators::Allocators;
 use crate::findings::interface::PrivateHeaders;
 use crate::llvm::{Function, Host, Value};
 
@@ -33,14 +34,23 @@ pub struct Regions {
 impl Regions {
     /// `functions` are all that their module defines, and there is at least one. Past the budget there are no regions.
     pub fn new(host: Host, functions: &[Function], headers: &PrivateHeaders) -> Self {
-        let (mut flow, facts) = reader::read(host, functions, headers);
+        let mut refuted = FxHashSet::default();
         loop {
-            if flow.solve().is_none() {
-                return Self::default();
+            let allocators = Allocators::new(functions, &refuted);
+            let (mut flow, facts) = reader::read(host, functions, headers, &allocators);
+            loop {
+                if flow.solve().is_none() {
+                    return Self::default();
+                }
+                if !audit::audit(&mut flow, &facts) {
+                    break;
+                }
             }
-            if !audit::audit(&mut flow, &facts) {
+            let calls = audit::refuted_hooks(&flow, &facts, &allocators);
+            if calls.is_empty() {
                 return classes::regions(&flow, &facts);
             }
+            refuted.extend(calls);
         }
     }
 }

@@ -21,6 +21,10 @@ pub(super) struct Facts {
     /// The loads and stores, in the order of the module, each with its address.
     pub accesses: Vec<(Value, Node)>,
     pub fills: Vec<Fill>,
+    /// The sizes that go with a pointer where it is allocated, or given to a function that may write any bytes.
+    pub sizes: Vec<(Node, u64)>,
+    /// The calls through the hook of an allocator, each with its callees.
+    pub hooked: Vec<(Value, Node)>,
     pub variants: Vec<Variant>,
     /// The loads of pointers, each with its address and what it is declared to point to.
     pub pointer_loads: Vec<(Node, Declared)>,
@@ -56,9 +60,14 @@ pub(super) enum Declared {
     Other,
 }
 
-pub(super) fn read(host: Host, functions: &[Function], headers: &PrivateHeaders) -> (Flow, Facts) {
+pub(super) fn read(
+    host: Host,
+    functions: &[Function],
+    headers: &PrivateHeaders,
+    allocators: &Allocators,
+) -> (Flow, Facts) {
     let (module, flow) = (functions[0].module(), Flow::new(Records::new(functions, headers)));
-    let (names, allocators) = (Names::new(functions[0]), Allocators::new(functions));
+    let names = Names::new(functions[0]);
     let mut reader = Reader { host, names, allocators, flow, facts: Facts::default() };
     module.global_variables().for_each(|variable| reader.global(variable));
     for &function in functions {
@@ -72,15 +81,15 @@ pub(super) fn read(host: Host, functions: &[Function], headers: &PrivateHeaders)
     (reader.flow, reader.facts)
 }
 
-struct Reader {
+struct Reader<'a> {
     host: Host,
     names: Names,
-    allocators: Allocators,
+    allocators: &'a Allocators,
     flow: Flow,
     facts: Facts,
 }
 
-impl Reader {
+impl Reader<'_> {
     /// The node of an operand, if it is a pointer.
     fn node(&mut self, operand: Value) -> Option<Node> {
         self.node_as(operand, None, INITIALISER_DEPTH)
@@ -195,17 +204,22 @@ impl Reader {
         }
     }
 
-    /// Notes what a pointer is declared to point to.
-    fn declare(&mut self, pointer: Value, node: Node, ty: Option<SourceType>) -> Declared {
+    /// A pointer is given a type of the source, and so is used as the record that the type points to.
+    fn convert(&mut self, node: Node, ty: Option<SourceType>) -> Declared {
         let target = ty.filter(|ty| ty.kind() == SourceKind::Pointer || ty.is_reference()).map(SourceType::target);
         for record in target.flatten().map_or(Vec::new(), |target| self.flow.records.declared_as(target).to_vec()) {
             self.flow.add(node, Use::As(record));
         }
-        let declared = match target {
+        match target {
             Some(Some(target)) if target.kind() == SourceKind::Record => Declared::Record,
             Some(None) => Declared::Void,
             _ => Declared::Other,
-        };
+        }
+    }
+
+    /// Notes what a pointer is declared to point to.
+    fn declare(&mut self, pointer: Value, node: Node, ty: Option<SourceType>) -> Declared {
+        let declared = self.convert(node, ty);
         self.facts.declared.insert(pointer, declared);
         declared
     }
@@ -269,7 +283,10 @@ impl Reader {
         let address = self.node_as(pointer, Some(ty), INITIALISER_DEPTH)?;
         let is_store = access.has_opcode(Opcode::LLVMStore);
         let it = match (own, is_store.then(|| self.node(access.operand(0)))) {
-            (_, Some(Some(stored))) => Use::StoreFrom(stored),
+            (_, Some(Some(stored))) => {
+                self.convert(stored, self.names.accessed_type(access));
+                Use::StoreFrom(stored)
+            }
             (_, Some(None)) => Use::WriteBytes,
             (None, None) => Use::ReadBytes,
             (Some(own), None) => {
@@ -298,7 +315,9 @@ impl Reader {
 
     fn address(&mut self, gep: Value, own: Node, depth: usize) -> Option<()> {
         let steps = steps(gep, self.flow.records.layout)?;
-        let mut node = self.node_as(gep.operand(0), gep.gep_type(), depth)?;
+        // Arithmetic on the address of a first member cannot be told from that on the address of the whole.
+        let stays_inside = steps.len() > 1 && steps[0].index.is_zero();
+        let mut node = self.node_as(gep.operand(0), gep.gep_type().filter(|_| stays_inside), depth)?;
         for (number, step) in steps.iter().enumerate() {
             match step.bytes {
                 GepStep::Index(index, _) if index.is_zero() => {}
@@ -324,11 +343,14 @@ impl Reader {
         let defined = callee.filter(|callee| callee.has_body());
         if let Some(callee) = defined {
             self.flow.bind(callee, &arguments, own.filter(|_| role.is_none()));
+        } else if let (Some(role), None) = (role, callee) {
+            self.hooked_call(call, role, &arguments);
         }
         match (role, own, library::name(call).as_deref(), &arguments[..]) {
             (Some(Role::Allocates { is_zeroed, resizes }), Some(own), ..) => {
                 let object = self.flow.point_to(own, Place::Object(call));
                 self.facts.undefined.extend((!is_zeroed && !resizes).then_some(object));
+                self.note_sizes(own, call.arguments());
                 if callee.is_none_or(calls_indirectly) {
                     self.facts.premises.insert(object, premise(Assumption::Allocators));
                 }
@@ -341,6 +363,21 @@ impl Reader {
             (_, None, Some("memcpy" | "memmove"), &[Some(to), Some(from), None, _]) => self.fill(call, to, Some(from)),
             _ => self.foreign_call(call, own, arguments),
         }
+    }
+
+    /// The functions in a hook get the arguments. The result is left to the role.
+    fn hooked_call(&mut self, call: Value, role: Role, arguments: &[Option<Node>]) {
+        let Some(target) = call.operands().last().and_then(|target| self.node(target)) else { return };
+        let contexts = arguments.iter().flatten().filter(|_| matches!(role, Role::Allocates { resizes: false, .. }));
+        let if_outside = contexts.map(|&context| (context, Use::Expose(Exposure::Exposed))).collect();
+        self.flow.calls.push(IndirectCall { arguments: arguments.to_vec(), result: None, if_outside });
+        self.flow.add(target, Use::Call(self.flow.calls.len() - 1));
+        self.facts.hooked.push((call, target));
+    }
+
+    fn note_sizes(&mut self, pointer: Node, arguments: impl Iterator<Item = Value>) {
+        let sizes = arguments.map(|argument| factor(argument, ALLOCATION_DEPTH)).filter(|&size| size > 1);
+        self.facts.sizes.extend(sizes.map(|size| (pointer, size)));
     }
 
     fn fill(&mut self, call: Value, to: Node, from: Option<Node>) {
@@ -364,7 +401,9 @@ impl Reader {
             let mut counts = call.arguments().skip(index + 1).filter(|it| it.ty().int_width().is_some()).peekable();
             let has_count = counts.peek().is_some();
             let is_record = |ty: SourceType| ty.target().is_some_and(|target| target.kind() == SourceKind::Record);
-            let it = match types.get(index).copied().flatten().is_some_and(is_record) {
+            let declared = types.get(index).copied().flatten();
+            self.convert(node, declared);
+            let it = match declared.is_some_and(is_record) {
                 _ if does.copied || !(does.captured || does.written) => Use::ReadBytes,
                 true => Use::Expose(Exposure::Shared),
                 // Without a length, a callback cannot tell how much there is to write behind a handle.
@@ -372,6 +411,9 @@ impl Reader {
                 false => Use::Spoil,
             };
             effects.push((node, it));
+            if matches!(it, Use::Spoil) {
+                self.note_sizes(node, call.arguments());
+            }
             if has_count && !matches!(it, Use::ReadBytes) {
                 let bytes = counts.try_fold(1u64, |bytes, count| bytes.checked_mul(count.as_bits()?.max(1)));
                 effects.push((node, Use::Cover(bytes)));

@@ -102,6 +102,11 @@ impl Records {
         self.starts_with(a, b) || self.starts_with(b, a)
     }
 
+    /// Whether a record repeats the first few fields of another, as a header that several have in common does.
+    pub fn is_header_of(header: Type, record: Type) -> bool {
+        header.fields().zip(record.fields()).is_some_and(|(few, all)| few.len() < all.len() && all.starts_with(&few))
+    }
+
     /// The records that are members of one, or the elements of its members.
     pub fn members(&self, record: Type) -> impl Iterator<Item = Type> {
         record.fields().into_iter().flatten().filter_map(|field| self.element(field))
