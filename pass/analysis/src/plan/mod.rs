@@ -18,7 +18,7 @@ pub use self::nest::{
     Collapse, Dependence, Distribution, Inner, Jam, Level, Refusal, Schedule, Serial, Shared, Sharing, Statement,
     Strip, Target, runs_forwards,
 };
-pub use self::predicate::{Atom, Definition, Fixed, Leaf, Monomial, Polynomial, Predicate, Step, Test};
+pub use self::predicate::{Atom, Definition, Fixed, Leaf, Measure, Monomial, Polynomial, Predicate, Step, Test};
 pub use self::range::{Quotient, Range};
 pub use self::rewrites::{Cell, Rewrites, WriteBack};
 pub use self::split::Split;

@@ -188,7 +188,7 @@ impl Evaluator {
                 &Definition::Leaf((leaf, reading)) => {
                     interpret::read(frozen[leaf].bits, function.values[leaf].width, reading) as i64
                 }
-                Definition::Loaded(..) => unreachable!("the site has no loads"),
+                Definition::Loaded(..) | Definition::Spanned(..) => unreachable!("the site has no loads"),
                 &Definition::Clamp(of, limit) => limit.min(this.0[of] as u64) as i64,
                 Definition::Min(a, b) => this.polynomial(a).min(this.polynomial(b)),
                 Definition::Max(a, b) => this.polynomial(a).max(this.polynomial(b)),

@@ -1,8 +1,8 @@
 //! The goal that pairs of accesses share no byte while the region runs.
 
-use super::projection::Projection;
-use crate::ir::Access;
+use super::projection::{Moving, Projection, Symbol};
 use crate::ir::Signedness::Unsigned;
+use crate::ir::{Access, Value};
 use crate::loops::Pair;
 use crate::plan::predicate::{Fixed, Test};
 use crate::tuning::{FOOTPRINT_GAP, FOOTPRINT_PAIRS};
@@ -34,6 +34,12 @@ impl Footprint {
         let bound = self.end.minus(&self.start)?.plus(&other.end.minus(&other.start)?)?.offset(-1)?;
         (self.width == other.width).then_some(Test::NotBelow { value, width: self.width, bound })
     }
+}
+
+/// What an address adds to a row pointer, if it goes into that row.
+pub(crate) fn within_row(address: &Moving, row: Value) -> Option<Moving> {
+    let (factor, offset) = address.factor_out(Symbol::Value(row, Unsigned))?;
+    (factor.as_constant() == Some(1)).then_some(offset)
 }
 
 impl Projection<'_> {
@@ -69,9 +75,21 @@ impl Projection<'_> {
 
     fn footprint(&mut self, access: Access) -> Option<Footprint> {
         let data = &self.function.accesses[access];
-        let start = self.form(data.address, Unsigned, data.block)?;
-        let end = start.plus(&self.number(data.size, Unsigned, data.block)?)?;
+        let address = self.form(data.address, Unsigned, data.block)?;
         let width = self.function.values[data.address].width;
-        Some(Footprint { start: self.least(&start, data.block)?, end: self.greatest(&end, data.block)?, width })
+        let in_row = |(row, rows): &(Value, [Fixed; 2])| Some((within_row(&address, *row)?, rows.clone()));
+        let Some((offset, [least, greatest])) = self.spanned.iter().find_map(in_row) else {
+            let [start, end] = self.reach(access, &address)?;
+            return Some(Footprint { start, end, width });
+        };
+        let [start, end] = self.reach(access, &offset)?;
+        Some(Footprint { start: start.plus(&least)?, end: end.plus(&greatest)?, width })
+    }
+
+    /// The least that an offset of an access is, and the greatest that it is with the size added.
+    pub fn reach(&mut self, access: Access, offset: &Moving) -> Option<[Fixed; 2]> {
+        let data = &self.function.accesses[access];
+        let end = offset.plus(&self.number(data.size, Unsigned, data.block)?)?;
+        Some([self.least(offset, data.block)?, self.greatest(&end, data.block)?])
     }
 }

@@ -18,6 +18,7 @@ mod projection;
 mod site;
 mod turns;
 
+pub(super) use self::footprints::within_row;
 pub use self::length::{Hoisting, LengthGuard};
 pub(super) use self::projection::{Entry, Mode, Moving, Projection, Symbol, as_fixed, lift};
 use self::site::Edge;

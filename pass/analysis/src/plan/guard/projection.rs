@@ -98,6 +98,8 @@ pub(crate) struct Projection<'a> {
     pub open_loads: Vec<Access>,
     /// The row pointer that the guard is going through the values of, and the atom for it.
     pub scanned: Option<(Value, Fixed)>,
+    /// The row pointers that the guard has measured, each with the least and the greatest of its values.
+    pub spanned: Vec<(Value, [Fixed; 2])>,
     steps: u32,
     depth: u32,
 }
@@ -139,6 +141,7 @@ impl<'a> Projection<'a> {
             open_loops: Vec::new(),
             open_loads: Vec::new(),
             scanned: None,
+            spanned: Vec::new(),
             steps: 0,
             depth: 0,
         }

@@ -122,12 +122,20 @@ impl<'a, 'b> Tester<'a, 'b> {
             && self.stride_in_mode(access, level, Mode::All) == Stride::Next
     }
 
+    /// Leaves out of all later questions the pairs of [`Projection::part_rows`]. Those must be about the whole loop.
+    pub fn part_rows(&mut self, pointers: &[(Access, Value)]) -> Result<(), Pair> {
+        let pairs = self.projection.part_rows(pointers)?;
+        self.apart.extend(pairs.iter().map(|pair| (pair.first, pair.second)));
+        Ok(())
+    }
+
     /// Keeps apart the accesses that go through different pointers. The error is a pair for which it cannot.
     pub fn part_objects(&mut self, pointers: &[(Access, Value)]) -> Result<(), Pair> {
         let projection = &mut *self.projection;
         // The pairs by the row that one of their accesses goes into.
         let mut groups: Vec<(_, Vec<Pair>)> = Vec::new();
-        for &pair in projection.site.memory.pairs.iter().filter(|pair| pair.bases == Bases::Different) {
+        let is_open = |pair: &&Pair| pair.bases == Bases::Different && !self.apart.contains(&(pair.first, pair.second));
+        for &pair in projection.site.memory.pairs.iter().filter(is_open) {
             let mut row_of = |access| pointers.first().and_then(|_| projection.row_of(access, pointers));
             let row = match [pair.first, pair.second].map(&mut row_of) {
                 [Some(_), Some(_)] => return Err(pair),

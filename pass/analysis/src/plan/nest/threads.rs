@@ -62,6 +62,7 @@ impl Planner<'_> {
         let excess = if shared.is_forced { None } else { projection.see_it_pay(l, &count, shared)? };
 
         let mut tester = Tester::new(&mut projection, true);
+        tester.part_rows(&shared.pointers).map_err(Serial::Dependence)?;
         tester.part_objects(&shared.pointers).map_err(Serial::Dependence)?;
         if let Some(dependence) = tester.dependences(header, None, &count).first() {
             return Err(Serial::Dependence(dependence.pair));

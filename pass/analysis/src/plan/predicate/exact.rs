@@ -120,7 +120,7 @@ impl Draft {
             match out.steps.get(index).cloned().flatten() {
                 Some(Step::Test(test)) => out.test(test, index)?,
                 Some(mut step) => {
-                    if let Step::Scan { count, .. } = &mut step {
+                    if let Step::Scan { count, .. } | Step::Span { count, .. } = &mut step {
                         out.fit(count)?;
                         *count = out.copy(count)?;
                     }
@@ -234,6 +234,7 @@ impl<'a> Exact<'a> {
 
     fn is_loaded(&self, number: &Fixed) -> bool {
         number.symbols().all(|atom| match &self.draft.atoms[atom].0 {
+            Definition::Spanned(..) => false,
             Definition::Loaded(access, _) => self.predicate.loads().any(|load| load == *access),
             other => other.operands().all(|operand| self.is_loaded(operand)),
         })

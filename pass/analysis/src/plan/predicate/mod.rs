@@ -29,12 +29,23 @@ pub enum Definition {
     Leaf(Leaf),
     /// What a [`Step::Load`] or a [`Step::Scan`] has found, under a reading.
     Loaded(Access, Signedness),
+    /// What a [`Step::Span`] has found.
+    Spanned(Access, Measure),
     /// The lesser of an atom, read as unsigned, and a constant.
     Clamp(Atom, u64),
     Min(Fixed, Fixed),
     Max(Fixed, Fixed),
     /// `max(a, 0) / max(b, 1)`, rounded down.
     Quotient(Fixed, Fixed),
+}
+
+/// Of the entries of a table, read as signed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Measure {
+    Least,
+    Greatest,
+    /// The least step from one to the next, if all rise or all fall. Otherwise it is not positive.
+    Gap,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -75,6 +86,12 @@ pub enum Step {
         count: Fixed,
     },
     Next(Access),
+    /// Goes through the same values as a scan, and only measures them.
+    Span {
+        load: Access,
+        stride: i64,
+        count: Fixed,
+    },
 }
 
 /// It holds if its steps, taken in order, all pass.
@@ -90,7 +107,7 @@ pub struct Predicate {
 impl Definition {
     fn operands(&self) -> impl Iterator<Item = &Fixed> {
         match self {
-            Self::Leaf(_) | Self::Loaded(..) | Self::Clamp(..) => None,
+            Self::Leaf(_) | Self::Loaded(..) | Self::Spanned(..) | Self::Clamp(..) => None,
             Self::Min(a, b) | Self::Max(a, b) | Self::Quotient(a, b) => Some([a, b]),
         }
         .into_iter()

@@ -45,6 +45,10 @@ pub fn condition(lowered: &Lowered, predicate: &Predicate) -> String {
         Definition::Loaded(access, _) => {
             lowered.value(lowered.instruction(access)).map_or("load".into(), |it| lowered.spelling(it))
         }
+        Definition::Spanned(access, measure) => {
+            let rows = lowered.value(lowered.instruction(access)).map_or("rows".into(), |it| lowered.spelling(it));
+            format!("{}({rows})", format!("{measure:?}").to_lowercase())
+        }
         _ => unreachable!("only inputs are named"),
     };
     let tests: Vec<String> = predicate.tests().map(|test| predicate.display(test, &name)).collect();

@@ -7,7 +7,7 @@ use std::cell::RefCell;
 
 use cranelift_entity::SecondaryMap;
 use octalias_analysis::ir::{self, Access, Signedness};
-use octalias_analysis::plan::{Atom, Definition, Fixed, Predicate, Quotient, Range, Test};
+use octalias_analysis::plan::{Atom, Definition, Fixed, Measure, Predicate, Quotient, Range, Test};
 use octalias_analysis::{Sum, Term};
 use rustc_hash::FxHashMap;
 
@@ -22,6 +22,8 @@ pub struct Atoms {
     values: RefCell<SecondaryMap<Atom, Option<Value>>>,
     /// What the predicate has loaded in place of each access.
     pub loaded: FxHashMap<Access, Value>,
+    /// What it has measured of the tables that loads go through.
+    pub spanned: FxHashMap<(Access, Measure), Value>,
     /// The `freeze` of each leaf.
     pub frozen: Vec<Value>,
     int: Type,
@@ -58,6 +60,7 @@ impl Atoms {
             predicate: predicate.clone(),
             values: values.into(),
             loaded: FxHashMap::default(),
+            spanned: FxHashMap::default(),
             frozen: frozen.into_values().collect(),
             int,
         }
@@ -94,7 +97,7 @@ impl Expander<'_> {
         self.builder.select(self.builder.compare(LLVMIntSLT, a, b), a, b)
     }
 
-    fn max(&self, a: Value, b: Value) -> Value {
+    pub fn max(&self, a: Value, b: Value) -> Value {
         self.builder.select(self.builder.compare(LLVMIntSGT, a, b), a, b)
     }
 
@@ -125,6 +128,7 @@ impl Expander<'_> {
                 let narrow = self.builder.resize(frozen, frozen.block().function().module().int_type(own), false);
                 self.builder.resize(narrow, self.atoms.int, *reading == Signedness::Signed)
             }
+            &Definition::Spanned(access, measure) => self.atoms.spanned[&(access, measure)],
             Definition::Min(a, b) => self.min(self.polynomial(a), self.polynomial(b)),
             Definition::Max(a, b) => self.max(self.polynomial(a), self.polynomial(b)),
             Definition::Quotient(a, b) => self.divide(a, self.max(self.polynomial(b), self.number(1))),

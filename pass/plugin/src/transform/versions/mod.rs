@@ -8,6 +8,7 @@
 mod expander;
 mod inputs;
 mod region;
+mod span;
 
 use octalias_analysis::plan::{Step, Test};
 use rustc_hash::FxHashMap;
@@ -74,6 +75,12 @@ pub fn version(region: &Region, atoms: &mut Atoms, lowered: &Lowered, weights: i
                 let bytes = builder.binary(Opcode::LLVMMul, counter, counter.ty().constant(stride));
                 let address = builder.offset(function.module().int_type(8), first, bytes);
                 atoms.loaded.insert(access, load_like(&builder, load, address));
+            }
+            Step::Span { load: access, stride, ref count } => {
+                let (load, count) = (lowered.instruction(access), atoms.at_end(at).polynomial(count));
+                let first = compute_ahead(region, load.operand(0), &builder, &mut ahead);
+                let measures = span::measure(atoms, &mut at, load, first, stride, count);
+                atoms.spanned.extend(measures.map(|(measure, value)| ((access, measure), value)));
             }
             Step::Next(_) => scan.take().expect("a scan is open").close(&mut at),
             Step::Test(_) => {
