@@ -35,6 +35,14 @@ void passes(long m, long n, float *restrict y, const float *restrict a) {
     for (long c = 0; c < n; c++) y[c] += a[r * n + c];
 }
 
+// CHECK: {{^}}then_columns: LoopThreaded:
+// CHECK: {{^}}then_columns: OuterLoopVectorised:
+void then_columns(float (*a)[64], const float *b) {
+  for (int i = 0; i < 1 << 20; i++) ((float *)a)[i] = b[i] + 1;
+  for (int x = 0; x < 64; x++)
+    for (int y = 1; y < 500; y++) a[y][x] = a[y][x] * 0.5f + a[y - 1][x];
+}
+
 // CHECK: {{^}}product: LoopThreaded:
 // CHECK: {{^}}product.piece{{.*}}: OuterLoopVectorised: {{.*}} in tiles
 void product(long n, const double *a, const double *b, double *c) {

@@ -302,7 +302,7 @@ pub const VECTOR_PART_SIZE: usize = 16;
 // Threads
 
 /// The fewest instructions in one run of a loop that repay waking other threads and moving data between caches.
-pub const THREADED_WORK: i128 = 1 << 20;
+pub const THREADED_WORK: i128 = 1 << 21;
 /// Threads that write neighbouring columns contend for cache lines, and so do their prefetchers. They gain only on rows
 /// of at least this many bytes.
 pub const THREADED_ROW_BYTES: i128 = 8 << 10;

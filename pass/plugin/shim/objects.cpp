@@ -1,6 +1,7 @@
 // Objects in memory, and what calls do to them.
 #include "shim.h"
 
+#include "llvm/ADT/SetVector.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Instructions.h"
@@ -85,7 +86,23 @@ bool octalias_recognise_library(Host *host, CallBase *call) {
   return true;
 }
 
-uint64_t octalias_string_size(Value *pointer, unsigned bits) { return GetStringLength(pointer, bits); }
+uint64_t octalias_string_size(Value *pointer, unsigned bits) {
+  // LLVM takes an array with no terminator to end in one, since reading on would be undefined.
+  uint64_t size = GetStringLength(pointer, bits);
+  SmallSetVector<const Value *, 4> strings;
+  strings.insert(pointer->stripPointerCasts());
+  for (size_t next = 0; size != 0 && next < strings.size(); ++next) {
+    ConstantDataArraySlice slice;
+    if (isa<PHINode, SelectInst>(strings[next])) {
+      for (const Value *choice : cast<User>(strings[next])->operands())
+        if (choice->getType()->isPointerTy())
+          strings.insert(choice->stripPointerCasts());
+    } else if (!getConstantDataArrayInfo(strings[next], slice, bits) || slice.Length < size) {
+      return 0;
+    }
+  }
+  return size;
+}
 
 void octalias_allow_optimisation(Function *function) { function->removeFnAttr(Attribute::OptimizeNone); }
 }

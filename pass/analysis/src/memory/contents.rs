@@ -96,6 +96,10 @@ impl Contents {
                 is_stable &= more.is_none();
                 self.groups[index].values = more.map_or(values, |more| more.join(&values));
             }
+            // An entry that is never written has no range to be taken for, and may be any number.
+            for group in self.groups.iter_mut().filter(|group| group.values.is_bottom()).take(usize::from(is_stable)) {
+                (group.values, is_stable) = (Word::top(group.values.width()), false);
+            }
             is_stable
         })
     }
@@ -144,9 +148,11 @@ impl Group {
             open.extend(cfg.predecessors(block).iter().filter(|&&before| live.insert(before)));
         }
         // A value may be checked only after it is stored, as long as that is before it can be loaded.
+        // After `setjmp`, any call may lead back to a load.
+        let jumps_back = body.all_events().any(|(_, event)| matches!(event, Event::Forget));
         let past_check = |&block: &Block| {
             let mut ways = cfg.successors(block).iter().filter(|next| live.contains(next));
-            let next = *ways.next().filter(|_| ways.next().is_none() && !is_read_in(block))?;
+            let next = *ways.next().filter(|_| ways.next().is_none() && !is_read_in(block) && !jumps_back)?;
             (cfg.predecessors(next).len() == 1).then_some(next)
         };
         for (block, event) in body.all_events().filter(|event| cfg.is_reachable(event.0)) {

@@ -157,13 +157,24 @@ fn words(mut text: &str) -> BTreeSet<&str> {
         let length = match first {
             '/' if text.starts_with("/*") => text[2..].find("*/").map_or(text.len(), |at| at + 4),
             '/' if text.starts_with("//") => past(2, &['\n']),
-            '"' => past(1, &['"', '\n']),
+            '"' | '\'' => literal_length(text, first),
             _ => text.find(|c| !is_word(c)).unwrap_or(text.len()).max(first.len_utf8()),
         };
         words.extend(is_word(first).then_some(&text[..length]));
         text = &text[length..];
     }
     words
+}
+
+/// Of the string or character at the start of a text. An open one ends with its line.
+fn literal_length(text: &str, quote: char) -> usize {
+    let mut is_escaped = false;
+    let ends = |c: char| {
+        let is_end = !is_escaped && (c == quote || c == '\n');
+        is_escaped = !is_escaped && c == '\\';
+        is_end
+    };
+    text[1..].find(ends).map_or(text.len(), |at| at + 2)
 }
 
 /// The linker's complaint, with the units' names for those of their modules.
@@ -187,5 +198,6 @@ mod tests {
     fn comments_and_strings_name_nothing() {
         let found = words("int a(/* b */ é); // c\n#define D \"/*\" e /* f");
         assert_eq!(Vec::from_iter(found), ["D", "a", "define", "e", "int", "é"]);
+        assert_eq!(Vec::from_iter(words(r#""a\"/*" b '"' c '\\' d"#)), ["b", "c", "d"]);
     }
 }

@@ -11,6 +11,10 @@ use super::describe::is_replacement;
 use super::names::Names;
 use crate::llvm::{Function, Module, Value};
 
+/// The C library writes these, even where an old program defines them itself.
+const LIBRARY_VARIABLES: [&str; 9] =
+    ["optarg", "optind", "opterr", "optopt", "environ", "signgam", "daylight", "timezone", "tzname"];
+
 /// The headers whose structs no code outside the module knows.
 #[derive(Default)]
 pub struct PrivateHeaders(FxHashSet<PathBuf>);
@@ -60,7 +64,10 @@ pub fn internalise(module: Module) -> PrivateHeaders {
     let variables = module.global_variables().filter(|variable| variable.initialiser().is_some());
     for symbol in module.definitions().map(Function::as_value).chain(variables) {
         let name = symbol.name();
-        let is_called_by_name = name == "main" || name.starts_with("llvm.") || is_replacement(&name);
+        let is_called_by_name = name == "main"
+            || LIBRARY_VARIABLES.contains(&name.as_str())
+            || name.starts_with("llvm.")
+            || is_replacement(&name);
         if !(is_called_by_name || is_unused(symbol) || symbol.linkage().replaceable || is_in_interface(symbol)) {
             symbol.make_internal();
         }

@@ -44,7 +44,8 @@ pub struct Change {
 impl Client for Threads {
     type Change = Change;
     const NAME: &str = "octalias: threads";
-    const CLEAN_UP: &str = "simplifycfg,instcombine<no-verify-fixpoint>,early-cse";
+    /// A loop that follows both versions needs its preheader back, or no later client could count it.
+    const CLEAN_UP: &str = "simplifycfg,instcombine<no-verify-fixpoint>,early-cse,loop-simplify";
 
     fn survey(cx: &Context) -> Option<Self> {
         if cx.options.threads.is_none() || cx.options.verify || !cx.may_grow() || cx.function.has_attribute(OUTLINED) {
