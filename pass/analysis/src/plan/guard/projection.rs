@@ -299,3 +299,19 @@ impl<'a> Projection<'a> {
         placed.max().map(|latest| latest.1)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_test_is_outgrown_only_by_its_own_sizes() {
+        let [n, m, length] = [0, 1, 2].map(|atom| Fixed::symbol(Atom::from_u32(atom)));
+        let area = n.times(&m).unwrap();
+        let row_less_area = n.minus(&area).unwrap();
+        assert!(is_outgrown(&row_less_area));
+        assert!(!is_outgrown(&length.minus(&area).unwrap()));
+        assert!(!is_outgrown(&row_less_area.offset(4096).unwrap()));
+        assert!(!is_outgrown(&area.minus(&n).unwrap()));
+    }
+}

@@ -66,10 +66,19 @@ impl Survey {
 
     /// A loop in which no load is to be fixed, if every pair of its accesses that may overlap can be listed.
     pub fn with_all_pairs(cx: &Context, lowered: &Lowered, of: Loop) -> Option<Self> {
-        let mut survey = Self::new(Start::Loop, of.blocks(), &FxHashSet::default());
-        survey.loads.clear();
-        survey.find_overlaps(cx, Some(of), true);
-        survey.overlaps.as_ref()?.pairs(lowered).map(|_| survey)
+        let code = of.blocks().into_iter().flat_map(Block::instructions);
+        Self::with_pairs_among(cx, lowered, of, code.filter_map(Reference::all).flatten().collect())
+    }
+
+    /// The same for some of its references.
+    pub fn with_pairs_among(cx: &Context, lowered: &Lowered, of: Loop, references: Vec<Reference>) -> Option<Self> {
+        if references.len() > GUARDED_ACCESSES {
+            return None;
+        }
+        let overlaps = Overlaps::new(cx.host, of, references, TypeTags::OfFixedLoads);
+        overlaps.pairs(lowered)?;
+        let survey = Self::new(Start::Loop, of.blocks(), &FxHashSet::default());
+        Some(Self { loads: FxHashMap::default(), overlaps: Some(overlaps), ..survey })
     }
 
     /// The loads of the region behind the address of a load, if nothing else in it can change.

@@ -11,15 +11,14 @@ mod remarks;
 mod survey;
 
 use octalias_analysis::Analysis;
-use octalias_analysis::plan::{Serial, Shared, Sharing, Start};
-use rustc_hash::FxHashSet;
+use octalias_analysis::plan::{Serial, Shared, Sharing};
 
 use self::survey::{Obstacle, Survey, with_callees};
 use super::lockstep::Lockstep;
 use super::survey::{finite_loops, loop_at, loops_in, row_pointers};
 use crate::config::config;
-use crate::llvm::{Block, Loop, OUTLINED, TypeTags, Value};
-use crate::lower::{Lowered, Overlaps};
+use crate::llvm::{Block, Loop, OUTLINED, Value};
+use crate::lower::Lowered;
 use crate::transform::guards::{self, Leaves};
 use crate::transform::versions::{Atoms, Region, SETTLED, version};
 use crate::transform::{Client, Context, Facts, Placement};
@@ -75,9 +74,9 @@ impl Client for Threads {
         if surveys.iter().any(|it| it.1.is_ok()) {
             return Some(Self(surveys));
         }
-        surveys
-            .into_iter()
-            .for_each(|(of, survey)| survey.err().into_iter().for_each(|it| remarks::blocked(cx.host, of, it)));
+        for (of, obstacle) in surveys.into_iter().filter_map(|(of, survey)| Some((of, survey.err()?))) {
+            remarks::blocked(cx.host, of, obstacle);
+        }
         None
     }
 
@@ -141,12 +140,8 @@ fn plan(cx: &Context, facts: &Facts, of: Loop, survey: &Survey) -> Option<Change
 
 fn share(cx: &Context, facts: &Facts, of: Loop, survey: &Survey) -> Result<Change, Serial> {
     let lowered = facts.lowered;
-    let overlaps =
-        Overlaps::new(cx.host, of, survey.references.iter().map(|it| it.0).collect(), TypeTags::OfFixedLoads);
-    overlaps.pairs(lowered).ok_or(Serial::Unmodelled)?;
-    let mut region = guards::Survey::new(Start::Loop, of.blocks(), &FxHashSet::default());
-    region.loads.clear();
-    region.overlaps = Some(overlaps);
+    let references = survey.references.iter().map(|it| it.0).collect();
+    let region = guards::Survey::with_pairs_among(cx, lowered, of, references).ok_or(Serial::Unmodelled)?;
 
     let loops = cx.host.loops(cx.function);
     let sections: Vec<_> = of.blocks().into_iter().flat_map(|block| lowered.side_paths(block)).copied().collect();
