@@ -92,7 +92,7 @@ void in_a_loop(int n) {
     char *row = malloc(i);
     row[i - 1] = 0; // expect: safe
     if (before)
-      before[i - 1] = 0; // expect: may-overrun
+      before[i - 1] = 0; // expect: unsafe
     before = row;
   }
 }

@@ -15,6 +15,9 @@ pub const TESTS_PER_CONDITION: usize = 16;
 pub const RANGE_DEPTH: u8 = 6;
 /// How many of the nearest guards are applied anew to a range that invariants have improved.
 pub const RANGE_GUARDS: usize = 12;
+/// The most indices for which a value is worked out from entries of tables, and the most operations in it.
+pub const TRIED_INDICES: i128 = 64;
+pub const TRIED_OPERATIONS: u32 = 16;
 /// The most inputs of a phi that are looked at one by one.
 pub const RANGE_PHI_INPUTS: usize = 4;
 /// The most blocks in a loop whose invariants are computed just to decide a comparison.
@@ -101,6 +104,16 @@ pub const LOOP_BOUND_DEPTH: u32 = 6;
 pub const LEMMA_ROUNDS: usize = 4;
 /// How many values are searched for a path on which poison could be lost.
 pub const POISON_SEARCH: usize = 48;
+/// The fewest phis that are bounded as a web, and the most values that are searched for them.
+pub const WEB_PHIS: usize = 2;
+pub const WEB_SEARCH: usize = 512;
+/// How many of the nearest guards, and of the edges into a phi, may suggest a bound on its web.
+pub const WEB_HINTS: usize = 4;
+/// In budgets for one question: what a function may spend on bounds that it fails to prove before it tries no more,
+/// what one bound may take, and what one search may that keeps to the webs.
+pub const WASTED_BUDGETS: usize = 1;
+pub const WEB_BUDGETS: usize = 12;
+pub const FOCUSED_BUDGETS: usize = 4;
 /// How many loops, phis of each, and candidates in all one counterexample leads to.
 pub const CANDIDATE_LOOPS: usize = 3;
 pub const CANDIDATE_PHIS: usize = 3;

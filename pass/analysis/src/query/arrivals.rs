@@ -11,7 +11,7 @@ use super::context::{Atom, Context, Frame, Site};
 use super::simplex::{Reasons, Var};
 use crate::invariants::bloom::SourceFilter;
 use crate::ir::cfg::Loop;
-use crate::ir::{Block, Sum, Term, Terminator, Value};
+use crate::ir::{Block, Op, Predicate, Sum, Term, Terminator, Value};
 use crate::tuning::{EDGES_SPLIT, JOINS_SEARCHED, RANGE_GUARDS};
 
 /// Why the way into a block matters, by falling promise.
@@ -43,6 +43,10 @@ impl Context<'_, '_> {
         let site = Site { frame: atom.frame, block: self.analysis.function.values[phi].block };
         let cycle = cfg.headed_by(site.block);
         self.assume_invariants(atom, phi);
+        self.assume_web_bounds(atom, phi);
+        if !self.analysis.cache.webs.borrow().follows(phi) {
+            return;
+        }
         if let Some(l) = cycle {
             if !cfg.is_natural(l) {
                 return;
@@ -115,7 +119,28 @@ impl Context<'_, '_> {
             let seen = if is_tested_again { &mut self.filter } else { &mut self.branched };
             *seen |= guard.filter;
         }
+        self.filter |= self.tag_tests(block);
         self.settle_arrival(Site { frame, block }, source);
+    }
+
+    /// The conditions between a merge and the question that tell by a constant which way the merge was entered.
+    ///
+    /// ```text
+    /// tag = phi [0, none], [1, some];   payload = phi [undef, none], [x, some];   if (tag != 0) use(payload);
+    /// ```
+    fn tag_tests(&self, merge: Block) -> SourceFilter {
+        let (analysis, ir) = (self.analysis, self.analysis.function);
+        let is_constant = |value: Value| matches!(ir.values[value].op, Op::Const(_));
+        let is_tag = |tested: Value| {
+            let tag = &ir.values[match ir.values[tested].op {
+                Op::Compare(Predicate::Eq | Predicate::Ne, _, a, b) if is_constant(b) => a,
+                _ => ir.before_casts(tested),
+            }];
+            tag.block == merge && matches!(&tag.op, Op::Phi(inputs) if inputs.iter().any(|input| is_constant(input.1)))
+        };
+        let guards = self.points.first().into_iter().flat_map(|point| analysis.guards.at(point.site.block));
+        let since = guards.take_while(|guard| analysis.cfg.dominates(merge, guard.1.block)).take(RANGE_GUARDS);
+        since.filter(|guard| is_tag(guard.1.test.value())).fold(SourceFilter::EMPTY, |all, guard| all | guard.1.filter)
     }
 
     /// States that `site` was entered from `source`, and gives its phis their values.

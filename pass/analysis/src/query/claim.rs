@@ -32,7 +32,7 @@ impl From<Fact> for Claim {
 impl Analysis<'_> {
     pub fn check(&self, Claim { given, fact }: &Claim) -> Answer {
         self.assuming(given, |analysis| match *fact {
-            Fact::NeverTaken { from, to } => analysis.never_taken(from, to),
+            Fact::NeverTaken { from, to } => analysis.never_fails(from, to),
             Fact::Bit { bit, at, is } => analysis.always(bit, is, at),
             Fact::Holds { at, ref constraint } => analysis.proves(at, std::slice::from_ref(constraint)),
             Fact::Disjoint { a, b, when } => analysis.disjoint(a, b, when),

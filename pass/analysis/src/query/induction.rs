@@ -67,7 +67,16 @@ impl Lemmas {
         self.known.entry(lemma.of).or_default().push(lemma);
     }
 
-    fn truncate(&mut self, count: usize) {
+    pub fn count(&self) -> usize {
+        self.trail.len()
+    }
+
+    /// Lets the candidates that failed be tried again, as more is known now.
+    pub fn forget_failures(&mut self) {
+        self.failed.clear();
+    }
+
+    pub fn truncate(&mut self, count: usize) {
         for l in self.trail.drain(count..) {
             self.known.entry(l).or_default().pop();
         }
@@ -77,6 +86,7 @@ impl Lemmas {
 impl Analysis<'_> {
     /// Whether what `state` states is impossible, with inductions nested `depth` deep.
     pub(super) fn refutes(&self, budget: &Budget, depth: u32, hints: Hints, state: &dyn Fn(&mut Context)) -> bool {
+        let depth = if self.cache.webs.borrow().is_wide() { depth } else { 0 };
         for round in 0..=LEMMA_ROUNDS {
             let mut context = Context::new(self, budget);
             state(&mut context);
@@ -126,7 +136,7 @@ impl Analysis<'_> {
             })
         };
         if kind == Kind::NonNegativeLater || self.cfg.entries(l).all(holds_from) {
-            let count = lemmas.borrow().trail.len();
+            let count = lemmas.borrow().count();
             lemmas.borrow_mut().add(lemma.clone());
             if self.cfg.latches(l).all(holds_from) {
                 return true;

@@ -19,6 +19,7 @@ mod products;
 mod search;
 mod simplex;
 mod steps;
+mod webs;
 
 use std::cell::RefCell;
 use std::ops::Deref;
@@ -31,6 +32,7 @@ pub use self::claim::{Claim, Fact};
 use self::context::{Context, Site};
 use self::induction::Lemmas;
 pub use self::overlap::When;
+use self::webs::Webs;
 use crate::config::Config;
 use crate::invariants::guards::Test;
 use crate::invariants::ranges::transfer::{oriented, refine};
@@ -77,6 +79,7 @@ impl<'f> Deref for Analysis<'f> {
 #[derive(Default)]
 struct Cache {
     lemmas: RefCell<Lemmas>,
+    webs: RefCell<Webs>,
     /// For a phi, known not to be poison or not: 1 if it never falls from one iteration to the next, -1 if it never
     /// rises.
     directions: RefCell<FxHashMap<(Value, bool), Option<i128>>>,
@@ -108,6 +111,18 @@ impl Analysis<'_> {
     /// Whether no execution takes an edge.
     pub fn never_taken(&self, from: Block, to: Block) -> Answer {
         self.ask(from, |budget| self.refutes_tests(budget, from, &self.tests_on(from, to)))
+    }
+
+    /// As [`Self::never_taken`], at more cost: it also looks for a bound on a variable that many phis hand on.
+    pub fn never_fails(&self, from: Block, to: Block) -> Answer {
+        match self.never_taken(from, to) {
+            Answer::Proved => Answer::Proved,
+            _ if self.refutes_by_webs(from, &self.tests_on(from, to)) => {
+                self.count(Statistics { proved: 1, ..Statistics::default() });
+                Answer::Proved
+            }
+            answer => answer,
+        }
     }
 
     /// Whether `bit` is `holds` whenever `at` runs and the bit is not poison.

@@ -121,7 +121,7 @@ impl<'a> Case<'a> {
         let reached = self.visits(from).next().is_some();
         self.check(!reached || !self.analysis.unreachable(from).is_proved(), || format!("{from} unreachable"));
         for to in self.visits(from).filter_map(|visit| visit.next).collect::<BTreeSet<_>>() {
-            self.check(!self.analysis.never_taken(from, to).is_proved(), || format!("{from} never goes to {to}"));
+            self.check(!self.analysis.never_fails(from, to).is_proved(), || format!("{from} never goes to {to}"));
         }
     }
 

@@ -142,8 +142,12 @@ impl Lineariser<'_, '_> {
                 NonLinear::Shift { x, left: op == Shl, factors }
             }
             And => {
-                let below = [x, y].into_iter().filter(non_negative).collect();
-                NonLinear::Between { above: vec![], below }
+                // No more is cleared than the two lack, so a mask that turns out to be all ones clears nothing.
+                let all_ones = Unsigned.range(width).hi()?;
+                let helps = reading == Unsigned && [&x, &y].iter().any(|it| it.bounds.contains(all_ones));
+                let least = || x.add_scaled(&y, 1)?.add_scaled(&Form::constant(all_ones), -1);
+                let above = Vec::from_iter(helps.then(least).flatten());
+                NonLinear::Between { above, below: [x, y].into_iter().filter(non_negative).collect() }
             }
             Or if monotone => NonLinear::Between { below: vec![x.add_scaled(&y, 1)?], above: vec![x, y] },
             Xor if monotone => {

@@ -1,6 +1,7 @@
 //! The non-relational layer: an interval in each signedness and an interval congruence for each value.
 
 mod sweep;
+mod tables;
 pub(crate) mod transfer;
 
 use octalias_domains::Lattice;

@@ -7,6 +7,7 @@ use cranelift_entity::SecondaryMap;
 use octalias_domains::Lattice;
 use rustc_hash::FxHashMap;
 
+use super::tables::Indices;
 use super::transfer::{evaluate, permitted, refine};
 use crate::config::Config;
 use crate::invariants::guards::{GuardData, Guards};
@@ -32,6 +33,7 @@ pub(crate) struct Sweep {
 impl Sweep {
     pub fn new(function: &Function, config: &Config, cfg: &Cfg, usage: &Usage, guards: &Guards) -> Self {
         let mut sweep = Self { defined: SecondaryMap::with_capacity(function.values.len()), ..Self::default() };
+        let mut indices = Indices::default();
         for &block in cfg.preorder() {
             let mut tests: Vec<_> = guards.at(block).map(|g| g.1).take_while(|guard| guard.block == block).collect();
             tests.reverse();
@@ -45,16 +47,24 @@ impl Sweep {
                 }
             };
             apply(&mut sweep, early);
+            let mut on_edges = None;
             for &value in usage.values(block) {
                 sweep.defined[value] = match &function.values[value].op {
                     Op::Phi(inputs) if cfg.headed_by(block).is_none() => {
                         let live = inputs.iter().filter(|input| cfg.is_reachable(input.0));
-                        let words = live.map(|&(from, input)| sweep.word(function, cfg, input, from));
+                        let tested = on_edges.get_or_insert_with(|| sweep.on_edges_into(function, cfg, guards, block));
+                        let words = live.map(|&(from, input)| {
+                            tested
+                                .get(&(from, input))
+                                .copied()
+                                .unwrap_or_else(|| sweep.word(function, cfg, input, from))
+                        });
                         words.reduce(|a, b| a.join(&b)).map(|word| permitted(config, word))
                     }
                     _ => {
-                        let defined = usage.is_defined(cfg, value, block);
-                        Some(evaluate(function, config, value, defined, |v| sweep.word(function, cfg, v, block)))
+                        let known = |v| sweep.word(function, cfg, v, block);
+                        let word = evaluate(function, config, value, usage.is_defined(cfg, value, block), known);
+                        Some(indices.narrow(function, config, value, word, &known))
                     }
                 };
             }
@@ -69,6 +79,24 @@ impl Sweep {
             Some((_, refinement)) => refinement.word,
             None => self.defined[value].unwrap_or_else(|| Word::top(function.values[value].width)),
         }
+    }
+
+    /// What the tests on the edges into a merge say of values, by the block that an edge leaves.
+    fn on_edges_into(
+        &self,
+        function: &Function,
+        cfg: &Cfg,
+        guards: &Guards,
+        merge: Block,
+    ) -> FxHashMap<(Block, Value), Word> {
+        let mut found = FxHashMap::default();
+        for &from in cfg.predecessors(merge) {
+            for test in guards.on_edge(function, cfg, from, merge) {
+                let refined = refine(function, test, |value| self.word(function, cfg, value, from));
+                found.extend(refined.into_iter().filter(|it| !it.1.is_bottom()).map(|it| ((from, it.0), it.1)));
+            }
+        }
+        found
     }
 
     fn refinement(&self, cfg: &Cfg, value: Value, at: Block) -> Option<(usize, &Refinement)> {

@@ -129,14 +129,20 @@ fn peel(
         Op::Cast(Cast::ZExt, _, a) => (a, before(a).within(Unsigned, word.scalar(Unsigned))),
         Op::Cast(Cast::SExt, _, a) => (a, before(a).within(Signed, word.scalar(Signed))),
         Op::Binary(op, _, a, b) if let Some(c) = function.as_constant(b, Unsigned) => {
-            let residues = |modulus: i128| {
-                let coset = IntegerCoset::new(unsigned.lo().unwrap_or(0), unsigned.hi().unwrap_or(modulus), modulus);
-                Scalar::new(Interval::TOP, coset)
+            // The result says nothing of the operand's digits below `unit`.
+            let residues = |modulus: i128, unit: i128| {
+                let (least, most) = (unsigned.lo().unwrap_or(0), unsigned.hi().unwrap_or(modulus));
+                let first = (least + unit - 1) / unit * unit;
+                Scalar::new(Interval::TOP, IntegerCoset::new(first.min(most), most / unit * unit + unit - 1, modulus))
             };
+            let lowest_bit = (c & -c).max(1);
             match op {
                 BinaryOp::Add => (a, before(a).meet(&Word::binary(BinaryOp::Sub, word, before(b)))),
-                BinaryOp::URem if c > 0 => (a, before(a).within(Unsigned, residues(c))),
-                BinaryOp::And if c & (c + 1) == 0 => (a, before(a).within(Unsigned, residues(c + 1))),
+                BinaryOp::URem if c > 0 => (a, before(a).within(Unsigned, residues(c, 1))),
+                // A run of bits: `x & 256` is set just when `x` is 256 to 511, modulo 512.
+                BinaryOp::And if c & (c + lowest_bit) == 0 => {
+                    (a, before(a).within(Unsigned, residues(c + lowest_bit, lowest_bit)))
+                }
                 _ => return,
             }
         }
