@@ -57,7 +57,9 @@ bool octalias_allocation(CallBase *call, Allocation *out) {
   if (!size.isValid())
     return false;
   auto [bytes, count] = size.getAllocSizeArgs();
-  bool zeroed = kind.isValid() && (kind.getAllocKind() & AllocFnKind::Zeroed) != AllocFnKind::Unknown;
+  // A reallocation zeroes only what it adds.
+  bool zeroed =
+      kind.isValid() && (kind.getAllocKind() & (AllocFnKind::Zeroed | AllocFnKind::Realloc)) == AllocFnKind::Zeroed;
   *out = {bytes, count.value_or(0), count.has_value(), call->returnDoesNotAlias(), zeroed};
   return true;
 }
@@ -67,7 +69,9 @@ CallEffects octalias_call_effects(CallBase *call) {
                            .getWithoutLoc(IRMemLocation::ArgMem)
                            .getWithoutLoc(IRMemLocation::InaccessibleMem)
                            .getWithoutLoc(IRMemLocation::ErrnoMem);
-  return {!rest.onlyReadsMemory(), call->hasFnAttr(Attribute::ReturnsTwice), call->doesNotReturn()};
+  // `__builtin_setjmp` lacks the attribute.
+  bool twice = call->hasFnAttr(Attribute::ReturnsTwice) || call->getIntrinsicID() == Intrinsic::eh_sjlj_setjmp;
+  return {!rest.onlyReadsMemory(), twice, call->doesNotReturn()};
 }
 
 ArgumentEffects octalias_argument_effects(CallBase *call, unsigned index) {

@@ -11,6 +11,7 @@ RustPass *octalias_named_pass(Text name, bool inModulePipeline);
 RustPass *octalias_automatic_pass(bool beforeLink, bool forSize);
 RustPass *octalias_first_pass();
 RustPass *octalias_early_pass();
+RustPass *octalias_fields_pass(const RustPass *aheadOf);
 Text octalias_pass_name(const RustPass *);
 bool octalias_is_module_pass(const RustPass *);
 bool octalias_run_on_function(RustPass *, Host *, Function *);
@@ -65,6 +66,19 @@ struct Early : Octalias {
   static bool isRequired() { return false; }
 };
 
+// The run over a whole module, for the checks that rest on fields.
+struct Fields : Octalias {
+  explicit Fields(RustPass *pass) : Octalias(pass) {}
+
+  static StringRef name() { return "octalias-fields"; }
+  static bool isRequired() { return false; }
+};
+
+void addFields(ModulePassManager &passes, const RustPass *aheadOf) {
+  if (RustPass *pass = octalias_fields_pass(aheadOf))
+    passes.addPass(Fields(pass));
+}
+
 void registerNames(PassBuilder &builder) {
   // For `-print-before=octalias` and `-print-after=octalias`.
   if (PassInstrumentationCallbacks *callbacks = builder.getPassInstrumentationCallbacks())
@@ -78,11 +92,14 @@ void registerNames(PassBuilder &builder) {
   });
   builder.registerPipelineParsingCallback([](StringRef name, ModulePassManager &passes, Inner inner) {
     RustPass *pass = inner.empty() ? octalias_named_pass(text(name), true) : nullptr;
-    if (pass && octalias_is_module_pass(pass))
+    if (!pass)
+      return false;
+    addFields(passes, pass);
+    if (octalias_is_module_pass(pass))
       passes.addPass(Octalias(pass));
-    else if (pass)
+    else
       passes.addPass(createModuleToFunctionPassAdaptor(Octalias(pass)));
-    return pass != nullptr;
+    return true;
   });
 }
 
@@ -100,12 +117,20 @@ void registerPlacement(PassBuilder &builder) {
   builder.registerOptimizerEarlyEPCallback(
       [beforeLink](ModulePassManager &passes, OptimizationLevel level, ThinOrFullLTOPhase phase) {
         *beforeLink = phase == ThinOrFullLTOPhase::FullLTOPreLink;
+        if (level == OptimizationLevel::O0)
+          return;
+        bool isThin = phase == ThinOrFullLTOPhase::ThinLTOPreLink;
+        addFields(passes, Automatic(*beforeLink || isThin, level).pass.get());
         // This pipeline ends before the vectoriser, and the linker may not load the plugin.
-        if (phase == ThinOrFullLTOPhase::ThinLTOPreLink && level != OptimizationLevel::O0)
+        if (isThin)
           passes.addPass(createModuleToFunctionPassAdaptor(Automatic(true, level)));
       });
   builder.registerFullLinkTimeOptimizationEarlyEPCallback(
-      [beforeLink](ModulePassManager &, OptimizationLevel) { *beforeLink = false; });
+      [beforeLink](ModulePassManager &passes, OptimizationLevel level) {
+        *beforeLink = false;
+        if (level != OptimizationLevel::O0)
+          addFields(passes, Automatic(false, level).pass.get());
+      });
   builder.registerVectorizerStartEPCallback([beforeLink](FunctionPassManager &passes, OptimizationLevel level) {
     if (level != OptimizationLevel::O0)
       passes.addPass(Automatic(*beforeLink, level));

@@ -11,16 +11,16 @@ use octalias_options::Options;
 
 use crate::config::config;
 use crate::containment::print;
-use crate::llvm::{Function, Host, OUTLINED, Remark, Transaction, step, time_span};
+use crate::llvm::{Function, Host, Module, OUTLINED, Remark, Transaction, step, time_span};
 use crate::lower::{Purpose, Tables, lower};
-use crate::transform::checks::{Checks, Detours, needs_early_run};
+use crate::transform::checks::{Checks, DeadChecks, Detours, dead_checks, needs_early_run};
 use crate::transform::choices::Choices;
 use crate::transform::counters::Counters;
 use crate::transform::forward::Forwarding;
 use crate::transform::guards::{LoopGuards, Stretches};
 use crate::transform::loops::{Loops, shield_from_vectoriser};
 use crate::transform::nests::{Collapses, Distributions, Schedules, Threads};
-use crate::transform::{Client, Context, Facts, Placement, Stage, has_fresh_loop};
+use crate::transform::{Client, Context, Facts, Given, Placement, Stage, has_fresh_loop};
 use crate::tuning::GUARD_STEPS;
 use crate::verify::{self, Invariants};
 
@@ -86,6 +86,16 @@ struct Totals {
     analysis: Statistics,
 }
 
+impl Totals {
+    fn count(&mut self, function: Function, analysed: bool) {
+        if self.functions == 0 {
+            self.module = function.module().name();
+        }
+        self.functions += 1;
+        self.analysed += u64::from(analysed);
+    }
+}
+
 struct Outcome {
     analysed: bool,
     changed: bool,
@@ -116,25 +126,41 @@ impl Driver {
             Placement::Early => return false,
             _ => CLIENTS,
         };
-        if self.totals.functions == 0 {
-            self.totals.module = function.module().name();
-        }
-        self.totals.functions += 1;
-        let Outcome { analysed, changed, pieces } = self.run(host, function, clients, false);
-        self.totals.analysed += u64::from(analysed);
+        let Outcome { analysed, changed, pieces } = self.run(host, function, clients, Given::default());
+        self.totals.count(function, analysed);
         // A piece has lost the facts that proved its loop parallel, so it is scheduled while that is still known.
         for piece in pieces {
-            self.run(host, piece, &[survey::<Schedules>], true);
+            self.run(host, piece, &[survey::<Schedules>], Given { is_parallel: true, ..Given::default() });
             host.invalidate(piece);
         }
         changed
     }
 
-    fn run(&mut self, host: Host, function: Function, clients: &[Survey], is_parallel: bool) -> Outcome {
+    /// Removes the checks that rest on fields across calls. Returns whether the module changed.
+    pub fn optimise_fields(&mut self, host: Host, module: Module) -> bool {
+        if module.definitions().next().is_none_or(|any| self.can_wait(host, any)) || self.options.verify_report {
+            return false;
+        }
+        let Self { options, tables, totals, .. } = self;
+        let find = || dead_checks(host, module, tables.get_mut(), config(options), &mut totals.analysis);
+        let (dead, mut changed) = (time_span("octalias: fields", find), false);
+        for (function, edges) in dead {
+            let given = Given { dead_checks: &edges, ..Given::default() };
+            changed |= self.run(host, function, &[survey::<DeadChecks>], given).changed;
+            self.totals.count(function, true);
+        }
+        changed
+    }
+
+    /// A driver with the same options, for the other pass of a pair.
+    pub fn twin(&self) -> Self {
+        Self::new(self.options.clone(), self.stage)
+    }
+
+    fn run(&mut self, host: Host, function: Function, clients: &[Survey], given: Given) -> Outcome {
         let Self { options, tables, totals, .. } = self;
         let transaction = Transaction::new(host, function);
-        let cx =
-            Context { host, function, options, stage: self.stage, tables, is_parallel, pieces: RefCell::default() };
+        let cx = Context { host, function, options, stage: self.stage, tables, given, pieces: RefCell::default() };
         let mut steps = clients.iter().filter_map(|survey| survey(&cx)).fuse();
         let (mut analysed, mut changed) = (false, false);
         while let Some(first) = steps.next() {

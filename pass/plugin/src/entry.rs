@@ -65,6 +65,11 @@ extern "C" fn octalias_early_pass() -> Option<Box<Pass>> {
 }
 
 #[unsafe(no_mangle)]
+extern "C" fn octalias_fields_pass(ahead_of: &Pass) -> Option<Box<Pass>> {
+    ahead_of.fields().map(Box::new)
+}
+
+#[unsafe(no_mangle)]
 extern "C" fn octalias_pass_name(pass: &Pass) -> Text {
     pass.name().into()
 }

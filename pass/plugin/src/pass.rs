@@ -17,6 +17,9 @@ const DROP_SCOPES: &str = "octalias-drop-scopes";
 /// The name of the run ahead of LLVM's reassociation.
 const EARLY: &str = "octalias-early";
 
+/// The name of the pass over a whole module, which goes ahead of that over its functions.
+const FIELDS: &str = "octalias-fields";
+
 pub struct Pass {
     /// As a pipeline spells it.
     name: String,
@@ -25,6 +28,7 @@ pub struct Pass {
 
 enum Kind {
     Optimise(Box<Driver>),
+    Fields(Box<Driver>),
     DropScopes,
     Print(Options),
     Report(Options),
@@ -52,6 +56,7 @@ impl Pass {
             |options: Options| if options.verify_report { Kind::VerifyReport(options) } else { Kind::Report(options) };
         let kind = None
             .or_else(|| Some(options("octalias")?.map(|options| Kind::Optimise(Driver::new(options, stage).into()))))
+            .or_else(|| Some(options(FIELDS)?.map(|options| Kind::Fields(Driver::new(options, stage).into()))))
             .or_else(|| Some(options("octalias-report")?.map(report)))
             .or_else(|| Some(options("print<octalias>")?.map(Kind::Print)))?;
         Some(kind.map(|kind| Self { name: name.into(), kind }))
@@ -72,6 +77,13 @@ impl Pass {
         Ok(Self { name: EARLY.into(), kind: Kind::Optimise(Driver::new(Options::from_env()?, stage).into()) })
     }
 
+    /// The pass that goes ahead of this one, where a pipeline has room for one over the module.
+    pub fn fields(&self) -> Option<Self> {
+        let Kind::Optimise(driver) = &self.kind else { return None };
+        let words = self.name.strip_prefix("octalias").filter(|_| self.name != EARLY)?;
+        Some(Self { name: format!("{FIELDS}{words}"), kind: Kind::Fields(driver.twin().into()) })
+    }
+
     /// The pass that starts a compiler's own pipeline, if the options ask for one.
     pub fn first() -> Option<Self> {
         let options = Options::from_env().ok().filter(|options| options.verify_report)?;
@@ -84,7 +96,7 @@ impl Pass {
 
     /// Whether the pass takes a whole module, not one function at a time.
     pub fn is_module_pass(&self) -> bool {
-        matches!(self.kind, Kind::Report(_) | Kind::VerifyReport(_))
+        matches!(self.kind, Kind::Fields(_) | Kind::Report(_) | Kind::VerifyReport(_))
     }
 
     /// Returns whether the function may have changed.
@@ -99,7 +111,7 @@ impl Pass {
                 print(&invariants(host, function, options));
                 false
             }
-            Kind::Report(_) | Kind::VerifyReport(_) => false,
+            Kind::Fields(_) | Kind::Report(_) | Kind::VerifyReport(_) => false,
             Kind::Invalid(message) => {
                 if let Some(message) = message.take() {
                     function.module().error(&message);
@@ -111,7 +123,8 @@ impl Pass {
 
     /// Returns whether the module may have changed.
     pub fn run_on_module(&mut self, host: Host, module: Module) -> bool {
-        match &self.kind {
+        match &mut self.kind {
+            Kind::Fields(driver) => return driver.optimise_fields(host, module),
             Kind::Report(options) => findings::print_report(host, module, options),
             Kind::VerifyReport(options) => {
                 let mut verdicts = Vec::new();

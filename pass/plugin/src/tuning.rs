@@ -22,6 +22,15 @@ pub const SECTION_INSTRUCTIONS: usize = 4000;
 /// The most calls of one function that are followed, and the most instructions that are lowered for all of them.
 pub const CALLER_CALLS: usize = 16;
 pub const CALLER_INSTRUCTIONS: usize = 4000;
+/// The most instructions in a function with the callees that work on its locals, and how deep those may be.
+pub const FAMILY_INSTRUCTIONS: usize = 8000;
+pub const FAMILY_DEPTH: usize = 8;
+/// How many times the functions in all those of a module may be analysed, on average.
+pub const FAMILY_COPIES: usize = 2;
+/// How many pointers into one local are searched for such callees.
+pub const FAMILY_POINTERS: usize = 256;
+/// After how many checks in a row that stay, the others of such a function are given up.
+pub const FAMILY_PATIENCE: u32 = 7;
 /// How many operations deep a value that has no name is spelled out.
 pub const REMARK_SPELLING_DEPTH: u32 = 3;
 /// How far up the dominator tree tests of a float are looked for.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::copy::Copier;
 use crate::ir::call_graph::CallGraph;
-use crate::ir::program::{Body, Call, Event, Program, Routine};
+use crate::ir::program::{Body, Call, Event, Global, Program, Routine};
 use crate::ir::{Block, Op, Terminator, Value};
 use crate::tuning::INLINED_SIZE;
 
@@ -24,35 +24,70 @@ pub(crate) fn inline_small_callees(program: &mut Program, graph: &CallGraph, cal
             && !graph.is_recursive(call.callee)
     };
     let calls: Vec<(Block, Call)> = body.calls().filter(wanted).map(|(block, call)| (block, call.clone())).collect();
-    let mut globals = body.global_addresses();
-    let mut continuations = FxHashMap::default();
-    let mut bindings = Vec::new();
+    let mut inliner = Inliner::new(&mut body);
     for (block, call) in calls {
-        let callee = &program.routines[call.callee];
+        if let Some(Event::Call(call)) = inliner.body.events[block].last_mut() {
+            (call.inlined, call.result) = (true, None);
+        }
+        inliner.inline(block, &program.routines[call.callee], call.arguments, call.result, |_| {});
+    }
+    inliner.finish();
+    program.routines[caller] = body;
+}
+
+/// Puts copies of callees behind the blocks that end in their calls.
+pub(super) struct Inliner<'a> {
+    pub body: &'a mut Body,
+    globals: FxHashMap<Global, Value>,
+    /// The blocks that have taken over the terminators of those with a call.
+    continuations: FxHashMap<Block, Block>,
+    bindings: Vec<(Arguments, (Block, Arguments))>,
+}
+
+type Arguments = Vec<Option<Value>>;
+
+impl<'a> Inliner<'a> {
+    pub fn new(body: &'a mut Body) -> Self {
+        Self { globals: body.global_addresses(), body, continuations: FxHashMap::default(), bindings: Vec::new() }
+    }
+
+    /// `copied` sees the copy before it is complete.
+    pub fn inline(
+        &mut self,
+        block: Block,
+        callee: &Body,
+        arguments: Arguments,
+        result: Option<Value>,
+        copied: impl FnOnce(&mut Copier),
+    ) {
+        let body = &mut *self.body;
         body.may_spin |= callee.may_spin;
         let region: Vec<Block> = callee.ir.blocks.keys().collect();
-        let copier = Copier::new(callee, &region, &mut body, &mut globals);
+        let mut copier = Copier::new(callee, &region, body, &mut self.globals);
+        copied(&mut copier);
         let (start, copies) = (copier.start, region.iter().filter_map(|&block| copier.block(block)).collect());
-        bindings.push((copier.finish(), (block, call.arguments)));
+        self.bindings.push((copier.finish(), (block, arguments)));
         let after = body.ir.new_block();
         let data = &mut body.ir.blocks[block];
         data.may_stop = false;
         body.ir.blocks[after].terminator = std::mem::replace(&mut data.terminator, Terminator::to(start));
-        continuations.insert(block, after);
-        if let Some(Event::Call(call)) = body.events[block].last_mut() {
-            (call.inlined, call.result) = (true, None);
-        }
-        let results = return_to(&mut body, copies, after);
-        if let Some(result) = call.result {
-            body.ir.values[result].block = after;
-            if let Some(inputs) = results.filter(|inputs| !inputs.is_empty()) {
+        self.continuations.insert(block, after);
+        let results = return_to(body, copies, after);
+        result.inspect(|&result| body.ir.values[result].block = after);
+        match (result, results.iter().copied().collect::<Option<Vec<_>>>()) {
+            (Some(result), Some(inputs)) if !inputs.is_empty() => {
                 body.ir.values[result].op = Op::Phi(inputs);
+                body.origins.remove(&result);
             }
+            // The result stays opaque, and hides which pointer it holds.
+            _ => results.into_iter().flatten().for_each(|(from, value)| body.events[from].push(Event::Leak(value))),
         }
     }
-    body.ir.move_edges(|block| continuations.get(&block).copied());
-    bindings.into_iter().for_each(|(parameters, edge)| body.bind(&parameters, &[edge]));
-    program.routines[caller] = body;
+
+    pub fn finish(self) {
+        self.body.ir.move_edges(|block| self.continuations.get(&block).copied());
+        self.bindings.into_iter().for_each(|(parameters, edge)| self.body.bind(&parameters, &[edge]));
+    }
 }
 
 fn is_small(body: &Body) -> bool {
@@ -63,8 +98,8 @@ fn is_small(body: &Body) -> bool {
         && effects().all(|(_, event)| !matches!(event, Event::Forget))
 }
 
-/// Turns the returns of the copied blocks into jumps, and gives the results if each has one.
-fn return_to(body: &mut Body, copies: Vec<Block>, after: Block) -> Option<Vec<(Block, Value)>> {
+/// Turns the returns of the copied blocks into jumps, and gives the result of each.
+fn return_to(body: &mut Body, copies: Vec<Block>, after: Block) -> Vec<Option<(Block, Value)>> {
     let mut results = Vec::new();
     for block in copies {
         body.events[block].retain_mut(|event| {
@@ -79,5 +114,5 @@ fn return_to(body: &mut Body, copies: Vec<Block>, after: Block) -> Option<Vec<(B
             !matches!(event, Event::Return(_))
         });
     }
-    results.into_iter().collect()
+    results
 }

@@ -6,6 +6,7 @@
 
 mod context;
 mod copy;
+mod family;
 mod inline;
 mod objects;
 mod outcome;
@@ -13,6 +14,7 @@ pub(crate) mod results;
 mod sections;
 
 pub(crate) use self::context::{Callers, Context};
+pub use self::family::{Family, Member};
 pub(crate) use self::inline::inline_small_callees;
 pub use self::objects::InContext;
 pub use self::outcome::Outcome;

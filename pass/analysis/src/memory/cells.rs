@@ -132,6 +132,7 @@ impl Forwarding<'_> {
         }
         self.settle_if_always(&cell, result);
         self.fuel = match self.assumptions {
+            Assumptions::Host(_) if cell.probe.is_none() => LOAD_SEARCH,
             // All that the only load of a place can gain is to be the same in each iteration of a loop.
             Assumptions::Host(_) if !self.is_shared(&cell) && self.cfg.innermost(block).is_none() => return None,
             Assumptions::Host(_) => HOST_LOAD_SEARCH,

@@ -40,6 +40,17 @@ impl Cell {
         if self.is_string { u64::MAX.into() } else { self.width.div_ceil(8).into() }
     }
 
+    /// What a fill of so many bytes, which may touch the cell, leaves in it.
+    fn filled(&self, place: &Place, bytes: Option<i128>, content: Content) -> Definition {
+        let into = self.place.displacement - place.displacement;
+        let covers = place.base == self.place.base && into >= 0 && Some(into + self.size()) <= bytes;
+        match content {
+            Content::Zero if covers => Definition::Constant(0),
+            Content::Copy(source) if covers => Definition::Copied(source, into),
+            _ => Definition::Clobbered,
+        }
+    }
+
     fn starts_at(&self, place: &Place) -> bool {
         (place.base, place.displacement) == (self.place.base, self.place.displacement)
     }
@@ -216,19 +227,30 @@ impl<'a> History<'a> {
             let fixed_in = body.ir.values[cell.place.base].block;
             write.zip(cell.probe).is_none_or(|(write, (load, _))| host.may_write(write, load, fixed_in))
         };
+        let is_beside = |address: Value, size: i128| {
+            let place = self.places.of(address);
+            place.base == cell.place.base
+                && !self.places.may_wrap(address)
+                && !place.overlaps(Some(size), &cell.place, cell.size())
+        };
+        let is_out_of_reach = |address: Value| {
+            let root = cell.place.root;
+            self.places.root(address) != root && body.is_fresh(root) && !self.has_escaped(root, block)
+        };
         let (address, size) = match *event {
             Event::Store { address, value, label, .. } => {
                 let size = body.ir.values[value].width.div_ceil(8).into();
-                let place = self.places.of(address);
-                let is_beside = place.base == cell.place.base
-                    && !self.places.may_wrap(address)
-                    && !place.overlaps(Some(size), &cell.place, cell.size());
-                let root = cell.place.root;
-                let is_out_of_reach = || place.root != root && body.is_fresh(root) && !self.has_escaped(root, block);
-                if is_beside || !may_write(label) || is_out_of_reach() {
+                if is_beside(address, size) || !may_write(label) || is_out_of_reach(address) {
                     return None;
                 }
                 (address, size)
+            }
+            Event::Fill { address, size, content } => {
+                let bytes = size.and_then(|size| body.ir.as_constant(size, Unsigned));
+                if bytes.is_some_and(|bytes| bytes == 0 || is_beside(address, bytes)) || is_out_of_reach(address) {
+                    return None;
+                }
+                return Some(cell.filled(&self.places.of(address), bytes, content));
             }
             Event::Instruction { label, ref arguments } => {
                 if !may_write(Some(label)) {
@@ -315,15 +337,12 @@ impl<'a> History<'a> {
                     (self.places.of(address), size.and_then(|size| body.ir.as_constant(size, Unsigned)));
                 let reach = bytes.map_or(if size.is_some() { Reach::Onwards } else { Reach::Object }, Reach::Bytes);
                 let is_own_string = cell.is_string && cell.starts_at(&place);
-                let into = cell.place.displacement - place.displacement;
-                let covers = place.base == cell.place.base && into >= 0 && Some(into + cell.size()) <= bytes;
                 self.may_touch(module, body, cell, &place, reach, block).then_some(match content {
                     Content::String(length) if is_own_string && fits(length) => Definition::Value(length),
-                    Content::Zero if covers || (is_own_string && bytes > Some(0)) => Definition::Constant(0),
+                    Content::Zero if is_own_string && bytes > Some(0) => Definition::Constant(0),
                     Content::Copy(source) if is_own_string => copied_length(module, body, cell, source, bytes)
                         .map_or(Definition::Clobbered, Definition::Constant),
-                    Content::Copy(source) if covers => Definition::Copied(source, into),
-                    _ => Definition::Clobbered,
+                    _ => cell.filled(&place, bytes, content),
                 })
             }
             Event::Foreign => self.after_call(module, body, cell, module.effects.foreign(), &[], block),

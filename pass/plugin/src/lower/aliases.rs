@@ -10,7 +10,7 @@ use octalias_analysis::ir::{Block, Value};
 use octalias_analysis::memory::{self, Assumptions, HostAliases, Locals, Summary};
 
 use super::{Lowered, Summaries};
-use crate::llvm::{Aliases, Function, Host, Opcode};
+use crate::llvm::{self, Aliases, Function, Host, Opcode};
 
 /// Gives loads the values that they are known to find. The events are used up.
 pub fn forward_loads(host: Host, function: Function, lowered: &mut Lowered) {
@@ -88,7 +88,12 @@ impl HostAliases for Answers<'_> {
     }
 
     fn store_size(&self, instruction: Label) -> Option<u64> {
-        let store = Some(self.lowered.labelled[instruction]).filter(|it| it.has_opcode(Opcode::LLVMStore))?;
-        self.function.module().layout().store_size(store.accessed().filter(|_| store.is_simple_access())?.1)
+        store_size(self.lowered.labelled[instruction])
     }
+}
+
+/// How many bytes an instruction writes, if it is a plain store.
+pub fn store_size(instruction: llvm::Value) -> Option<u64> {
+    let store = Some(instruction).filter(|it| it.has_opcode(Opcode::LLVMStore) && it.is_simple_access())?;
+    store.block().function().module().layout().store_size(store.accessed()?.1)
 }

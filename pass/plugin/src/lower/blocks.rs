@@ -92,7 +92,8 @@ impl Lowerer<'_> {
             return;
         };
         let may_stop = !instruction.always_continues();
-        if may_stop || self.purpose == Purpose::Report && instruction.callee().is_some_and(llvm::Function::has_body) {
+        let follows_calls = matches!(self.purpose, Purpose::Report | Purpose::Inline);
+        if may_stop || follows_calls && instruction.callee().is_some_and(llvm::Function::has_body) {
             self.start_block(Some(next));
             self.out.ir.blocks[piece].may_stop = may_stop;
             self.out.ir.blocks[piece].terminator = Terminator::Goto(smallvec![self.block]);

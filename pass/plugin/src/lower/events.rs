@@ -2,6 +2,7 @@
 
 use octalias_analysis::ir::program::{Event, Label, Origin, Probe};
 
+use super::Purpose;
 use super::builder::{Lowerer, promise};
 use crate::llvm::{self, Opcode};
 use crate::tuning::PROBES_COMPARED;
@@ -15,7 +16,8 @@ impl Lowerer<'_> {
         match instruction.opcode() {
             Some(Opcode::LLVMICmp) => {}
             Some(Opcode::LLVMRet) => {
-                let result = instruction.operands().next().and_then(|result| self.pointer(result));
+                let is_wanted = |result: &llvm::Value| result.ty().is_pointer() || self.purpose == Purpose::Inline;
+                let result = instruction.operands().next().filter(is_wanted).and_then(|result| self.operand(result));
                 self.emit(Event::Return(result));
             }
             _ if instruction.is_call() => {

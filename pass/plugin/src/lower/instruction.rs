@@ -50,7 +50,8 @@ fn predicate(predicate: IntPredicate) -> (Predicate, bool) {
 impl Lowerer<'_> {
     /// Lowers any instruction but a phi.
     pub fn instruction(&mut self, instruction: llvm::Value) {
-        if self.purpose == Purpose::Report || instruction.callee().is_some_and(llvm::Function::is_local) {
+        let is_followed = |callee: llvm::Function| self.purpose == Purpose::Inline || callee.is_local();
+        if self.purpose == Purpose::Report || instruction.callee().is_some_and(is_followed) {
             // The report and facts from callers look up the arguments of calls, which nothing here would lower.
             for constant in instruction.operands().filter(|operand| operand.is_constant() && !operand.is_undefined()) {
                 self.operand(constant);

@@ -13,6 +13,7 @@ mod blocks;
 mod builder;
 mod callers;
 mod events;
+mod family;
 mod float;
 mod instruction;
 mod intrinsic;
@@ -37,6 +38,7 @@ use smallvec::SmallVec;
 
 pub use self::affinity::is_thread_neutral;
 pub use self::callers::with_callers;
+pub use self::family::Families;
 pub use self::overlaps::{Overlaps, is_private};
 pub use self::program::ProgramBuilder;
 pub use self::reduction::Reduction;
@@ -52,6 +54,9 @@ pub enum Purpose {
     Optimise,
     /// Only the events on memory are wanted.
     Summarise,
+    /// It is to be inlined, or to have its callees inlined: a block also ends after each call of a function that the
+    /// module defines, and the events are left to the caller.
+    Inline,
     /// For the bounds report: each `getelementptr` has a value of its own, a block also ends after each call of a
     /// function that the module defines, volatile and atomic loads and stores are accesses, and the events are left to
     /// it.

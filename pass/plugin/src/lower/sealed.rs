@@ -8,7 +8,7 @@ use octalias_analysis::memory::{SealedCell, SealedUser, sealed_ranges};
 
 use super::builder::Lowerer;
 use super::{Lowered, Purpose, Tables};
-use crate::llvm::{DataLayout, Function, GepStep, Host, Opcode, Type, Value};
+use crate::llvm::{DataLayout, Function, Host, Opcode, Type, Value};
 use crate::tuning::{SEALED_INSTRUCTIONS, SEALED_USES};
 
 /// A load or a store, with its offset in the global if that is constant.
@@ -114,14 +114,8 @@ fn accesses(global: Value, layout: DataLayout) -> Option<Vec<Access>> {
                 found.push((user, offset));
                 continue;
             }
-            let step = |offset: u64, step: &GepStep| match *step {
-                GepStep::Field(bytes) => offset.checked_add(bytes),
-                GepStep::Index(index, stride) => {
-                    offset.checked_add(u64::try_from(index.as_signed()?).ok()?.checked_mul(stride)?)
-                }
-            };
-            let steps = user.gep_steps(layout).filter(|_| user.ty().is_pointer())?;
-            open.push((user, offset.and_then(|offset| steps.iter().try_fold(offset, step))));
+            user.gep_steps(layout).filter(|_| user.ty().is_pointer())?;
+            open.push((user, offset.and_then(|offset| offset.checked_add_signed(user.gep_offset(layout)?))));
         }
     }
     Some(found)

@@ -65,10 +65,18 @@ pub struct Context<'a> {
     pub options: &'a Options,
     pub stage: Stage,
     pub tables: &'a RefCell<Tables>,
-    /// Whether the function has just been made of one loop, whose iterations share no memory.
-    pub is_parallel: bool,
-    /// Such functions that have been made of this one.
+    pub given: Given<'a>,
+    /// The functions that have been made of parallel loops in this one.
     pub pieces: RefCell<Vec<Function>>,
+}
+
+/// What was proved of a function from outside it.
+#[derive(Clone, Copy, Default)]
+pub struct Given<'a> {
+    /// Whether it has just been made of one loop, whose iterations share no memory.
+    pub is_parallel: bool,
+    /// Its checks that a look at the whole module has shown never to fail.
+    pub dead_checks: &'a [checks::Edge],
 }
 
 /// With its early exits gone, a loop can be rotated and counted and its loads hoisted. No pass between here and the

@@ -92,6 +92,16 @@ impl Value {
         fixed.then(|| self.operands().skip(1).enumerate().map(step).collect())
     }
 
+    /// The bytes that a `getelementptr` adds, if they are a constant.
+    pub fn gep_offset(self, layout: DataLayout) -> Option<i64> {
+        self.gep_steps(layout)?.into_iter().try_fold(0i64, |offset, step| match step {
+            GepStep::Field(bytes) => offset.checked_add_unsigned(bytes),
+            GepStep::Index(index, stride) => {
+                offset.checked_add(index.as_signed()?.checked_mul(stride.try_into().ok()?)?)
+            }
+        })
+    }
+
     /// Whether it is a `getelementptr inbounds`.
     pub fn is_in_bounds(self) -> bool {
         // SAFETY: it is a `getelementptr`.

@@ -40,6 +40,13 @@ impl Value {
         self.is(LLVMIsAArgument)
     }
 
+    /// The function that it is a parameter of, and its index there.
+    pub fn as_parameter(self) -> Option<(Function, u32)> {
+        // SAFETY: it is a parameter.
+        let function = Function::new(self.is_parameter().then(|| unsafe { LLVMGetParamParent(self.raw()) })?)?;
+        Some((function, function.parameters().position(|parameter| parameter == self)? as u32))
+    }
+
     pub fn is_global(self) -> bool {
         self.is(LLVMIsAGlobalValue)
     }

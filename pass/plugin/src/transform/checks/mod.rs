@@ -7,6 +7,7 @@
 pub mod conditions;
 mod detours;
 mod explain;
+mod fields;
 mod plan;
 mod survey;
 
@@ -14,6 +15,7 @@ use octalias_options::Effort;
 use rustc_hash::FxHashSet;
 
 pub use self::detours::Detours;
+pub use self::fields::{DeadChecks, dead_checks};
 pub use self::survey::needs_early_run;
 use super::{Client, Context, Facts, LOOP_CLEAN_UP, Placement, mark_fresh};
 use crate::llvm::{Block, Builder, Function, Opcode, Remark, Value, time_span};

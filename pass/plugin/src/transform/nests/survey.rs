@@ -196,7 +196,7 @@ impl Survey {
                 .collect::<Option<_>>()?,
             pointers: row_pointers(lowered, self.of),
             varies,
-            is_parallel: cx.is_parallel && self.of.parent().is_none(),
+            is_parallel: cx.given.is_parallel && self.of.parent().is_none(),
             has_results: self.lockstep.has_results(),
             is_scalar: !self.lockstep.carried.is_empty() || self.works_lane_by_lane(),
             inner: self.innermost.iter().map(inner).collect::<Option<_>>()?,
