@@ -3,7 +3,7 @@
 //! Work is cut into batches of consecutive seeds, each of which goes through a compiler at once. A seed always stands
 //! for the same program, nest or module, so a failure can be run again alone.
 
-mod csmith;
+mod checksums;
 mod differential;
 mod lane;
 mod nest;
@@ -24,6 +24,7 @@ use std::sync::Mutex;
 use anyhow::{Context, Result};
 use clap::Parser;
 
+use checksums::{csmith, fields};
 use differential::Differential;
 use lane::Lane;
 use nest::{Grammar, Nest};
@@ -48,6 +49,9 @@ struct Arguments {
     /// How many C programs with structs, calls and strings to check, and run under AddressSanitizer
     #[arg(long, default_value_t = 0)]
     overruns: u64,
+    /// How many C programs to generate whose checks rest on the fields of a local struct
+    #[arg(long, default_value_t = 0)]
+    fields: u64,
     /// How many Csmith programs to generate
     #[arg(long, default_value_t = 0)]
     csmith: u64,
@@ -57,7 +61,7 @@ struct Arguments {
     /// The first seed
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// Put every nest and Csmith program through these lanes [default: batches take turns]
+    /// Put every nest, and each program of --fields and --csmith, through these lanes [default: batches take turns]
     #[arg(long, value_delimiter = ',')]
     lanes: Vec<Lane>,
     /// Draw nests only from this rule of nests.grammar, or the programs of --overruns from this family
@@ -92,11 +96,15 @@ const NEST_TURNS: [&[Lane]; 6] = [
 /// The same for Csmith's programs.
 const CSMITH_TURNS: [&[Lane]; 2] = [&[Lane::Optimised, Lane::VerifyReport], &[Lane::Vectorised, Lane::Verify]];
 
+/// And for those with fields.
+const FIELDS_TURNS: [&[Lane]; 2] = [&[Lane::Optimised], &[Lane::Vectorised]];
+
 #[derive(Clone, Copy)]
 enum Kind {
     Programs,
     Nests,
     Overruns,
+    Fields,
     Csmith,
     Stress,
 }
@@ -111,10 +119,11 @@ struct Campaign {
 
 impl Campaign {
     fn batches(&self) -> impl Iterator<Item = (Kind, usize, Range<u64>)> + use<> {
-        let Arguments { programs, nests, overruns, csmith, stress, seed, batch, .. } = self.arguments;
+        let Arguments { programs, nests, overruns, fields, csmith, stress, seed, batch, .. } = self.arguments;
         let kinds = [
             (Kind::Nests, nests, batch),
             (Kind::Overruns, overruns, batch.div_ceil(2)),
+            (Kind::Fields, fields, batch.div_ceil(2)),
             (Kind::Csmith, csmith, batch.div_ceil(4)),
             (Kind::Stress, stress, batch),
         ];
@@ -133,6 +142,9 @@ impl Campaign {
         let (bench, mut tally) = (&Bench::new(&self.build)?, Tally::default());
         let Arguments { lanes, family, .. } = &self.arguments;
         let lanes = |usual: &[&[Lane]]| if lanes.is_empty() { usual.concat() } else { lanes.clone() };
+        let c_lanes = |usual: &[Lane]| {
+            Vec::from_iter(lanes(&[usual]).into_iter().filter(|lane| !matches!(lane, Lane::Report | Lane::Rust)))
+        };
         match kind {
             Kind::Programs => {
                 let Arguments { differential, failures, .. } = &self.arguments;
@@ -149,11 +161,8 @@ impl Campaign {
                 }
             }
             Kind::Overruns => overruns::judge(seeds, family.as_deref(), bench, &mut tally)?,
-            Kind::Csmith => {
-                let mut lanes = lanes(&[CSMITH_TURNS[turn % CSMITH_TURNS.len()]]);
-                lanes.retain(|lane| !matches!(lane, Lane::Report | Lane::Rust));
-                csmith::judge(seeds, &lanes, bench, &mut tally)?;
-            }
+            Kind::Fields => fields::judge(seeds, &c_lanes(FIELDS_TURNS[turn % FIELDS_TURNS.len()]), bench, &mut tally)?,
+            Kind::Csmith => csmith::judge(seeds, &c_lanes(CSMITH_TURNS[turn % CSMITH_TURNS.len()]), bench, &mut tally)?,
             Kind::Stress => stress::judge(seeds, bench, &mut tally)?,
         }
         for failure in &tally.failures {

@@ -101,6 +101,12 @@ fn a_report_that_lies_is_caught() {
 }
 
 #[test]
+fn checks_on_fields_fail_where_they_did() {
+    let printed = campaign("--fields 40 --batch 40 --jobs 2");
+    assert!(printed.contains("Fields programs run in the lane `optimised`"), "{printed}");
+}
+
+#[test]
 fn csmith_programs_keep_their_results() {
     campaign("--csmith 12 --batch 24");
 }

@@ -1,6 +1,8 @@
-// Opens a file of Csmith's programs. Its argument is the milliseconds that each may take, and it prints a line for each.
-#include <csmith.h>
+// Opens a file of programs. Its argument is the milliseconds that each may take, and it prints a line for each.
+#include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -8,7 +10,6 @@
 extern int (*const programs[])(void);
 static uint64_t sum;
 
-// Csmith's own checksum, inlined for every global, would take most of the compile time.
 __attribute__((noinline)) static void observe(uint64_t value) { sum = sum * 1000003 + value; }
 
 void __ubsan_handle_out_of_bounds_minimal_abort(void) { abort(); }
@@ -27,7 +28,3 @@ __attribute__((noinline, optnone)) int main(int argc, char **argv) {
   }
   return 0;
 }
-
-#define transparent_crc(value, name, flag) observe(value)
-#define crc32_gentab()
-#define platform_main_end(checksum, flag)

@@ -1,15 +1,15 @@
-//! Differential runs of Csmith's programs: without optimisation, and with the plugin.
-//!
-//! Starting a compiler costs as much as compiling a small program, so a batch is one file. Each program's names get
-//! its seed as a suffix, and each runs in a process of its own.
+//! Csmith's programs, with each one's seed as a suffix to its names.
 
 use std::ops::Range;
 
 use anyhow::{Result, ensure};
 
+use super::{Kind, Program};
 use crate::lane::Lane;
-use crate::tally::{Failure, Tally};
-use crate::tools::{Bench, isolate, llvm};
+use crate::tally::Tally;
+use crate::tools::Bench;
+
+const KIND: Kind = Kind { name: "Csmith", header: include_str!("csmith.h") };
 
 /// Small programs with many loops and arrays.
 const SHAPE: &str = "--concise --no-argc --max-funcs 2 --max-block-depth 3 --max-block-size 3 --max-expr-complexity 4 \
@@ -18,11 +18,6 @@ const SHAPE: &str = "--concise --no-argc --max-funcs 2 --max-block-depth 3 --max
 
 /// How many of Csmith's seeds are set aside for each program, since many give none that is worth running.
 const DRAWS: u64 = 16;
-
-struct Program {
-    seed: u64,
-    text: String,
-}
 
 pub fn judge(seeds: Range<u64>, lanes: &[Lane], bench: &Bench, tally: &mut Tally) -> Result<()> {
     let mut programs = Vec::new();
@@ -33,7 +28,7 @@ pub fn judge(seeds: Range<u64>, lanes: &[Lane], bench: &Bench, tally: &mut Tally
         let drawn = draws.by_ref().filter_map(|seed| generate(seed, bench).transpose()).take(missing + missing / 8);
         let drawn: Vec<Program> = drawn.collect::<Result<_>>()?;
         ensure!(!drawn.is_empty(), "Csmith gives no programs that end");
-        let checksums = run(&drawn, &format!("{} -w -O0", llvm("clang")), 20, bench)?.0;
+        let checksums = KIND.unoptimised(&drawn, 20, bench)?;
         for (program, checksum) in
             drawn.into_iter().zip(checksums).filter(|pair| pair.1.starts_with("sum")).take(missing)
         {
@@ -42,24 +37,7 @@ pub fn judge(seeds: Range<u64>, lanes: &[Lane], bench: &Bench, tally: &mut Tally
         }
     }
 
-    for &lane in lanes {
-        tally.count(format!("Csmith programs run in the lane `{lane}`"), programs.len());
-        let agrees = |programs: &[Program], with_plugin| {
-            let (checksums, errors) = run(programs, &lane.compiler(with_plugin), 10_000, bench)?;
-            for (program, checksum) in programs.iter().zip(checksums) {
-                ensure!(truth.contains(&(program.seed, checksum.clone())), "it gives `{checksum}`\n{errors}");
-            }
-            Ok(())
-        };
-        if let Some((programs, mut error)) = isolate(&programs, |programs| agrees(programs, true)) {
-            if agrees(programs, false).is_err() {
-                error = error.context("it differs without the plugin too");
-            }
-            let message = format!("{error:#}\ncompiled by: {}", lane.compiler(true));
-            let name = format!("csmith-{}-{lane}.c", programs[0].seed);
-            tally.failures.push(Failure { name, source: file(programs), message });
-        }
-    }
+    KIND.compare(&programs, &truth, lanes, bench, tally);
     Ok(())
 }
 
@@ -86,20 +64,4 @@ fn generate(seed: u64, bench: &Bench) -> Result<Option<Program>> {
         }
     }
     Ok(Some(Program { seed, text }))
-}
-
-fn file(programs: &[Program]) -> String {
-    let texts: String = programs.iter().map(|program| program.text.as_str()).collect();
-    let mains: String = programs.iter().map(|program| format!("main_{}, ", program.seed)).collect();
-    format!("{}{texts}\nint (*const programs[])(void) = {{{mains}0}};\n", include_str!("csmith.h"))
-}
-
-/// One line for how each program ends within that much processor time, and what they wrote to standard error.
-fn run(programs: &[Program], compiler: &str, milliseconds: u32, bench: &Bench) -> Result<(Vec<String>, String)> {
-    bench.write("programs.c", &file(programs))?;
-    bench.run(&format!("{compiler} -I/usr/include/csmith programs.c -o programs"))?;
-    let output = bench.run(&format!("./programs {milliseconds}"))?;
-    let lines: Vec<String> = output.stdout.lines().map(String::from).collect();
-    ensure!(lines.len() == programs.len(), "the programs printed: {}", output.stdout);
-    Ok((lines, output.stderr))
 }
