@@ -68,3 +68,10 @@ int checked_logs(double *a, int n) {
   for (int i = 0; i < n; i++) take_log(a + i); // expect: parallel
   return errno;
 }
+
+void watched_logs(double *restrict a, int *restrict errors, int n, int *other) {
+  int *error = &errno, *either = other ? other : error;
+  for (int i = 0; i < n; i++) a[i] = log(a[i]), errors[i] = *error;  // expect: not-parallel
+  for (int i = 0; i < n; i++) take_log(a + i), errors[i] = *either;  // expect: not-parallel
+  for (int i = 0; i < n; i++) errors[i] = *error;                    // expect: parallel
+}

@@ -74,6 +74,7 @@ pub fn report(
         }
     };
 
+    let errno_users = errno_users(function);
     let finding = |of: Loop| {
         let writer = Writer { lowered, names };
         let mut finding =
@@ -86,7 +87,12 @@ pub fn report(
         };
         finding.carried = others.iter().map(carried).collect();
 
-        match accesses(of, summaries, calls).map(|references| Overlaps::new(host, of, references, TypeTags::OfAll)) {
+        let references =
+            accesses(of, summaries, calls).and_then(|references| match may_watch_errno(of, &errno_users) {
+                true => Err("it may read `errno`, which a call in it may set".into()),
+                false => Ok(references),
+            });
+        match references.map(|references| Overlaps::new(host, of, references, TypeTags::OfAll)) {
             Err(reason) => finding.reason = Some(reason),
             Ok(overlaps) => match overlaps.pairs(lowered).and_then(|pairs| decide(of, &pairs)) {
                 Some(verdict) => {
@@ -124,6 +130,21 @@ pub fn report(
         (of.header(), finding)
     };
     loops.into_iter().map(finding).collect()
+}
+
+/// The uses of the address of `errno`, which calls write without a word.
+fn errno_users(function: Function) -> Vec<Value> {
+    function.instructions().filter(|call| call.locates_errno()).flat_map(Value::users).collect()
+}
+
+/// Whether a loop has a call that may set `errno`, and may look at that through an address that was taken before it.
+fn may_watch_errno(of: Loop, users: &[Value]) -> bool {
+    let is_apart = |&user: &Value| {
+        let is_direct = user.accessed().is_some_and(|(pointer, moved)| pointer.locates_errno() && !moved.is_pointer());
+        is_direct && !of.contains(user.block())
+    };
+    let sets = |call: Value| call.is_call() && call.intrinsic().is_none() && call.may_write();
+    !users.iter().all(is_apart) && of.blocks().into_iter().flat_map(Block::instructions).any(sets)
 }
 
 /// Makes a `dependent` loop `unknown`, since it cannot run as far as the conflict that was found.
