@@ -48,15 +48,27 @@ need_build_tools() {
   need_rust
 }
 
-# Puts ruff and mypy on the PATH, in a virtual environment under the build folder.
-need_python_linters() {
-  local venv=$target/venv
-  if [[ ! -x $venv/bin/ruff || ! -x $venv/bin/mypy ]]; then
+# need_python_tools NAME~=VERSION...: puts them on the PATH, in a virtual environment under the build folder.
+need_python_tools() {
+  local venv=$target/venv requirement
+  if [[ ! -x $venv/bin/pip ]]; then
     python3 -c 'import ensurepip' 2>/dev/null || need_packages python3-venv
     python3 -m venv "$venv"
-    "$venv/bin/pip" install --quiet --disable-pip-version-check 'ruff~=0.14.0' 'mypy~=1.18.0'
   fi
+  for requirement; do
+    [[ -x $venv/bin/${requirement%%~=*} ]] || "$venv/bin/pip" install --quiet --disable-pip-version-check "$requirement"
+  done
   PATH=$venv/bin:$PATH
+}
+
+need_python_linters() {
+  need_python_tools 'ruff~=0.14.0' 'mypy~=1.18.0'
+}
+
+# Playwright drives the browser that $CHROMIUM names, or else the chromium on the PATH. It downloads none.
+need_browser() {
+  command -v "${CHROMIUM:-chromium}" >/dev/null || need_packages chromium
+  need_python_tools 'playwright~=1.65.0'
 }
 
 # Sets $scratch to a new folder that goes away with the script.

@@ -74,7 +74,8 @@ fn changed<T: Clone, R>(value: &T, change: impl Fn(&mut T) -> R) -> (R, T) {
 fn measure<R>(criterion: &mut Criterion<CpuTime>, group: &str, name: &str, operation: impl Fn(usize) -> R) {
     let mut inputs = (0..INPUTS).cycle();
     criterion.benchmark_group(group).bench_function(name, |bencher| {
-        bencher.iter(|| operation(black_box(inputs.next().unwrap_or_default())));
+        // The result is observed where it is. Handing it to criterion would time a copy of it too.
+        bencher.iter(|| _ = black_box(&operation(black_box(inputs.next().unwrap_or_default()))));
     });
 }
 

@@ -5,7 +5,7 @@
 //! After new constraints on a closed matrix, a shortest path is made of old entries and new edges, so only the
 //! variables of the new edges need to be pivots: the same loop is the incremental closure.
 
-use super::entry::{INFINITE, LIMIT, PADDING, row_start};
+use super::entry::{INFINITE, LIMIT, Layout, triangle};
 use super::simd::{Kernel, Vectors};
 
 /// Infinity as an operand: adding any other operand neither overflows nor gets below `INFINITE`.
@@ -42,11 +42,11 @@ impl Kernel for Close<'_> {
 impl Close<'_> {
     #[inline(always)]
     fn in_square<V: Vectors, const N: usize>(self, simd: V) -> bool {
-        let nodes = (2 * self.variables).min(N);
+        let (nodes, layout) = ((2 * self.variables).min(N), Layout::of(self.entries));
         let mut square = Square { rows: [Row([0; N]); N], nodes, simd };
         square.for_each_vector(
             #[inline(always)]
-            |row, column, vector| simd.store(vector, simd.load(&self.entries[row_start(row) + column..])),
+            |row, column, vector| simd.store(vector, simd.load(&self.entries[layout.row_start(row) + column..])),
         );
         for variable in 0..nodes / 2 {
             if self.pivots >> variable & 1 == 1 {
@@ -54,15 +54,17 @@ impl Close<'_> {
             }
         }
         square.tighten();
-        // Rows go out in order, so each overwrites what the one before it spilled.
+        // Rows go out in order, so each overwrites what the one before it in its plane spilled.
         square.for_each_vector(
             #[inline(always)]
             |row, column, vector| {
                 let rounded = simd.max(simd.load(vector), simd.splat(-LIMIT));
-                simd.store(&mut self.entries[row_start(row) + column..], rounded);
+                simd.store(&mut self.entries[layout.row_start(row) + column..], rounded);
             },
         );
-        self.entries[row_start(nodes)..][..PADDING].fill(INFINITE);
+        let (plus, minus) = self.entries.split_at_mut(layout.row_start(1));
+        plus[triangle(self.variables)..].fill(INFINITE);
+        minus[triangle(self.variables)..].fill(INFINITE);
         (0..nodes).all(|node| square.rows[node].0[node] >= 0)
     }
 }

@@ -3,14 +3,18 @@
 //! Over the integers `a <= b` and `a != b` give `a - b <= -1`, which closure carries along every path. That
 //! leaves one rule of the dense normal form to apply here: equal literals differ from the same literals.
 
-use bitvec::vec::BitVec;
+use bitvec::order::Lsb0;
+use bitvec::view::BitView;
 use smallvec::SmallVec;
 
 use super::PackedOctagon;
+use super::entry::{Layout, triangle};
 use crate::Literal;
 
-/// The flags of one variable fill a word, so that a join can treat them all at once.
-const WORD: usize = u64::BITS as usize;
+/// A bit for each entry `x - b` of the positive plane, which says `x != b`. Empty if none is set.
+pub(super) type Flags = SmallVec<[u64; 2]>;
+
+pub(super) const WORD: usize = u64::BITS as usize;
 
 impl PackedOctagon {
     /// Records `a != b`. With `b` the negation of `a`, that is `a != 0`.
@@ -31,47 +35,36 @@ impl PackedOctagon {
 
     /// The recorded disequalities, each once. The first literal is positive.
     pub(crate) fn disequalities(&self) -> impl Iterator<Item = (Literal, Literal)> {
-        self.nonzero.iter_ones().map(|bit| (Literal::plus(bit / WORD), Literal(bit % WORD)))
+        self.nonzero.view_bits::<Lsb0>().iter_ones().scan(0, |variable, bit| {
+            while triangle(*variable + 1) <= bit {
+                *variable += 1;
+            }
+            Some((Literal::plus(*variable), Literal(bit - triangle(*variable))))
+        })
     }
 
     pub(crate) fn drop_disequalities(&mut self) {
-        self.nonzero = BitVec::new();
+        self.nonzero.clear();
     }
 
-    #[inline]
-    pub(super) fn flags(&self, variable: usize) -> u64 {
-        self.nonzero.as_raw_slice().get(variable).copied().unwrap_or(0)
-    }
-
-    /// Gives flags to a variable that has none.
-    #[inline]
-    pub(super) fn set_flags(&mut self, variable: usize, flags: u64) {
-        if flags != 0 {
-            self.allocate_flags();
-            self.nonzero.as_raw_mut_slice()[variable] = flags;
-        }
+    #[inline(always)]
+    pub(super) fn flags(&self, word: usize) -> u64 {
+        self.nonzero.get(word).copied().unwrap_or(0)
     }
 
     #[inline]
     fn is_flagged(&self, a: Literal, b: Literal) -> bool {
-        !self.nonzero.is_empty() && self.nonzero[flag(a, b)]
+        !self.nonzero.is_empty() && self.nonzero.view_bits::<Lsb0>()[flag(a, b)]
     }
 
     #[inline]
     pub(super) fn set_flag(&mut self, a: Literal, b: Literal, value: bool) {
         if self.is_flagged(a, b) != value {
-            self.allocate_flags();
-            self.nonzero.set(flag(a, b), value);
-            if !value && self.nonzero.not_any() {
+            self.nonzero.resize(Layout::of(&self.entries).plane.div_ceil(WORD), 0);
+            self.nonzero.view_bits_mut::<Lsb0>().set(flag(a, b), value);
+            if !value && self.nonzero.iter().all(|&word| word == 0) {
                 self.drop_disequalities();
             }
-        }
-    }
-
-    #[inline]
-    fn allocate_flags(&mut self) {
-        if self.nonzero.is_empty() {
-            self.nonzero = BitVec::from_vec(vec![0; self.variables]);
         }
     }
 
@@ -111,5 +104,5 @@ impl PackedOctagon {
 #[inline]
 fn flag(a: Literal, b: Literal) -> usize {
     let (row, column) = (a.max(b), a.min(b));
-    WORD * row.variable() + if row.sign() > 0 { column.0 } else { (-column).0 }
+    triangle(row.variable()) + if row.sign() > 0 { column.0 } else { (-column).0 }
 }

@@ -19,9 +19,8 @@ mod x86;
 use std::borrow::Cow;
 use std::fmt;
 
-use bitvec::vec::BitVec;
-
-use self::entry::{INFINITE, PADDING, decode, differences, encode, position, row_start};
+use self::disequalities::Flags;
+use self::entry::{Entries, INFINITE, Layout, decode, differences, encode};
 use self::simd::Simd;
 use crate::Literal;
 
@@ -44,12 +43,10 @@ use crate::Literal;
 /// octagon.close();
 /// assert_eq!(octagon.difference(x, -z), Some(4));
 /// ```
-#[derive(Clone, PartialEq, Eq)]
+#[derive(PartialEq, Eq)]
 pub struct PackedOctagon {
-    /// The half matrix and its padding.
-    entries: Box<[i32]>,
-    /// One word for each variable, with a bit for each literal in its row that it differs from. Empty if none is set.
-    nonzero: BitVec<u64>,
+    entries: Entries,
+    nonzero: Flags,
     variables: usize,
     /// One bit for each variable that the next closure must pivot on.
     pivots: u32,
@@ -66,12 +63,12 @@ impl PackedOctagon {
     /// If there are more than [`MAX_VARIABLES`](Self::MAX_VARIABLES).
     pub fn top(variables: usize) -> Self {
         assert!(variables <= Self::MAX_VARIABLES, "a packed octagon has at most 32 variables, not {variables}");
-        let length = (row_start(2 * variables) + PADDING).next_multiple_of(PADDING);
-        let mut entries = vec![INFINITE; length].into_boxed_slice();
+        let mut entries = Entries::from_elem(INFINITE, Layout::length(variables));
+        let layout = Layout::of(&entries);
         for a in Literal::all(variables) {
-            entries[position(a, a)] = 0;
+            entries[layout.position(a, a)] = 0;
         }
-        Self { entries, nonzero: BitVec::new(), variables, pivots: 0, empty: false }
+        Self { entries, nonzero: Flags::new(), variables, pivots: 0, empty: false }
     }
 
     /// No point.
@@ -94,8 +91,8 @@ impl PackedOctagon {
         let bound = encode(bound);
         if bound < self.entry(a, b) {
             // Within one variable's block, both spellings of a difference are stored.
-            self.entries[position(a, b)] = bound;
-            self.entries[position(-b, -a)] = bound;
+            self.set_entry(a, b, bound);
+            self.set_entry(-b, -a, bound);
             self.pivots |= 1 << a.variable() | 1 << b.variable();
         }
     }
@@ -116,8 +113,8 @@ impl PackedOctagon {
         let x = Literal::plus(variable);
         self.check(x);
         for other in Literal::all(self.variables).filter(|&other| other != x) {
-            self.entries[position(x, other)] = INFINITE;
-            self.entries[position(other, x)] = INFINITE;
+            self.set_entry(x, other, INFINITE);
+            self.set_entry(other, x, INFINITE);
             self.set_flag(x, other, false);
         }
     }
@@ -129,9 +126,9 @@ impl PackedOctagon {
     /// unless a disequality then trims a bound.
     pub(crate) fn exchange_bounds(&mut self, upper: &mut [i128]) {
         let sum = |a: i128, b: i128| if a == i128::MAX || b == i128::MAX { i128::MAX } else { a.saturating_add(b) };
-        let row = |a: usize| row_start(a)..row_start(a + 1);
+        let layout = Layout::of(&self.entries);
         for a in 0..upper.len() {
-            for (b, &entry) in self.entries[row(a)].iter().enumerate().filter(|&(_, &entry)| entry != INFINITE) {
+            for (b, &entry) in self.entries[layout.row(a)].iter().enumerate().filter(|&(_, &entry)| entry != INFINITE) {
                 if b == a ^ 1 {
                     upper[a] = upper[a].min((entry >> 1).into());
                 } else {
@@ -141,7 +138,7 @@ impl PackedOctagon {
             }
         }
         for a in 0..upper.len() {
-            for (b, entry) in self.entries[row(a)].iter_mut().enumerate() {
+            for (b, entry) in self.entries[layout.row(a)].iter_mut().enumerate() {
                 let bound = sum(upper[a], upper[b ^ 1]);
                 if bound < (*entry).into() {
                     *entry = encode(bound);
@@ -168,13 +165,27 @@ impl PackedOctagon {
     #[inline]
     fn entry(&self, a: Literal, b: Literal) -> i32 {
         self.check(a.max(b));
-        self.entries[position(a, b)]
+        self.entries[Layout::of(&self.entries).position(a, b)]
+    }
+
+    #[inline]
+    fn set_entry(&mut self, a: Literal, b: Literal, entry: i32) {
+        let position = Layout::of(&self.entries).position(a, b);
+        self.entries[position] = entry;
     }
 
     /// A literal out of range could land in the padding, where indexing would not catch it.
     #[inline]
     fn check(&self, a: Literal) {
         assert!(a.variable() < self.variables, "the octagon has no variable {}", a.variable());
+    }
+}
+
+impl Clone for PackedOctagon {
+    /// `SmallVec::clone` would copy one entry at a time.
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { entries: Entries::from_slice(&self.entries), nonzero: Flags::from_slice(&self.nonzero), ..*self }
     }
 }
 

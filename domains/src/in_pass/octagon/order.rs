@@ -1,26 +1,34 @@
 //! The lattice of packed octagons (Miné's thesis, sections 4.4.1 and 4.6; Péron and Halbwachs, section 6).
 
-use bitvec::vec::BitVec;
-
 use super::PackedOctagon;
 use super::entry::{INFINITE, decode, differences, encode};
-use super::pointwise::{Included, Join, KeepDisequalities};
+use super::pointwise::{Included, Join, SharedDisequalities};
 use super::simd::Simd;
 use crate::{Lattice, Literal, Thresholds};
 
 impl PackedOctagon {
-    /// The same bounds without the disequalities, ready to be combined with those of `other`.
-    fn bounds_to_combine_with(&self, other: &Self) -> Self {
-        assert_eq!(self.variables, other.variables, "the octagons have different numbers of variables");
-        Self { entries: self.entries.clone(), nonzero: BitVec::new(), ..*self }
+    #[inline]
+    fn check_size(&self, other: &Self) {
+        assert!(self.variables == other.variables, "the octagons have different numbers of variables");
+    }
+
+    /// Kept apart so that the usual join does not pay for room to close its sides in.
+    #[inline(never)]
+    fn join_after_closing(&self, other: &Self) -> Self {
+        let (left, right) = (self.closed(), other.closed());
+        if left.empty || right.empty {
+            return if left.empty { right } else { left }.into_owned();
+        }
+        left.join(&right)
     }
 
     /// Adds the disequalities of `other`, and its bounds where `replace` accepts our entry.
     fn refined_by(&self, other: &Self, replace: impl Fn(i32) -> bool) -> Self {
-        assert_eq!(self.variables, other.variables, "the octagons have different numbers of variables");
+        self.check_size(other);
         let mut result = self.clone();
         result.empty |= other.empty;
-        for ((a, b), (&ours, &theirs)) in differences(self.variables).zip(self.entries.iter().zip(&other.entries)) {
+        for (a, b) in differences(self.variables) {
+            let (ours, theirs) = (self.entry(a, b), other.entry(a, b));
             if theirs < ours && replace(ours) {
                 result.assume_difference(a, b, theirs.into());
             }
@@ -49,7 +57,7 @@ impl Lattice for PackedOctagon {
     }
 
     fn leq(&self, other: &Self) -> bool {
-        assert_eq!(self.variables, other.variables, "the octagons have different numbers of variables");
+        self.check_size(other);
         let this = self.closed();
         this.empty
             || !other.empty
@@ -57,16 +65,13 @@ impl Lattice for PackedOctagon {
                 && other.disequalities().all(|(a, b)| this.are_distinct(a, b))
     }
 
+    #[inline]
     fn join(&self, other: &Self) -> Self {
-        let (left, right) = (self.closed(), other.closed());
-        if left.empty || right.empty {
-            return if left.empty { right } else { left }.into_owned();
+        self.check_size(other);
+        if self.pivots | other.pivots != 0 || self.empty || other.empty {
+            return self.join_after_closing(other);
         }
-        let mut result = left.bounds_to_combine_with(&right);
-        let simd = Simd::widest();
-        simd.run(Join(&mut result.entries, &right.entries));
-        simd.run(KeepDisequalities { result: &mut result, sides: [&left, &right] });
-        result
+        Simd::widest().run(Join(self, other))
     }
 
     fn meet(&self, other: &Self) -> Self {
@@ -82,14 +87,17 @@ impl Lattice for PackedOctagon {
         if self.empty || next.empty {
             return if self.empty { next.into_owned() } else { self.clone() };
         }
-        let mut result = self.bounds_to_combine_with(&next);
-        for ((a, b), (ours, &theirs)) in differences(self.variables).zip(result.entries.iter_mut().zip(&next.entries)) {
-            if theirs > *ours {
-                *ours = decode(theirs).and_then(|bound| threshold(a, b, bound, thresholds)).map_or(INFINITE, encode);
+        self.check_size(&next);
+        let mut result = self.clone();
+        for (a, b) in differences(self.variables) {
+            let theirs = next.entry(a, b);
+            if theirs > self.entry(a, b) {
+                let stop = decode(theirs).and_then(|bound| threshold(a, b, bound, thresholds));
+                result.set_entry(a, b, stop.map_or(INFINITE, encode));
                 result.pivots = u32::MAX;
             }
         }
-        Simd::widest().run(KeepDisequalities { result: &mut result, sides: [self, &next] });
+        result.nonzero = Simd::widest().run(SharedDisequalities { sides: [self, &next], bounds: &result.entries });
         result
     }
 

@@ -22,6 +22,8 @@ pub(super) trait Vectors: Copy {
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// Each even lane changes places with the next.
+    fn swap_neighbours(self, a: Self::Vector) -> Self::Vector;
     /// One bit for each lane in which `a > b`.
     fn greater(self, a: Self::Vector, b: Self::Vector) -> u64;
     /// `a`, but with `replacement` in the lanes in which `a > b`.
@@ -132,6 +134,11 @@ impl Vectors for Portable {
     #[inline]
     fn max(self, a: [i32; 8], b: [i32; 8]) -> [i32; 8] {
         array::from_fn(|lane| a[lane].max(b[lane]))
+    }
+
+    #[inline]
+    fn swap_neighbours(self, a: [i32; 8]) -> [i32; 8] {
+        array::from_fn(|lane| a[lane ^ 1])
     }
 
     #[inline]

@@ -65,15 +65,13 @@ fn join_and_inclusion_match_entry_by_entry() {
         });
         let pairs = || left.entries.iter().zip(&right.entries);
         for simd in Simd::available() {
-            let mut joined = left.entries.clone();
-            simd.run(pointwise::Join(&mut joined, &right.entries));
+            let result = simd.run(pointwise::Join(&left, &right));
+            let joined = &result.entries;
             assert!(joined.iter().eq(pairs().map(|(a, b)| a.max(b))));
-            let mut result = PackedOctagon { entries: joined.clone(), ..PackedOctagon::top(variables) };
-            simd.run(pointwise::KeepDisequalities { result: &mut result, sides: [&left, &right] });
             for (a, b) in differences(variables) {
                 assert_eq!(result.are_distinct(a, b), left.are_distinct(a, b) && right.are_distinct(a, b));
             }
-            assert!(simd.run(pointwise::Included(&left.entries, &joined)));
+            assert!(simd.run(pointwise::Included(&left.entries, joined)));
             assert_eq!(simd.run(pointwise::Included(&left.entries, &right.entries)), pairs().all(|(a, b)| a <= b));
         }
     }

@@ -64,6 +64,7 @@ impl Vectors for Avx2 {
         fn add(a: __m256i, b: __m256i) -> __m256i { _mm256_add_epi32(a, b) }
         fn min(a: __m256i, b: __m256i) -> __m256i { _mm256_min_epi32(a, b) }
         fn max(a: __m256i, b: __m256i) -> __m256i { _mm256_max_epi32(a, b) }
+        fn swap_neighbours(a: __m256i) -> __m256i { _mm256_shuffle_epi32::<0b10_11_00_01>(a) }
         fn greater(a: __m256i, b: __m256i) -> u64 {
             _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(a, b))).cast_unsigned().into()
         }
@@ -120,6 +121,7 @@ impl Vectors for Avx512 {
         fn add(a: __m512i, b: __m512i) -> __m512i { _mm512_add_epi32(a, b) }
         fn min(a: __m512i, b: __m512i) -> __m512i { _mm512_min_epi32(a, b) }
         fn max(a: __m512i, b: __m512i) -> __m512i { _mm512_max_epi32(a, b) }
+        fn swap_neighbours(a: __m512i) -> __m512i { _mm512_shuffle_epi32::<0b10_11_00_01>(a) }
         fn greater(a: __m512i, b: __m512i) -> u64 { _mm512_cmpgt_epi32_mask(a, b).into() }
         fn replace_greater(a: __m512i, b: __m512i, replacement: __m512i) -> __m512i {
             _mm512_mask_mov_epi32(a, _mm512_cmpgt_epi32_mask(a, b), replacement)

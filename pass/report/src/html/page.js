@@ -25,6 +25,9 @@ const KINDS = Object.keys(CAPTIONS);
 const ALARMS = KINDS.slice(0, 2);
 const present = KINDS.filter((kind) => report.totals[kind]);
 const shown = new Set(present);
+// The browser lays out only those blocks of a source that are in sight.
+const LINES_IN_BLOCK = 200;
+const [main, search] = [document.querySelector("main"), document.getElementById("search")];
 
 // Strings among the children become text nodes.
 function element(tag, attributes, ...children) {
@@ -42,7 +45,7 @@ const address = (file, line) => "#" + new URLSearchParams(line ? { file, line } 
 const link = (file, line) => element("a", { href: address(file, line) }, line ? `${file}:${line}` : file);
 const visible = (file) => file.findings.filter((finding) => shown.has(finding.kind));
 const gravest = (findings) => KINDS.find((kind) => findings.some((finding) => finding.kind === kind)) ?? "";
-const matching = () => report.files.filter((file) => file.name.includes(document.getElementById("search").value));
+const matching = () => report.files.filter((file) => file.name.toLowerCase().includes(search.value.trim().toLowerCase()));
 
 function bar(totals) {
   const kinds = Object.keys(ACCESSES).filter((kind) => totals[kind]);
@@ -110,17 +113,25 @@ function line(text, number, findings, isTarget) {
   for (const group of groups.values()) owners.fill(group, group[0].span.start, group[0].span.end);
 
   let opened;
+  const marks = new Map();
   const toggle = (group) => {
     opened = opened === group ? undefined : group;
     cards.replaceChildren(...(opened ?? []).map((finding) => card(finding)));
+    for (const [mark, own] of marks) mark.ariaExpanded = opened === own || opened === findings;
   };
   for (let start = 0, end = 1; start < text.length; end++) {
     const group = owners[start];
     if (end < text.length && owners[end] === group) continue;
     const click = () => toggle(group);
-    const keydown = (event) => event.key === "Enter" && click();
+    const keydown = (event) => {
+      if (!["Enter", " ", "Escape"].includes(event.key)) return;
+      event.preventDefault();
+      toggle(event.key === "Escape" ? undefined : group);
+    };
     const piece = text.slice(start, end);
-    row.append(group ? element("mark", { class: gravest(group), tabindex: 0, role: "button", click, keydown }, piece) : piece);
+    const mark = group && element("mark", { "class": gravest(group), "tabindex": 0, "role": "button", "aria-expanded": false, click, keydown }, piece);
+    if (mark) marks.set(mark, group);
+    row.append(mark ?? piece);
     start = end;
   }
   row.classList.toggle("target", isTarget);
@@ -128,42 +139,75 @@ function line(text, number, findings, isTarget) {
   return findings.length ? [row, cards] : [row];
 }
 
+// Links to the lines that have findings of one kind, which may be far apart.
+function shortcuts(file, kind) {
+  const lines = new Set(visible(file).filter((finding) => finding.kind === kind && finding.span).map(({ line }) => line));
+  const links = [...lines].sort((a, b) => a - b).map((line) => [" ", element("a", { href: address(file.name, line) }, `${line}`)]);
+  return lines.size && element("p", { class: `shortcuts ${kind}` }, element("b", {}, `${CAPTIONS[kind]}:`), links);
+}
+
 function source(file, target) {
   const byLine = Map.groupBy(visible(file), (finding) => (finding.span ? finding.line : "unplaced"));
-  const rows = file.lines.flatMap((text, i) => line(text, i + 1, byLine.get(i + 1) ?? [], i + 1 === target));
+  const rows = file.lines.map((text, i) => line(text, i + 1, byLine.get(i + 1) ?? [], i + 1 === target));
+  const blocks = [...Map.groupBy(rows, (_, i) => Math.floor(i / LINES_IN_BLOCK)).values()];
   return [
     element("h1", {}, file.name),
+    ALARMS.map((kind) => shortcuts(file, kind)),
     (byLine.get("unplaced") ?? []).map((finding) => card(finding, finding.line ? ` at line ${finding.line}` : "")),
-    rows.length && element("div", { class: "panel source" }, rows),
+    rows.length && element("div", { class: "panel source" },
+      blocks.map((block) => element("div", { class: "block", style: `--lines: ${block.length}` }, block))),
   ];
 }
 
-function draw() {
-  const place = new URLSearchParams(location.hash.slice(1));
-  const current = report.files.find((file) => file.name === place.get("file"));
+const place = () => new URLSearchParams(location.hash.slice(1));
+const currentFile = () => report.files.find((file) => file.name === place().get("file"));
+// The overview is kept while a source is shown, so that the reader comes back to the same spot and the same open groups.
+const home = { view: undefined, top: 0 };
+
+function drawFiles() {
+  const current = currentFile();
   const entry = (file) => element("a", { "href": address(file.name), "aria-current": file === current },
     ALARMS.toReversed().map((kind) => file.totals[kind] && element("span", { class: `badge ${kind}`, title: CAPTIONS[kind] }, `${file.totals[kind]}`)),
     file.name, bar(file.totals));
-  const home = element("a", { "href": "#", "aria-current": !current }, "Overview");
-  document.getElementById("files").replaceChildren(home, ...matching().map(entry));
-  document.querySelector("main").replaceChildren(element("div", {}, current ? source(current, +place.get("line")) : overview()));
+  const entries = matching().map(entry);
+  document.getElementById("files").replaceChildren(element("div", {},
+    element("a", { "href": "#", "aria-current": !current }, "Overview"),
+    entries.length || !search.value ? entries : element("p", { role: "status" }, "No file matches.")));
+}
+
+function drawMain() {
+  const current = currentFile();
+  main.replaceChildren(current ? element("div", {}, source(current, +place().get("line"))) : (home.view ??= element("div", {}, overview())));
 }
 
 function navigate() {
-  draw();
-  document.querySelector("main").scrollTo(0, 0);
-  document.querySelector(".target")?.scrollIntoView({ block: "center" });
+  if (home.view?.isConnected) home.top = main.scrollTop;
+  drawFiles();
+  drawMain();
+  const current = currentFile();
+  document.title = current ? `${current.name} - octalias report` : "octalias report";
+  main.scrollTo(0, current ? 0 : home.top);
+  main.querySelector(".target")?.scrollIntoView({ block: "center" });
+  // The link that had the focus is gone, and the keys that scroll should move what it led to.
+  (main.querySelector(".target mark") ?? main).focus({ preventScroll: true });
 }
 
 for (const kind of present) {
   const change = ({ target }) => {
     if (target.checked) shown.add(kind);
     else shown.delete(kind);
-    draw();
+    home.view = undefined;
+    drawMain();
   };
   const box = element("input", { type: "checkbox", checked: "", change });
   document.getElementById("filters").append(element("label", { class: kind }, box, CAPTIONS[kind], element("b", {}, `${report.totals[kind]}`)));
 }
-document.getElementById("search").addEventListener("input", draw);
+search.addEventListener("input", () => {
+  home.view = undefined;
+  drawFiles();
+  if (!currentFile()) drawMain();
+});
 window.addEventListener("hashchange", navigate);
+// A link to the place that is already shown changes no address, but the reader may have scrolled away from it.
+main.addEventListener("click", ({ target }) => target.closest("a")?.hash === location.hash && navigate());
 navigate();
