@@ -11,6 +11,7 @@ const PLUGIN: &[&str] = &[
     "config",
     "containment",
     "llvm",
+    "limits",
     "lower",
     "transform",
     "verify",

@@ -14,6 +14,7 @@ mod plugin;
 mod response_files;
 mod text_file;
 mod tool;
+mod tuning;
 
 use std::io::{self, Write};
 use std::os::unix::ffi::OsStrExt;

@@ -3,20 +3,19 @@
 use std::path::Path;
 
 use crate::text_file;
+use crate::tuning::{RESPONSE_BYTES, RESPONSE_FILES};
 
-/// Files may name one another, and so themselves. Builds have a few for each command.
-const MOST_FILES: usize = 256;
-
-/// The arguments with each file's words in its place. One that cannot be read stays as it is, as in clang.
+/// The arguments with each file's words in its place. One that cannot be read stays as it is, as in clang, and so
+/// does one that is past the limits.
 pub fn expand(arguments: impl IntoIterator<Item = String>, directory: &Path) -> Vec<String> {
-    let (mut pending, mut expanded, mut files) = (Vec::from_iter(arguments), Vec::new(), 0);
+    let (mut pending, mut expanded, mut files, mut left) = (Vec::from_iter(arguments), Vec::new(), 0, RESPONSE_BYTES);
     pending.reverse();
     while let Some(argument) = pending.pop() {
         // A pipe could be read only once.
         let file = argument.strip_prefix('@').map(|name| directory.join(name)).filter(|file| file.is_file());
-        match file.filter(|_| files < MOST_FILES).and_then(|file| text_file::read(&file).ok()) {
+        match file.filter(|_| files < RESPONSE_FILES).and_then(|file| text_file::read(&file, left).ok()) {
             Some(text) => {
-                files += 1;
+                (files, left) = (files + 1, left.saturating_sub(text.len() as u64));
                 pending.extend(words(&text).into_iter().rev());
             }
             None => expanded.push(argument),

@@ -1,10 +1,29 @@
 //! Reads a file that a person or a shell may have saved again: as UTF-8, UTF-16 or Latin-1, with or without a mark.
 
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
-use std::{fs, io};
 
-pub fn read(path: &Path) -> io::Result<String> {
-    let bytes = fs::read(path)?;
+/// Refuses a file of `size` bytes if that is more than `limit`.
+pub fn ensure_within(size: u64, limit: u64) -> io::Result<()> {
+    if size <= limit {
+        return Ok(());
+    }
+    Err(io::Error::new(io::ErrorKind::FileTooLarge, format!("it is larger than the limit of {} MiB", limit >> 20)))
+}
+
+/// The bytes of a file that has at most `limit`.
+pub fn read_bytes(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    let (file, mut bytes) = (File::open(path)?, Vec::new());
+    ensure_within(file.metadata()?.len(), limit)?;
+    // A pipe does not tell its size.
+    file.take(limit + 1).read_to_end(&mut bytes)?;
+    ensure_within(bytes.len() as u64, limit)?;
+    Ok(bytes)
+}
+
+pub fn read(path: &Path, limit: u64) -> io::Result<String> {
+    let bytes = read_bytes(path, limit)?;
     // The files that come here start with ASCII, so a zero shows UTF-16 where the mark is missing.
     let unit: fn([u8; 2]) -> u16 = match bytes[..] {
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => u16::from_le_bytes,

@@ -8,6 +8,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+
+use crate::tuning::TOOL_STACK_BYTES;
 
 /// The version of LLVM that the plugin is built for, and the only one that it loads into.
 pub const LLVM_MAJOR: &str = include_str!("../../../llvm-version").trim_ascii();
@@ -104,6 +107,13 @@ pub fn output_of(command: &mut Command) -> Result<String> {
 /// Becomes `command`, so that its exit status and signals are the build tool's to see.
 pub fn exec(command: &mut Command) -> Result<ExitCode> {
     Err(command.exec()).with_context(|| cannot_run(command))
+}
+
+/// Gives the tools that start from now on a larger stack, as far as the system allows.
+pub fn enlarge_stack() {
+    let Rlimit { current, maximum } = getrlimit(Resource::Stack);
+    let current = current.map(|bytes| bytes.max(TOOL_STACK_BYTES).min(maximum.unwrap_or(u64::MAX)));
+    _ = setrlimit(Resource::Stack, Rlimit { current, maximum });
 }
 
 pub fn cannot_run(command: &Command) -> String {

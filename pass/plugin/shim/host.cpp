@@ -23,6 +23,13 @@ bool octalias_is_well_defined(Host *host, Value *value, Instruction *at) {
                                           octalias_dominators(host, &function));
 }
 
+size_t octalias_instruction_count(Function *function) {
+  size_t count = 0;
+  for (BasicBlock &block : *function)
+    count += block.size();
+  return count;
+}
+
 LoopInfo *octalias_loop_info(Host *host, Function *function) { return &host->getResult<LoopAnalysis>(*function); }
 
 Loop *octalias_innermost_loop(LoopInfo *loops, BasicBlock *block) { return loops->getLoopFor(block); }

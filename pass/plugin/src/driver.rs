@@ -11,6 +11,7 @@ use octalias_options::Options;
 
 use crate::config::config;
 use crate::containment::print;
+use crate::limits::Size;
 use crate::llvm::{Function, Host, Module, OUTLINED, Remark, Transaction, step, time_span};
 use crate::lower::{Purpose, Tables, lower};
 use crate::transform::checks::{Checks, DeadChecks, Detours, dead_checks, needs_early_run};
@@ -126,6 +127,20 @@ impl Driver {
             Placement::Early => return false,
             _ => CLIENTS,
         };
+        match Size::of(host, function) {
+            Ok(size) => size.with_stack(|| self.run_with_pieces(host, function, clients)),
+            Err(_) if self.stage.placement == Placement::Early => false,
+            Err(excess) => {
+                let placed = function.instructions().find(|it| it.location().is_some());
+                host.remark(Remark::Missed, "PastLimit", placed.unwrap_or(function.entry().terminator()), || {
+                    format!("left `{}` as it is: it {excess}", function.name())
+                });
+                false
+            }
+        }
+    }
+
+    fn run_with_pieces(&mut self, host: Host, function: Function, clients: &[Survey]) -> bool {
         let Outcome { analysed, changed, pieces } = self.run(host, function, clients, Given::default());
         self.totals.count(function, analysed);
         // A piece has lost the facts that proved its loop parallel, so it is scheduled while that is still known.
@@ -146,7 +161,8 @@ impl Driver {
         let (dead, mut changed) = (time_span("octalias: fields", find), false);
         for (function, edges) in dead {
             let given = Given { dead_checks: &edges, ..Given::default() };
-            changed |= self.run(host, function, &[survey::<DeadChecks>], given).changed;
+            let Ok(size) = Size::of(host, function) else { continue };
+            changed |= size.with_stack(|| self.run(host, function, &[survey::<DeadChecks>], given)).changed;
             self.totals.count(function, true);
         }
         changed

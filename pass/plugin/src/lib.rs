@@ -6,6 +6,7 @@
 //! | Layer | Job |
 //! |---|---|
 //! | `llvm` | Safe wrappers of LLVM |
+//! | `limits` | What is too large or too deep to analyse |
 //! | `lower` | LLVM IR to the small IR, and the answers of LLVM's alias analysis |
 //! | `transform` | Applies plans: check removal, forwarding, metadata, guards and splits |
 //! | `verify` | Claims as run-time checks |
@@ -22,6 +23,7 @@ mod driver;
 #[allow(unsafe_code)]
 mod entry;
 mod findings;
+mod limits;
 #[allow(unsafe_code)]
 mod llvm;
 mod lower;

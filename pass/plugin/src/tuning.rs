@@ -1,5 +1,22 @@
 //! Every budget and threshold of the plugin. None bears on soundness: past one, less is proved or changed.
 
+// Limits on inputs, which docs/limits.md states
+
+/// The pass leaves alone a function with more instructions or deeper loops, and the report refuses its module.
+pub const FUNCTION_INSTRUCTIONS: usize = 1_000_000;
+pub const LOOP_DEPTH: usize = 64;
+/// The report refuses a module with more instructions, or with arrays and structures nested deeper.
+pub const MODULE_INSTRUCTIONS: usize = 5_000_000;
+pub const TYPE_DEPTH: usize = 256;
+/// The bytes of stack that LLVM may need for each instruction of a function, and those that every host has to spare.
+pub const STACK_PER_INSTRUCTION: usize = 2 << 10;
+pub const STACK_TAKEN_FOR_GRANTED: usize = 1 << 20;
+/// To count the iterations of a loop, LLVM may take cubic time in its exits, exponential time in the depth of its
+/// function's nests, and linear time in the number of the other loops. So it is not asked where there are more.
+pub const COUNTED_EXITS: usize = 128;
+pub const COUNTED_DEPTH: usize = 12;
+pub const COUNTED_LOOPS: usize = 1024;
+
 // Lowering
 
 /// Above this many locals, `mem2reg` gets slow: for each it may walk the rest of the function.
@@ -64,6 +81,8 @@ pub const DETOUR_TEST_DEPTH: usize = 4;
 /// deeper nest, than this.
 pub const CLEAN_UP_LOOPS: usize = 100;
 pub const CLEAN_UP_DEPTH: usize = 6;
+/// A function with more instructions is cleaned up without the passes that take quadratic time.
+pub const CLEAN_UP_INSTRUCTIONS: usize = 25_000;
 /// How many instructions are searched before one load, over all paths. A cycle uses them up.
 pub const FORWARDING_STEPS: u32 = 96;
 /// How many users of a load's address are searched for another access.
@@ -164,6 +183,8 @@ pub const POINTER_FLOW_DEPTH: u32 = 6;
 pub const SECTIONED_CALLS: usize = 64;
 /// Pairs are quadratic in accesses, so a loop with more than this has no verdict.
 pub const REPORTED_LOOP_ACCESSES: usize = 256;
+/// Each scalar that a loop carries costs a walk over the loop, so among more than this no reduction is sought.
+pub const REPORTED_LOOP_SCALARS: usize = 256;
 /// How many accesses are asked whether they let a loop run as far as its conflict.
 pub const LIMITING_ACCESSES: usize = 8;
 /// How deep two expressions of a reduction are compared.

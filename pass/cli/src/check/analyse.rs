@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{Read, Seek};
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
@@ -10,10 +11,12 @@ use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 use octalias_options::{Options, VARIABLE};
 use octalias_report::{NoteKind, Report, json};
+use rustix::process::Signal;
 
 use super::remarks::Recorded;
 use super::unit::{Language, Unit};
 use super::{flags, openmp, pragmas, remarks};
+use crate::tuning::TOOL_STACK_BYTES;
 use crate::{plugin, tool};
 
 const REPORT_PASS: &str = "octalias-report";
@@ -56,6 +59,12 @@ impl Analyser {
             None => self.run_on_ir(file, unit)?,
         };
         let said = String::from_utf8_lossy(&output.stderr);
+        ensure!(
+            output.status.signal() != Some(Signal::SEGV.as_raw()) || said.contains("Running pass"),
+            "LLVM crashed while reading it: it is damaged, or its types, constants or debug info nest too deep for the \
+             limit of {} MiB of stack",
+            TOOL_STACK_BYTES >> 20
+        );
         ensure!(output.status.success(), "the analysis failed ({}):\n{}", output.status, said.trim_end());
         if !said.is_empty() {
             progress.suspend(|| eprint!("{said}"));

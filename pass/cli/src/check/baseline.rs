@@ -13,6 +13,7 @@ use octalias_report::{Baseline, BaselineError, Report, Sources};
 use super::file_names::{FileNames, real};
 use super::output;
 use crate::text_file;
+use crate::tuning::BASELINE_BYTES;
 
 pub struct BaselineFile<'a> {
     path: &'a Path,
@@ -27,7 +28,7 @@ impl<'a> BaselineFile<'a> {
     }
 
     pub fn read(&self) -> Result<Baseline> {
-        let read = || match text_file::read(self.path) {
+        let read = || match text_file::read(self.path, BASELINE_BYTES) {
             Err(error) if error.kind() == ErrorKind::NotFound => bail!("no such baseline; --write-baseline makes one"),
             text => match Baseline::parse(&text.context("cannot be read")?) {
                 Err(error @ BaselineError::Newer(_)) => Err(error.into()),
@@ -40,7 +41,11 @@ impl<'a> BaselineFile<'a> {
 
     /// Refuses to lose anything but a baseline that this version could have written.
     pub fn ensure_replaceable(&self) -> Result<()> {
-        let Some(Ok(text)) = self.path.is_file().then(|| text_file::read(self.path)) else { return Ok(()) };
+        if !self.path.is_file() {
+            return Ok(());
+        }
+        let text = text_file::read(self.path, BASELINE_BYTES)
+            .with_context(|| format!("{} is left as it is, since it cannot be read", self.path.display()))?;
         match Baseline::parse(&text) {
             Ok(_) | Err(BaselineError::Damaged(_)) => Ok(()),
             Err(error) => bail!("{} is left as it is, since it is {error}", self.path.display()),

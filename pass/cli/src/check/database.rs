@@ -9,6 +9,7 @@ use serde::Deserialize;
 use super::file_names::real;
 use super::toolchain::Toolchains;
 use super::unit::{Language, Unit};
+use crate::tuning::DATABASE_BYTES;
 use crate::{response_files, text_file};
 
 /// How many of the files that are skipped are named.
@@ -51,7 +52,8 @@ pub fn path(project: &Path) -> PathBuf {
 
 fn read(path: &Path) -> Result<Vec<Unit>> {
     ensure!(path.exists(), "no such file (CMake writes it when given -DCMAKE_EXPORT_COMPILE_COMMANDS=ON)");
-    let entries: Vec<Entry> = serde_json::from_str(&text_file::read(path)?).context("not a compilation database")?;
+    let text = text_file::read(path, DATABASE_BYTES).context("cannot be read")?;
+    let entries: Vec<Entry> = serde_json::from_str(&text).context("not a compilation database")?;
     let folder = path.parent().unwrap_or(Path::new("."));
     let mut toolchains = Toolchains::default();
     let units = entries.into_iter().map(|entry| entry.into_unit(folder, &mut toolchains));

@@ -2,12 +2,13 @@
 //! folder.
 
 use std::collections::{BTreeMap, HashMap};
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use octalias_report::{Access, AccessReason, AccessVerdict, Location, Report, Sources};
 
 use super::unit::Unit;
+use crate::text_file::read_bytes;
+use crate::tuning::SOURCE_BYTES;
 
 const SYSTEM_HEADERS: [&str; 3] = ["/usr/include", "/usr/lib", "/usr/local/include"];
 
@@ -85,7 +86,9 @@ impl FileNames {
         let mut sources = Sources::default();
         for (name, path) in self.all() {
             let is_bitcode = path.extension().is_some_and(|extension| extension == "bc");
-            if let Some(contents) = (path.is_file() && !is_bitcode).then(|| fs::read(path).ok()).flatten() {
+            if let Some(contents) =
+                (path.is_file() && !is_bitcode).then(|| read_bytes(path, SOURCE_BYTES).ok()).flatten()
+            {
                 sources.insert(name.into(), &contents);
             }
         }

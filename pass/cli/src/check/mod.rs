@@ -31,6 +31,7 @@ use self::unit::Unit;
 use crate::cli::{Check, Format};
 
 pub fn run(check: &Check, options: &Options) -> Result<ExitCode> {
+    crate::tool::enlarge_stack();
     let units = match &check.project {
         Some(project) => database::units(project, &check.files, &check.flags)?,
         None => check.files.iter().map(|file| Unit::given(file, &check.flags)).collect(),

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::response_files;
+use crate::tuning::{IR_BYTES, RESPONSE_BYTES, RESPONSE_FILES, SOURCE_BYTES};
+use crate::{response_files, text_file};
 
 pub struct Unit {
     /// Where the compiler runs.
@@ -60,9 +61,18 @@ impl Unit {
         })?;
         ensure!(!file.metadata()?.is_dir(), "is a folder; name its files, or give -p the project's build folder");
         let language = self.language().context("is not C, C++, .ll or .bc by its name; for C, add `-- -x c`")?;
+        let limit = if language == Language::Ir { IR_BYTES } else { SOURCE_BYTES };
+        text_file::ensure_within(file.metadata()?.len(), limit).context("is not analysed")?;
         if let Some(name) = self.flags.iter().find_map(|flag| flag.strip_prefix('@')) {
+            let path = self.directory.join(name);
+            ensure!(
+                path.is_file() && File::open(path).is_ok(),
+                "its flags are in {name}, which cannot be read (if the build writes it, build first)"
+            );
             bail!(
-                "its flags are in {name}, which cannot be read or includes itself (if the build writes it, build first)"
+                "its flags are in {name}, which includes itself, is broken UTF-16, or is past the limit of \
+                 {RESPONSE_FILES} response files and {} MiB for one command",
+                RESPONSE_BYTES >> 20
             );
         }
         Ok((file, language))

@@ -6,6 +6,7 @@ mod build_systems;
 mod builds;
 mod check;
 mod installation;
+mod limits;
 mod projects;
 mod sandbox;
 mod silence;

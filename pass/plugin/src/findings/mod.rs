@@ -18,9 +18,10 @@ use octalias_options::Options;
 
 use self::copies::Copies;
 use self::loops::Statements;
-use self::names::place;
+use self::names::{Names, place};
 use crate::config::config;
 use crate::containment::contain;
+use crate::limits::Size;
 use crate::llvm::{Function, Host, Module};
 use crate::lower::Tables;
 use crate::verify;
@@ -39,6 +40,24 @@ pub fn print_report(host: Host, module: Module, options: &Options) {
 /// Adds to `claims` the verdicts that a run of the program could refute.
 pub fn report(host: Host, module: Module, options: &Options, claims: &mut Vec<verify::Verdict>) -> Report {
     let functions: Vec<Function> = module.definitions().collect();
+    match Size::of_largest(host, &functions) {
+        Ok(size) => size.with_stack(|| judge(host, module, functions, options, claims)),
+        // The verdicts in one function rest on what all the others write, so none can be left out.
+        Err((function, excess)) => {
+            let subject = function.map_or("it".into(), |function| format!("`{}`", Names::of_function(function)));
+            let failure = Failure { file: String::new(), message: format!("is not analysed: {subject} {excess}") };
+            Report { failures: vec![failure], ..Report::default() }
+        }
+    }
+}
+
+fn judge(
+    host: Host,
+    module: Module,
+    functions: Vec<Function>,
+    options: &Options,
+    claims: &mut Vec<verify::Verdict>,
+) -> Report {
     let mut copies = Copies::new(&functions);
     let report = copies.common();
     report.notes = notes(&functions);

@@ -88,9 +88,9 @@ impl Callees<'_> {
 
     fn summarise(&mut self, function: Function) -> Option<Callee> {
         let (host, mut references, mut calls) = (self.host, Vec::<Reference>::new(), Vec::<(Value, _)>::new());
-        let (mut size, mut runs_anywhere) = (0, host.loops_end(function) && !has_large_frame(function));
+        let (mut size, mut runs_anywhere) = (0_u64, host.loops_end(function) && !has_large_frame(function));
         for instruction in function.instructions() {
-            size += 1;
+            size = size.saturating_add(1);
             if let Some(all) = Reference::all(instruction) {
                 references.extend(all);
             } else if !is_quiet(instruction) {

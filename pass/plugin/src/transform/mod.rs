@@ -14,7 +14,7 @@ use std::cell::{Cell, RefCell};
 use octalias_analysis::{Analysis, Answer, Claim, Fact};
 use octalias_options::Options;
 
-use crate::llvm::{Block, Function, Host, Loop};
+use crate::llvm::{Block, Function, Host};
 use crate::lower::{Lowered, Tables};
 use crate::tuning::{CLEAN_UP_DEPTH, CLEAN_UP_LOOPS};
 
@@ -108,9 +108,8 @@ impl Context<'_> {
     /// The loop passes take more than linear time.
     fn has_few_loops(&self) -> bool {
         let loops = self.host.loops(self.function);
-        let is_deep = |of: Loop| std::iter::successors(Some(of), |of| of.parent()).nth(CLEAN_UP_DEPTH).is_some();
         let mut all = loops.among(self.function.blocks()).enumerate();
-        all.all(|(count, of)| count < CLEAN_UP_LOOPS && !is_deep(of))
+        all.all(|(count, of)| count < CLEAN_UP_LOOPS && !of.is_deeper_than(CLEAN_UP_DEPTH))
     }
 }
 

@@ -25,6 +25,8 @@ pub(super) struct LoopData {
     pub span: Range<usize>,
     /// The sources of the edges into it.
     entries: Vec<Block>,
+    /// Some loop around it, or itself if it has no parent.
+    ancestor: Loop,
 }
 
 #[derive(Default)]
@@ -53,7 +55,16 @@ impl Forest {
             return;
         }
         let (mut work, entries) = predecessors[header].iter().copied().partition::<Vec<_>, _>(below);
-        let l = self.loops.push(LoopData { header, parent: None, natural: true, innermost: true, span: 0..0, entries });
+        let l = self.loops.next_key();
+        self.loops.push(LoopData {
+            header,
+            parent: None,
+            natural: true,
+            innermost: true,
+            span: 0..0,
+            entries,
+            ancestor: l,
+        });
         self.innermost[header] = l.into();
         while let Some(block) = work.pop() {
             if !below(&block) {
@@ -61,19 +72,31 @@ impl Forest {
                 self.loops[l].entries.push(block);
                 continue;
             }
-            match std::iter::successors(self.innermost[block].expand(), |&inner| self.loops[inner].parent).last() {
+            match self.innermost[block].expand().map(|inner| self.outermost(inner)) {
                 None => {
                     self.innermost[block] = l.into();
                     work.extend(&predecessors[block]);
                 }
                 Some(inner) if inner != l => {
-                    self.loops[inner].parent = Some(l);
+                    (self.loops[inner].parent, self.loops[inner].ancestor) = (Some(l), l);
                     self.loops[l].innermost = false;
                     work.append(&mut self.loops[inner].entries);
                 }
                 Some(_) => {}
             }
         }
+        // Each loop around this one takes them over, and one switch may lead into them all.
+        self.loops[l].entries.sort_unstable();
+        self.loops[l].entries.dedup();
+    }
+
+    /// The outermost loop so far around a loop: the find of a union-find, which halves its path.
+    fn outermost(&mut self, mut l: Loop) -> Loop {
+        while self.loops[l].ancestor != l {
+            self.loops[l].ancestor = self.loops[self.loops[l].ancestor].ancestor;
+            l = self.loops[l].ancestor;
+        }
+        l
     }
 
     /// Takes the reverse postorder, and pulls the blocks of each loop up to its header.

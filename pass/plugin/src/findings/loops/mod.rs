@@ -22,7 +22,7 @@ use crate::llvm::{Block, Function, Host, Loop, Reference, TypeTags, Value};
 use crate::lower::{
     Callee, Callees, Lowered, Overlaps, Purpose, Reduction, Summaries, Tables, is_private, lower, with_callers,
 };
-use crate::tuning::{LIMITING_ACCESSES, REPORTED_LOOP_ACCESSES, SECTIONED_CALLS};
+use crate::tuning::{LIMITING_ACCESSES, REPORTED_LOOP_ACCESSES, REPORTED_LOOP_SCALARS, SECTIONED_CALLS};
 use crate::verify;
 
 const NOT_UNDERSTOOD: &str = "its addresses or its jumps are not understood";
@@ -83,7 +83,10 @@ pub fn report(
         let (counters, others): (Vec<_>, Vec<_>) = of.header().phis().partition(steps);
         let carried = |&phi: &Value| Carried {
             name: names.of(phi).unwrap_or_else(|| "a temporary".into()),
-            reduction: Reduction::new(of, phi).map(|it| it.operator.into()),
+            reduction: (others.len() <= REPORTED_LOOP_SCALARS)
+                .then(|| Reduction::new(of, phi))
+                .flatten()
+                .map(|it| it.operator.into()),
         };
         finding.carried = others.iter().map(carried).collect();
 

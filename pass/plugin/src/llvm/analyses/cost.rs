@@ -47,14 +47,18 @@ impl Host {
     }
 
     /// Whether the vectoriser would leave out its test that a narrow counter, such as `i & 7`, does not wrap. LLVM 22
-    /// wrongly takes that to follow from the same test of a wider counter that starts no lower.
+    /// wrongly takes that to follow from the same test of a wider counter that starts no lower. A loop with too many exits
+    /// to ask about is taken to be such a one.
     pub fn would_miss_wrap(self, of: Loop) -> bool {
         // SAFETY: both are live.
-        unsafe { octalias_would_miss_wrap(self, of) }
+        of.has_many_exits() || unsafe { octalias_would_miss_wrap(self, of) }
     }
 
     /// The number of iterations in each run, if that is a constant.
     pub fn exact_trips(self, of: Loop) -> Option<u64> {
+        if of.has_many_exits() {
+            return None;
+        }
         // SAFETY: both are live.
         known(unsafe { octalias_exact_trips(self, of) })
     }
@@ -75,7 +79,7 @@ impl Host {
     /// Whether LLVM can compute ahead of the loop when each of its exits would be taken.
     pub fn is_countable(self, of: Loop) -> bool {
         // SAFETY: both are live.
-        unsafe { octalias_is_countable(self, of) }
+        !of.has_many_exits() && unsafe { octalias_is_countable(self, of) }
     }
 
     /// Whether LLVM's dependence analysis accepts the loop as it is, with run-time checks if need be.

@@ -5,6 +5,7 @@ use std::ffi::c_void;
 use llvm_sys::prelude::LLVMBasicBlockRef;
 
 use crate::llvm::{Block, Function, Host, Value};
+use crate::tuning::{COUNTED_DEPTH, COUNTED_EXITS, COUNTED_LOOPS};
 
 handle! {
     /// The loops of one function.
@@ -26,7 +27,9 @@ unsafe extern "C" {
 impl Host {
     /// Whether each loop of a function is promised or seen to end.
     pub fn loops_end(self, function: Function) -> bool {
-        self.loops(function).among(function.blocks()).all(|of| of.must_end() || self.is_countable(of))
+        let loops = Vec::from_iter(self.loops(function).among(function.blocks()));
+        let may_ask = loops.len() <= COUNTED_LOOPS && !loops.iter().any(|of| of.is_deeper_than(COUNTED_DEPTH));
+        loops.iter().all(|&of| of.must_end() || (may_ask && self.is_countable(of)))
     }
 
     pub fn loops(self, function: Function) -> Loops {
@@ -81,6 +84,18 @@ impl Loop {
     /// The number of its instructions.
     pub fn size(self) -> usize {
         self.blocks().into_iter().flat_map(Block::instructions).count()
+    }
+
+    /// Whether at least `count` loops are around it.
+    pub fn is_deeper_than(self, count: usize) -> bool {
+        std::iter::successors(Some(self), |of| of.parent()).nth(count).is_some()
+    }
+
+    /// Whether it has too many exits for LLVM to count its iterations in good time.
+    pub(super) fn has_many_exits(self) -> bool {
+        let blocks = self.blocks();
+        let leaves = |block: &&Block| block.successors().any(|next| !self.contains(next));
+        blocks.len() > COUNTED_EXITS && blocks.iter().filter(leaves).nth(COUNTED_EXITS).is_some()
     }
 
     pub fn header(self) -> Block {

@@ -17,6 +17,7 @@ unsafe extern "C" {
     fn octalias_attribute_value(function: Function, name: Text) -> Text;
     fn octalias_is_made_by(module: Module, name: Text) -> bool;
     fn octalias_has_exact_body(function: Function) -> bool;
+    fn octalias_instruction_count(function: Function) -> usize;
     fn octalias_redirect(from: Block, old: Block, fresh: Block);
 }
 
@@ -117,6 +118,11 @@ impl Function {
 
     pub fn instructions(self) -> impl Iterator<Item = Value> {
         self.blocks().flat_map(Block::instructions)
+    }
+
+    pub fn instruction_count(self) -> usize {
+        // SAFETY: the function is live.
+        unsafe { octalias_instruction_count(self) }
     }
 
     /// Adds an empty block at the end.

@@ -169,11 +169,15 @@ impl Value {
         self.is_call().then(|| self.operand(self.operand_count() - 1))?.as_function()
     }
 
-    /// The arguments of a call.
-    pub fn arguments(self) -> impl Iterator<Item = Value> {
+    pub fn argument_count(self) -> u32 {
         assert!(self.is_call());
         // SAFETY: it is a call.
-        self.operands().take(unsafe { LLVMGetNumArgOperands(self.raw()) } as usize)
+        unsafe { LLVMGetNumArgOperands(self.raw()) }
+    }
+
+    /// The arguments of a call.
+    pub fn arguments(self) -> impl Iterator<Item = Value> {
+        self.operands().take(self.argument_count() as usize)
     }
 
     /// The intrinsic that this calls, without `llvm.` and the types: `umin`, `memcpy`.

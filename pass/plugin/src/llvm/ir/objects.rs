@@ -169,7 +169,7 @@ impl Value {
     }
 
     pub fn argument_effects(self, index: u32) -> ArgumentEffects {
-        assert!(self.arguments().nth(index as usize).is_some());
+        assert!(index < self.argument_count());
         // SAFETY: it is a call with this argument.
         unsafe { octalias_argument_effects(self, index) }
     }
