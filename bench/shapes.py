@@ -25,7 +25,7 @@ def loops(size: int) -> str:
 
 def accesses(size: int) -> str:
     """One loop, in which every pair of accesses to `a` is a question, and so is every access to `table`."""
-    body = (f"a[{k} * n + i] += table[j + {k}];" for k in range(size // 3 + 1))
+    body = (f"a[{k} * n + i] += table[i + (j + {k}) % 4096];" for k in range(size // 3 + 1))
     return PRELUDE + function("run", ["for (int i = 0, j = n - 1; i < j; i++, j--) {", *body, "}"])
 
 

@@ -14,9 +14,11 @@ from ..request import Request
 from ..sources import locked
 from ..toolchain import CACHE, HARDENING, OPT, OPTIMISED, PLAIN, PLUGIN
 
-SIZE, QUICK_SIZE = 300, 60
-# A program is run this often, or until it has had this much time.
-ROUNDS, ENOUGH_SECONDS = 7, 3
+QUICK_SIZE = 60
+# The seconds below which a base says too little.
+SHORTEST_BASE = 0.2
+# A program is run this often, or after the fewest rounds until it has had this much time.
+ROUNDS, FEWEST_ROUNDS, ENOUGH_SECONDS = 7, 3, 2
 CAPS = ["prlimit", "--cpu=120", f"--as={4 << 30}"]
 # The form in which the pass meets loops. The full pipeline is itself far from linear on these programs.
 PREPARATION = "sroa,early-cse,simplifycfg,instcombine<no-verify-fixpoint>,loop(loop-rotate),simplifycfg"
@@ -40,14 +42,32 @@ class Pair:
     second: str
 
 
+@dataclass(frozen=True)
+class Tool:
+    heading: str
+    proofs: str
+    prepare: Callable[[str], Path]
+    run: Callable[[Path], Outcome]
+    bases: dict[Callable[[int], str], int]
+    """For each shape, a size that takes the tool a little more than the shortest base."""
+
+
 def prepare(program: str) -> Path:
-    """A folder in the cache with `source.c`, the input of the pass in `pass.bc`, and that of the check in `check.bc`."""
+    """A folder in the cache with `source.c`, and the input of the check in `check.bc`."""
     folder = CACHE / "shapes" / hashlib.sha256(f"{PREPARATION}{program}".encode()).hexdigest()[:16]
     with locked(folder):
-        if not (folder / "pass.bc").exists():
+        if not (folder / "check.bc").exists():
             folder.mkdir(exist_ok=True)
             (folder / "source.c").write_text(program)
             PLAIN.clang("-O0", "-g", "-c", "-emit-llvm", "source.c", "-o", "check.bc", cwd=folder)
+    return folder
+
+
+def prepare_for_pass(program: str) -> Path:
+    """The same folder, with the input of the pass in `pass.bc`. LLVM takes minutes to make the largest."""
+    folder = prepare(program)
+    with locked(folder):
+        if not (folder / "pass.bc").exists():
             unoptimised = ["-O2", "-Xclang", "-disable-llvm-passes", *HARDENING]
             PLAIN.clang(*unoptimised, "-c", "-emit-llvm", "source.c", "-o", "raw.bc", cwd=folder)
             run([OPT, f"-passes={PREPARATION}", "raw.bc", "-o", "pass.bc"], cwd=folder)
@@ -65,21 +85,45 @@ def run_check(folder: Path) -> Outcome:
     return Outcome(report.cost, sum(access.proved for access in accesses(report)))
 
 
-def pairs(size: int) -> list[Pair]:
-    growing = (shapes.loops, shapes.accesses, shapes.blocks, shapes.functions, shapes.calls)
-    return [
-        *(Pair(it.__name__, f"{size:,} to {10 * size:,} {it.__name__}", it(size), it(10 * size)) for it in growing),
-        Pair("nest", f"{10 * size:,} loops to a nest 24 deep", shapes.loops(10 * size), shapes.nest(24)),
-        Pair("hard-spot", f"{size:,} loops, then with a hard spot", shapes.loops(size), shapes.hard_spot(size, 14)),
+TOOLS = [
+    Tool(
+        "The pass",
+        "Changes",
+        prepare_for_pass,
+        run_pass,
+        {shapes.loops: 500, shapes.accesses: 4000, shapes.blocks: 2500, shapes.functions: 150, shapes.calls: 300},
+    ),
+    Tool(
+        "`octalias check`",
+        "Accesses proved",
+        prepare,
+        run_check,
+        {shapes.loops: 150, shapes.accesses: 6000, shapes.blocks: 800, shapes.functions: 200, shapes.calls: 200},
+    ),
+]
+
+
+def pairs(tool: Tool, request: Request) -> list[Pair]:
+    bases = dict.fromkeys(tool.bases, QUICK_SIZE) if request.quick else tool.bases
+    loops = bases[shapes.loops]
+    growing = (
+        Pair(shape.__name__, f"{size:,} to {10 * size:,} {shape.__name__}", shape(size), shape(10 * size))
+        for shape, size in bases.items()
+    )
+    hard = [
+        Pair("nest", f"{10 * loops:,} loops to a nest 24 deep", shapes.loops(10 * loops), shapes.nest(24)),
+        Pair("hard-spot", f"{loops:,} loops, then with a hard spot", shapes.loops(loops), shapes.hard_spot(loops, 14)),
     ]
+    return request.select([*growing, *hard])
 
 
-def tabulate(heading: str, proofs: str, tool: Callable[[Path], Outcome], request: Request) -> str:
+def tabulate(tool: Tool, request: Request) -> str:
     @cache
     def best(program: str) -> Outcome:
-        outcomes = [tool(prepare(program))]
+        folder = tool.prepare(program)
+        outcomes = [tool.run(folder) for _ in range(1 if request.quick else FEWEST_ROUNDS)]
         while not request.quick and len(outcomes) < ROUNDS and sum(it.cost.seconds for it in outcomes) < ENOUGH_SECONDS:
-            outcomes.append(tool(prepare(program)))
+            outcomes.append(tool.run(folder))
         return Outcome(Cost.least([outcome.cost for outcome in outcomes]), outcomes[0].proofs)
 
     def net(program: str) -> Cost:
@@ -98,18 +142,16 @@ def tabulate(heading: str, proofs: str, tool: Callable[[Path], Outcome], request
             f"{second.megabytes / first.megabytes:.1f}x",
         ]
 
-    selected = request.select(pairs(QUICK_SIZE if request.quick else SIZE))
-    return table([heading, proofs, "Time (s)", "Ratio", "Memory (MB)", "Ratio"], map(row, selected))
+    selected = pairs(tool, request)
+    text = table([tool.heading, tool.proofs, "Time (s)", "Ratio", "Memory (MB)", "Ratio"], map(row, selected))
+    short = [pair.name for pair in selected if net(pair.first).seconds < SHORTEST_BASE]
+    return text + (f"\n\nThese bases took less than {SHORTEST_BASE} s: {', '.join(short)}." if short else "")
 
 
 def measure(request: Request) -> str:
     """cost of the pass and of octalias check on programs ten times as large (--list: where their files are)"""
-    tables = [
-        tabulate("The pass", "Changes", run_pass, request),
-        tabulate("`octalias check`", "Accesses proved", run_check, request),
-    ]
-    if request.listing:
-        selected = request.select(pairs(QUICK_SIZE if request.quick else SIZE))
-        folders = ([pair.name, prepare(pair.first), prepare(pair.second)] for pair in selected)
-        tables.append(table(["Item", "First program", "Second program"], folders, text_columns=3))
+    tables = [tabulate(tool, request) for tool in TOOLS]
+    for tool in TOOLS if request.listing else []:
+        folders = ([pair.name, tool.prepare(pair.first), tool.prepare(pair.second)] for pair in pairs(tool, request))
+        tables.append(table([tool.heading, "First program", "Second program"], folders, text_columns=3))
     return "\n\n".join(tables)

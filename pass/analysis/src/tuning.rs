@@ -41,7 +41,7 @@ pub const NESTED_FIXPOINTS: u32 = 8;
 /// How many packs a loop has. Each costs a walk over all its blocks.
 pub const PACKS_PER_LOOP: usize = 16;
 /// How many variables a pack has in all, for each that it holds through the whole loop.
-pub const PACK_VARIABLES_PER_KEPT: usize = 512;
+pub const PACK_VARIABLES_PER_KEPT: usize = 8192;
 /// The most dimensions of a pack. One that needs more is dropped.
 pub const PACK_DIMENSIONS: usize = 48;
 /// How many wraps and divisions a variable is looked for behind.

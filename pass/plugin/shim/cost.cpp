@@ -57,8 +57,11 @@ bool octalias_would_miss_wrap(Host *host, Loop *loop) {
     if (auto *wrap = dyn_cast<SCEVWrapPredicate>(predicate))
       wraps.insert(wrap);
   auto width = [&](const SCEVWrapPredicate *wrap) { return evolution.getTypeSizeInBits(wrap->getExpr()->getType()); };
-  return any_of(wraps, [&](auto *wide) {
-    return any_of(wraps, [&](auto *narrow) { return width(narrow) < width(wide) && wide->implies(narrow, evolution); });
+  SmallVector<const SCEVWrapPredicate *> byWidth(wraps.begin(), wraps.end());
+  sort(byWidth, [&](auto *a, auto *b) { return width(a) < width(b); });
+  return any_of(byWidth, [&](auto *wide) {
+    auto narrower = ArrayRef(byWidth).take_while([&](auto *wrap) { return width(wrap) < width(wide); });
+    return any_of(narrower, [&](auto *narrow) { return wide->implies(narrow, evolution); });
   });
 }
 

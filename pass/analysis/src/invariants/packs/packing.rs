@@ -34,7 +34,10 @@ pub(super) fn pack(analysis: &Invariants, l: Loop) -> Vec<Layout> {
     });
     let tests =
         edges.into_iter().flat_map(|(from, to)| analysis.tests_on(from, to).into_iter().map(move |t| (t, from)));
-    let packer = Packer { analysis, l, tests: tests.collect(), inputs: RefCell::default() };
+    let tests: Vec<_> = tests.collect();
+    let mut places: Vec<_> = tests.iter().enumerate().map(|(rank, &(_, at))| (cfg.position(at), rank)).collect();
+    places.sort_unstable();
+    let packer = Packer { analysis, l, tests, places, inputs: RefCell::default() };
 
     let mut layouts: Vec<Layout> = Vec::new();
     for phi in analysis.phis(cfg.header(l)).filter(|&phi| analysis.usage.steers(phi)) {
@@ -53,6 +56,8 @@ struct Packer<'a, 'f> {
     analysis: &'a Invariants<'f>,
     l: Loop,
     tests: Vec<(Test, Block)>,
+    /// The position of each test's block, and its index in `tests`; sorted.
+    places: Vec<(usize, usize)>,
     /// What each merging value is computed from. The packs of one loop ask about the same values.
     inputs: RefCell<FxHashMap<Value, Rc<[Sum<Term>]>>>,
 }
@@ -184,11 +189,12 @@ impl Packer<'_, '_> {
             Op::Select(bit, ..) => analysis.guards.conjuncts(analysis.function, &analysis.cfg, bit, true),
             _ => Tests::new(),
         };
-        let near = self.tests.iter().copied().filter(|&(test, at)| {
-            analysis.usage.filter(test.value()).meets(filter)
-                && analysis.cfg.position(at) <= analysis.usage.last_use(value)
-                && analysis.cfg.position(at) >= analysis.cfg.position(data.block)
-        });
+        let first = self.places.partition_point(|place| place.0 < analysis.cfg.position(data.block));
+        let alive = self.places[first..].iter().take_while(|place| place.0 <= analysis.usage.last_use(value));
+        let mut ranks: Vec<_> = alive.map(|place| place.1).collect();
+        ranks.sort_unstable();
+        let near = ranks.into_iter().map(|rank| self.tests[rank]);
+        let near = near.filter(|(test, _)| analysis.usage.filter(test.value()).meets(filter));
         for (test, at) in near.take(PACK_COMPANION_TESTS).chain(own.iter().map(|&test| (test, data.block))) {
             let mut members = Vec::new();
             for constraint in analysis.lineariser_within(Some(self.l), at).constraints(test, true) {

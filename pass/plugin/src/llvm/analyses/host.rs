@@ -6,6 +6,11 @@
 use std::ffi::c_void;
 
 use crate::llvm::{Block, Function, Text, Value, step};
+use crate::tuning::CLEAN_UP_INSTRUCTIONS;
+
+/// The passes that may take quadratic time, and what stands in for each in a very large function.
+const QUADRATIC_PASSES: [(&str, &str); 3] =
+    [("instcombine<no-verify-fixpoint>", "instsimplify"), ("indvars", "no-op-loop"), ("loop-idiom", "no-op-loop")];
 
 handle!(Host(*mut c_void));
 handle!(Dominators(*mut c_void));
@@ -35,7 +40,12 @@ impl Host {
         // SimplifyCFG may merge the addresses of two blocks, which no transaction could undo.
         // SAFETY: the function is live.
         let keeps_blocks = unsafe { octalias_has_addressed_block(function) };
-        let pipeline = &*if keeps_blocks { pipeline.replace("simplifycfg", "no-op-function") } else { pipeline.into() };
+        let mut pipeline =
+            if keeps_blocks { pipeline.replace("simplifycfg", "no-op-function") } else { pipeline.into() };
+        if !pipeline.is_empty() && function.instruction_count() > CLEAN_UP_INSTRUCTIONS {
+            pipeline = QUADRATIC_PASSES.iter().fold(pipeline, |pipeline, (pass, other)| pipeline.replace(pass, other));
+        }
+        let pipeline = pipeline.as_str();
         // SAFETY: both are live.
         let parsed = pipeline.is_empty() || unsafe { octalias_run_passes(self, function, pipeline.into()) };
         assert!(parsed, "LLVM does not know the pipeline {pipeline}");
