@@ -5,8 +5,8 @@
 
 use smallvec::SmallVec;
 
-use crate::in_pass::euclid::{div_floor, gcd};
-use crate::{IntegerCoset, Interval, Lattice, Scalar};
+use crate::in_pass::euclid::{div_floor, gcd, times};
+use crate::{IntegerCoset, Interval, Lattice, Literal, Scalar};
 
 /// Variables with their coefficients.
 pub(crate) type Terms = SmallVec<[(usize, i128); 3]>;
@@ -24,11 +24,19 @@ pub(crate) type Terms = SmallVec<[(usize, i128); 3]>;
 /// pack.assume_in(&lo.sub(&hi), Interval::at_most(-1));
 /// assert_eq!(pack.bound(&middle.sub(&hi)).interval(), Interval::at_most(-1));
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Affine {
     pub(crate) terms: Terms,
     pub(crate) constant: Scalar,
     pub(crate) denominator: i128,
+}
+
+impl Clone for Affine {
+    /// `SmallVec::clone` would copy one term at a time.
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { terms: Terms::from_slice(&self.terms), ..*self }
+    }
 }
 
 impl Affine {
@@ -50,6 +58,13 @@ impl Affine {
     /// The variables with their coefficients, and the constant, unless the form has a denominator.
     pub fn as_sum(&self) -> Option<(&[(usize, i128)], Scalar)> {
         (self.denominator == 1).then_some((&self.terms, self.constant))
+    }
+
+    /// The literal and the offset, if the form is their sum and that offset has at most 64 bits.
+    #[inline]
+    pub(crate) fn as_copy(&self) -> Option<(Literal, i128)> {
+        let (&[only @ (_, 1 | -1)], constant) = self.as_sum()? else { return None };
+        Some((Literal::of_term(only), constant.as_point().filter(|offset| offset.unsigned_abs() <= 1 << 64)?))
     }
 
     /// The sum of the two values.
@@ -137,15 +152,17 @@ pub(crate) fn combine(
     let mut sum = Terms::new();
     for (terms, factor) in [(left, left_factor), (right, right_factor)] {
         for &(variable, coefficient) in terms {
-            let product = coefficient.checked_mul(factor)?;
-            match sum.binary_search_by_key(&variable, |term| term.0) {
-                Ok(index) => sum[index].1 = sum[index].1.checked_add(product)?,
-                Err(index) if index == sum.len() => sum.push((variable, product)),
-                Err(index) => sum.insert(index, (variable, product)),
+            let product = times(coefficient, factor)?;
+            match sum.iter().rposition(|term| term.0 <= variable) {
+                Some(index) if sum[index].0 == variable => sum[index].1 = sum[index].1.checked_add(product)?,
+                _ if sum.last().is_none_or(|last| last.0 < variable) => sum.push((variable, product)),
+                before => sum.insert(before.map_or(0, |index| index + 1), (variable, product)),
             }
         }
     }
-    sum.retain(|term| term.1 != 0);
+    if sum.iter().any(|term| term.1 == 0) {
+        sum.retain(|term| term.1 != 0);
+    }
     sum.iter().all(|term| term.1 != i128::MIN).then_some(sum)
 }
 

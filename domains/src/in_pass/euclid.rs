@@ -15,6 +15,15 @@ pub(crate) fn gcd(a: i128, b: i128) -> i128 {
     i128::try_from(a).unwrap_or(1 << 126)
 }
 
+/// A checked product.
+#[inline]
+pub(crate) fn times(a: i128, b: i128) -> Option<i128> {
+    match (i64::try_from(a), i64::try_from(b)) {
+        (Ok(a), Ok(b)) => Some(i128::from(a) * i128::from(b)),
+        _ => a.checked_mul(b),
+    }
+}
+
 /// The residue of `value` in `0..modulus`, for a positive modulus.
 #[inline]
 pub(crate) fn residue(value: i128, modulus: i128) -> i128 {

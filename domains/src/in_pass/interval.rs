@@ -4,12 +4,13 @@
 //! is rounded outwards: no operation wraps.
 
 use std::fmt;
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, Mul, Neg, Range, Sub};
 
 use crate::{Lattice, Thresholds};
 
 /// Stands for infinity as an upper bound, and its negation as a lower bound.
 const INFINITY: i128 = i128::MAX;
+const FINITE: Range<i128> = 1 - INFINITY..INFINITY;
 
 /// The integers between two bounds, each of which may be infinite.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -62,13 +63,13 @@ impl Interval {
     /// The least member, if there is one.
     #[inline]
     pub fn lo(self) -> Option<i128> {
-        (self.lo.abs() != INFINITY).then_some(self.lo)
+        FINITE.contains(&self.lo).then_some(self.lo)
     }
 
     /// The greatest member, if there is one.
     #[inline]
     pub fn hi(self) -> Option<i128> {
-        (self.hi.abs() != INFINITY).then_some(self.hi)
+        FINITE.contains(&self.hi).then_some(self.hi)
     }
 
     /// The only member, if there is just one.
@@ -141,7 +142,8 @@ impl Neg for Interval {
 
     #[inline]
     fn neg(self) -> Self {
-        Self { lo: -self.hi, hi: -self.lo }
+        // No bound is `i128::MIN`.
+        Self { lo: self.hi.wrapping_neg(), hi: self.lo.wrapping_neg() }
     }
 }
 
@@ -162,6 +164,10 @@ impl Mul for Interval {
             return Self::BOTTOM;
         }
         // Saturation keeps an infinite bound infinite, and makes zero times infinity zero.
+        if let Some(factor) = other.as_point() {
+            let (a, b) = (self.lo.saturating_mul(factor), self.hi.saturating_mul(factor));
+            return Self::new(a.min(b), a.max(b));
+        }
         let corners = [(self.lo, other.lo), (self.lo, other.hi), (self.hi, other.lo), (self.hi, other.hi)]
             .map(|(a, b)| a.saturating_mul(b));
         Self::new(corners.into_iter().fold(i128::MAX, i128::min), corners.into_iter().fold(i128::MIN, i128::max))

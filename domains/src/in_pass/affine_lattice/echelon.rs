@@ -4,7 +4,7 @@
 //! the entries above each pivot and the origin's lie in `0..pivot`, and the form is unique.
 //! A function that overflows returns `None`, and its operand must then be dropped.
 
-use crate::in_pass::euclid::div_floor;
+use crate::in_pass::euclid::{div_floor, times};
 
 /// The points `origin + k_1 * row_1 + ... + k_n * row_n` for all integers `k`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -57,7 +57,9 @@ impl Echelon {
     /// Adds a generator, and leaves `vector` zero.
     pub(super) fn insert(&mut self, vector: &mut [i128]) -> Option<()> {
         for i in 0..self.dimension {
-            eliminate(&mut self.row_mut(i)[i..], &mut vector[i..])?;
+            if vector[i] != 0 {
+                eliminate(&mut self.row_mut(i)[i..], &mut vector[i..])?;
+            }
         }
         Some(())
     }
@@ -73,8 +75,11 @@ impl Echelon {
         for i in 0..n {
             let (above, rest) = self.entries.split_at_mut(i * n);
             let (row, below) = rest.split_at_mut(n);
-            for other in above.chunks_exact_mut(n).chain(below.rchunks_exact_mut(n).take(1)) {
-                reduce_by(&mut other[i..], &row[i..])?;
+            if row[i] != 0 {
+                for other in above.chunks_exact_mut(n).filter(|other| other[i] != 0) {
+                    reduce_by(&mut other[i..], &row[i..])?;
+                }
+                reduce_by(&mut below[(n - 1 - i) * n + i..], &row[i..])?;
             }
         }
         Some(self)
@@ -84,7 +89,7 @@ impl Echelon {
 /// `target -= factor * row`.
 pub(super) fn subtract(target: &mut [i128], factor: i128, row: &[i128]) -> Option<()> {
     for (entry, &step) in target.iter_mut().zip(row).filter(|(_, step)| **step != 0) {
-        *entry = entry.checked_sub(factor.checked_mul(step)?)?;
+        *entry = entry.checked_sub(times(factor, step)?)?;
     }
     Some(())
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::echelon::{Echelon, subtract};
-use crate::in_pass::euclid::{gcd, residue};
+use crate::in_pass::euclid::{gcd, residue, times};
 
 /// The values `sum of coefficient * variable + constant + modulus * k`, for every integer `k`.
 ///
@@ -22,7 +22,7 @@ pub struct LatticeForm {
 pub(super) fn evaluate(terms: &[(usize, i128)], point: &[i128]) -> Option<i128> {
     terms.iter().try_fold(0i128, |sum, &(variable, coefficient)| match point[variable] {
         0 => Some(sum),
-        value => sum.checked_add(coefficient.checked_mul(value)?),
+        value => sum.checked_add(times(coefficient, value)?),
     })
 }
 
@@ -39,13 +39,21 @@ pub(super) fn describe(points: &Echelon, constraints: &mut Vec<LatticeForm>) -> 
         if is_free {
             continue;
         }
+        // A constant.
+        if (0..=column).all(|row| points.row(row)[column] == 0) {
+            let constant = points.origin()[column].checked_neg()?;
+            constraints.push(LatticeForm { terms: vec![(column, 1)], constant, modulus: 0 });
+            continue;
+        }
         let (mut rest, mut denominator) = (vec![0; n], 1i128);
         rest[column] = 1;
         for (row, numerator, divisor) in multiples.iter().filter(|(row, ..)| points.row(*row)[column] != 0) {
             let factor = divisor / gcd(*divisor, denominator);
-            denominator = denominator.checked_mul(factor)?;
-            for entry in &mut rest {
-                *entry = factor.checked_mul(*entry)?;
+            if factor != 1 {
+                denominator = denominator.checked_mul(factor)?;
+                for entry in &mut rest {
+                    *entry = factor.checked_mul(*entry)?;
+                }
             }
             subtract(&mut rest, points.row(*row)[column].checked_mul(denominator / divisor)?, numerator)?;
         }
@@ -72,7 +80,13 @@ fn constraint(coefficients: &[i128], modulus: i128, origin: &[i128]) -> Option<L
         _ if residue(value, modulus) > modulus / 2 => residue(value, modulus) - modulus,
         _ => residue(value, modulus),
     };
-    let terms: Vec<_> = coefficients.iter().map(|&c| small(c)).enumerate().filter(|&(_, c)| c != 0).collect();
+    let terms: Vec<_> = coefficients
+        .iter()
+        .enumerate()
+        .filter(|&(_, &c)| c != 0)
+        .map(|(x, &c)| (x, small(c)))
+        .filter(|term| term.1 != 0)
+        .collect();
     let constant = small(evaluate(&terms, origin)?.checked_neg()?);
     Some(LatticeForm { terms, constant, modulus })
 }

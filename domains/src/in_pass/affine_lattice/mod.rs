@@ -126,7 +126,16 @@ fn limit_modulus(modulus: i128) -> i128 {
 }
 
 fn values(points: &Echelon, terms: &[(usize, i128)]) -> Option<(i128, i128)> {
-    let modulus = points.generators().try_fold(0, |modulus, row| Some(gcd(modulus, evaluate(terms, row)?)))?;
+    // A row is zero ahead of its pivot, and most often the last one that counts settles the matter.
+    let (mut modulus, rows) = (0, terms.iter().map(|term| term.0 + 1).max().unwrap_or(0));
+    for row in (0..rows).rev().map(|i| points.row(i)) {
+        if terms.iter().any(|term| row[term.0] != 0) {
+            modulus = gcd(modulus, evaluate(terms, row)?);
+            if modulus == 1 {
+                return Some((1, 0));
+            }
+        }
+    }
     let value = evaluate(terms, points.origin())?;
     Some((modulus, if modulus == 0 { value } else { residue(value, modulus) }))
 }

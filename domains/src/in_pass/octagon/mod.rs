@@ -3,6 +3,7 @@
 //! Every entry is a valid bound at all times. When no pivot is pending, the matrix is also tightly closed, as far
 //! as its 32-bit entries can tell, and no bound rests on a value that a disequality excludes.
 
+mod bounds;
 mod closure;
 mod disequalities;
 mod entry;
@@ -22,7 +23,7 @@ use std::fmt;
 use self::disequalities::Flags;
 use self::entry::{Entries, INFINITE, Layout, decode, differences, encode};
 use self::simd::Simd;
-use crate::Literal;
+use crate::{Interval, Literal};
 
 /// Constraints `±x ± y <= c` and `x != ±y` over at most 32 integer variables.
 ///
@@ -85,6 +86,12 @@ impl PackedOctagon {
         decode(self.entry(a, b))
     }
 
+    /// The recorded bounds of `a - b`.
+    #[inline]
+    pub(crate) fn range(&self, a: Literal, b: Literal) -> Interval {
+        Interval::between(self.difference(b, a).map(|bound| -bound), self.difference(a, b))
+    }
+
     /// Records `a - b <= bound`.
     #[inline]
     pub fn assume_difference(&mut self, a: Literal, b: Literal, bound: i128) {
@@ -117,36 +124,6 @@ impl PackedOctagon {
             self.set_entry(other, x, INFINITE);
             self.set_flag(x, other, false);
         }
-    }
-
-    /// Shares bounds with a closed matrix, in both directions. `upper` has an exact bound for each literal,
-    /// where `i128::MAX` is none.
-    ///
-    /// Unary constraints are edges to an extra node for zero, so one pass each way leaves the matrix closed,
-    /// unless a disequality then trims a bound.
-    pub(crate) fn exchange_bounds(&mut self, upper: &mut [i128]) {
-        let sum = |a: i128, b: i128| if a == i128::MAX || b == i128::MAX { i128::MAX } else { a.saturating_add(b) };
-        let layout = Layout::of(&self.entries);
-        for a in 0..upper.len() {
-            for (b, &entry) in self.entries[layout.row(a)].iter().enumerate().filter(|&(_, &entry)| entry != INFINITE) {
-                if b == a ^ 1 {
-                    upper[a] = upper[a].min((entry >> 1).into());
-                } else {
-                    upper[a] = upper[a].min(sum(entry.into(), upper[b]));
-                    upper[b ^ 1] = upper[b ^ 1].min(sum(entry.into(), upper[a ^ 1]));
-                }
-            }
-        }
-        for a in 0..upper.len() {
-            for (b, entry) in self.entries[layout.row(a)].iter_mut().enumerate() {
-                let bound = sum(upper[a], upper[b ^ 1]);
-                if bound < (*entry).into() {
-                    *entry = encode(bound);
-                }
-            }
-        }
-        self.empty |= Literal::all(self.variables).any(|a| self.entry(a, a) < 0);
-        self.apply_disequalities();
     }
 
     #[inline]

@@ -3,6 +3,8 @@
 //! The new bound of `x ± y` is that of the sum or difference of their forms in the old state, where common terms
 //! cancel. That is exact for `x = ±y + c`, and keeps `x - y` in `x = y + z` to the range of `z`.
 
+use std::borrow::Cow;
+
 use smallvec::SmallVec;
 
 use super::Pack;
@@ -27,7 +29,8 @@ impl Pack {
             assert!(!assigns(&assignments[..index], *target), "variable {target} is assigned twice");
         }
         self.reduce();
-        if self.is_bottom() || assignments.is_empty() {
+        let is_kept = |(target, form): &(usize, Affine)| form.as_copy() == Some((Literal::plus(*target), 0));
+        if self.is_bottom() || assignments.iter().all(is_kept) {
             return;
         }
         let values: SmallVec<[Scalar; 4]> = assignments.iter().map(|(_, form)| self.bound(form)).collect();
@@ -46,15 +49,18 @@ impl Pack {
                 octagon.assume_distinct(a, b);
             }
         }
+        // Each component follows copies and constants exactly, so none has news for another.
+        let is_exact = |form: &Affine| form.is_constant() || form.as_copy().is_some();
+        if !self.is_bottom() && assignments.iter().all(|(_, form)| is_exact(form)) {
+            return self.complete_octagon();
+        }
         self.mark_unreduced();
         self.reduce();
     }
 
     fn new_differences(&self, assignments: &[(usize, Affine)]) -> Vec<Difference> {
-        let mut differences = Vec::new();
-        if self.octagon.is_none() {
-            return differences;
-        }
+        let Some(octagon) = &self.octagon else { return Vec::new() };
+        let mut differences = Vec::with_capacity(2 * assignments.len() * self.scalars.len());
         // A constant is related to other variables only through its scalar.
         let related = || assignments.iter().filter(|(_, form)| !form.is_constant());
         for (index, (target, form)) in related().enumerate() {
@@ -62,13 +68,23 @@ impl Pack {
             if self.keeps_nonzero(&form.terms, form.constant.interval()) {
                 differences.push(Difference { a, b: -a, range: Interval::TOP, nonzero: true });
             }
-            let mut relate = |variable: usize, other: &Affine| {
-                let both = [Literal::plus(variable), Literal::minus(variable)];
-                differences.extend(both.into_iter().filter_map(|b| self.new_difference(a, form, b, other)));
-            };
-            related().take(index).for_each(|(variable, other)| relate(*variable, other));
-            for variable in (0..self.scalars.len()).filter(|&variable| !assigns(assignments, variable)) {
-                relate(variable, &Affine::variable(variable));
+            let earlier = related().take(index).map(|(variable, other)| (*variable, Some(other)));
+            let kept = (0..self.scalars.len()).filter(|&variable| !assigns(assignments, variable));
+            let copy = form.as_copy();
+            for (variable, other) in earlier.chain(kept.map(|variable| (variable, None))) {
+                let [plus, minus] = [Literal::plus(variable), Literal::minus(variable)];
+                // Two copies take over an entry of the matrix. The scalars will add their share.
+                if let Some(((x, c), (y, d))) = copy.zip(other.map_or(Some((plus, 0)), Affine::as_copy)) {
+                    for (b, y, offset) in [(plus, y, c - d), (minus, -y, c + d)] {
+                        let nonzero = self.components.disequalities && offset == 0 && octagon.are_distinct(x, y);
+                        let range = octagon.range(x, y) + Interval::point(offset);
+                        differences.push(Difference { a, b, range, nonzero });
+                    }
+                } else {
+                    let other = other.map_or_else(|| Cow::Owned(Affine::variable(variable)), Cow::Borrowed);
+                    differences
+                        .extend([plus, minus].into_iter().filter_map(|b| self.new_difference(a, form, b, &other)));
+                }
             }
         }
         differences

@@ -66,9 +66,7 @@ impl Pack {
 
     fn pair_range(&self, a: Literal, b: Literal) -> Interval {
         let apart = self.literal_range(a) + self.literal_range(b);
-        self.octagon.as_ref().map_or(apart, |octagon| {
-            apart.meet(&Interval::between(octagon.difference(-a, b).map(|bound| -bound), octagon.difference(a, -b)))
-        })
+        self.octagon.as_ref().map_or(apart, |octagon| apart.meet(&octagon.range(a, -b)))
     }
 
     fn weighted_range(&self, terms: &[(usize, i128)]) -> Interval {

@@ -48,7 +48,7 @@ impl Components {
 /// pack.assume_nonzero(&left);
 /// assert_eq!(pack.scalar(0).interval().hi(), Some(i128::from(u64::MAX) - 4));
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pack {
     scalars: Box<[Scalar]>,
     octagon: Option<PackedOctagon>,

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::{Pack, Status};
 use crate::in_pass::affine::{combine, congruent};
 use crate::tuning::MAX_REDUCTION_ROUNDS;
-use crate::{Interval, Lattice, LatticeForm, Scalar};
+use crate::{Interval, Lattice, LatticeForm, Literal, Scalar};
 
 impl Pack {
     /// Lets each component tighten the others. Only the result of `widen` or `narrow` needs this.
@@ -45,12 +45,21 @@ impl Pack {
         reduced
     }
 
+    /// Reduces a pack in which the matrix only lacks what the scalars say.
+    pub(super) fn complete_octagon(&mut self) {
+        self.status = Status::Reduced;
+        if let Some(octagon) = &mut self.octagon {
+            octagon.adopt_bounds(upper_bounds(&self.scalars).as_flattened());
+            if !octagon.is_closed() || octagon.is_bottom() {
+                self.status = Status::Unreduced;
+            }
+        }
+        self.reduce();
+    }
+
     fn exchange_with_octagon(&mut self) {
         let Some(octagon) = &mut self.octagon else { return };
-        let mut upper = SmallVec::<[[i128; 2]; 8]>::new();
-        for range in self.scalars.iter().map(|scalar| scalar.interval()) {
-            upper.push([range.hi(), (-range).hi()].map(|bound| bound.unwrap_or(i128::MAX)));
-        }
+        let mut upper = upper_bounds(&self.scalars);
         octagon.close();
         octagon.exchange_bounds(upper.as_flattened_mut());
         if !octagon.is_closed() {
@@ -81,11 +90,10 @@ impl Pack {
         }
         for (a, b) in self.pairs() {
             // Two constants are no news: their scalars have told the lattice.
-            if self.scalars[a.variable()].as_point().is_none() {
-                let terms = [a.term(), b.term()];
-                if let Some(value) = self.sum_range(&terms).as_point() {
-                    self.tell_lattice(&terms, Scalar::point(value));
-                }
+            if self.scalars[a.variable()].as_point().is_none()
+                && let Some(value) = self.octagon.as_ref().and_then(|octagon| octagon.range(a, -b).as_point())
+            {
+                self.tell_lattice(&[a.term(), b.term()], Scalar::point(value));
             }
         }
         if let Some(lattice) = self.lattice.as_ref().filter(|_| !self.is_bottom()) {
@@ -102,10 +110,15 @@ impl Pack {
                 self.restrict(x, value);
             }
         }
-        for (a, b) in self.pairs().filter(|(a, b)| is_constrained[a.variable()] && is_constrained[b.variable()]) {
-            let terms = [a.term(), b.term()];
-            if let Some(value) = self.lattice_value(&terms) {
-                self.restrict_difference(a, -b, value.meet(&self.sum_range(&terms).into()).interval());
+        // Beside a constant, a sum says no more than the scalars do.
+        let varying = (0..self.scalars.len()).filter(|&x| is_constrained[x] && self.scalars[x].as_point().is_none());
+        let varying: SmallVec<[usize; 16]> = varying.filter(|_| self.octagon.is_some()).collect();
+        for (index, b) in varying.iter().map(|&x| Literal::plus(x)).enumerate() {
+            for a in varying[..index].iter().flat_map(|&x| [Literal::plus(x), Literal::minus(x)]) {
+                let terms = [a.term(), b.term()];
+                if let Some(value) = self.lattice_value(&terms) {
+                    self.restrict_difference(a, -b, value.meet(&self.sum_range(&terms).into()).interval());
+                }
             }
         }
         for equality in constraints.iter().filter(|form| form.modulus == 0 && form.terms.len() > 1) {
@@ -122,4 +135,10 @@ impl Pack {
         let (modulus, residue) = self.lattice.as_ref().filter(|_| !self.is_bottom())?.residue(terms);
         (modulus != 1).then(|| congruent(residue, modulus))
     }
+}
+
+/// Of each variable and of its negation.
+fn upper_bounds(scalars: &[Scalar]) -> SmallVec<[[i128; 2]; 12]> {
+    let ranges = scalars.iter().map(|scalar| scalar.interval());
+    ranges.map(|range| [range.hi().unwrap_or(i128::MAX), (-range).hi().unwrap_or(i128::MAX)]).collect()
 }

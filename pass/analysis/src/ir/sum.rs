@@ -7,10 +7,18 @@ use num_integer::Integer;
 use smallvec::{SmallVec, smallvec};
 
 /// `c1 * x1 + ... + cn * xn + constant`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Sum<X> {
     terms: SmallVec<[(X, i64); 4]>,
     pub constant: i128,
+}
+
+impl<X: Copy> Clone for Sum<X> {
+    /// `SmallVec::clone` would copy one term at a time.
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { terms: SmallVec::from_slice(&self.terms), constant: self.constant }
+    }
 }
 
 impl<X: Copy + Ord> Sum<X> {
@@ -60,12 +68,16 @@ impl<X: Copy + Ord> Sum<X> {
     }
 
     pub fn offset(&self, by: i128) -> Option<Self> {
-        Some(Self { terms: self.terms.clone(), constant: self.constant.checked_add(by)? })
+        Some(Self { constant: self.constant.checked_add(by)?, ..self.clone() })
     }
 
     /// The expression without its term in `x`.
     pub fn without(&self, x: X) -> Self {
-        Self { terms: self.terms.iter().copied().filter(|term| term.0 != x).collect(), constant: self.constant }
+        let mut rest = self.clone();
+        if let Some(index) = rest.terms.iter().position(|term| term.0 == x) {
+            rest.terms.remove(index);
+        }
+        rest
     }
 
     /// The same expression over other variables. No two may get the same one.
@@ -127,6 +139,7 @@ pub(crate) fn times(value: i128, factor: i64) -> Option<i128> {
     match factor {
         1 => Some(value),
         -1 => value.checked_neg(),
+        _ if let Ok(small) = i64::try_from(value) => Some(i128::from(small) * i128::from(factor)),
         _ => value.checked_mul(factor.into()),
     }
 }

@@ -75,7 +75,7 @@ impl Context<'_, '_> {
     }
 
     pub fn satisfies(&self, (sum, within): &Row) -> bool {
-        (*within * Interval::point(UNIT)).contains(self.simplex.estimate(sum))
+        self.simplex.is_within(sum, *within)
     }
 
     pub fn breaks(&self, cases: &Cases) -> bool {

@@ -30,7 +30,8 @@ struct Column {
     reasons: [Reasons; 2],
     /// For a non-basic variable, its value.
     value: i128,
-    basic: bool,
+    /// For a basic variable, the index of its row.
+    row: Option<u32>,
 }
 
 /// `denominator * basic = sum`, over non-basic variables.
@@ -52,7 +53,7 @@ pub(super) struct Simplex {
 
 impl Simplex {
     pub fn variable(&mut self) -> Var {
-        self.columns.push(Column { bounds: Interval::TOP, reasons: [0; 2], value: 0, basic: false })
+        self.columns.push(Column { bounds: Interval::TOP, reasons: [0; 2], value: 0, row: None })
     }
 
     /// Bounds on a sum that follow from those of its variables, and what they depend on.
@@ -70,6 +71,9 @@ impl Simplex {
 
     /// Requires a sum to lie in an interval.
     pub fn constrain(&mut self, sum: &Sum<Var>, within: Interval, reasons: Reasons) {
+        if let (&[(x, 1)], 0, false) = (sum.terms(), sum.constant, within.is_bottom()) {
+            return self.tighten(x, within, reasons);
+        }
         let mut within = within - Interval::point(sum.constant);
         let mut sum = sum.clone();
         sum.constant = 0;
@@ -133,6 +137,15 @@ impl Simplex {
         self.conflict
     }
 
+    /// Whether the current solution has a sum in an interval. It steers the search, and proves nothing.
+    pub fn is_within(&self, sum: &Sum<Var>, within: Interval) -> bool {
+        let whole = sum.terms().iter().try_fold(sum.constant, |total, &(x, c)| match self.row(x) {
+            Some(row) if row.denominator != 1 => None,
+            row => total.checked_add(times(row.map_or(self.columns[x].value, |row| row.numerator), c)?),
+        });
+        whole.map_or_else(|| (within * Interval::point(UNIT)).contains(self.estimate(sum)), |it| within.contains(it))
+    }
+
     /// The value of a sum in the current solution, in multiples of [`UNIT`]. It steers the search, and proves nothing.
     pub fn estimate(&self, sum: &Sum<Var>) -> i128 {
         let value = |x: Var| match self.row(x) {
@@ -162,7 +175,7 @@ impl Simplex {
     }
 
     fn row(&self, x: Var) -> Option<&Row> {
-        self.columns[x].basic.then(|| self.rows.iter().find(|row| row.basic == x))?
+        self.columns[x].row.map(|index| &self.rows[index as usize])
     }
 
     /// The value of a sum over non-basic variables.
@@ -173,8 +186,10 @@ impl Simplex {
     /// The bound that a row breaks, and whether it is the lower one.
     fn breach(&self, row: &Row) -> Option<(i128, bool)> {
         let bounds = self.columns[row.basic].bounds;
-        let scaled =
-            |bound: i128| if row.denominator == 1 { bound } else { bound.saturating_mul(row.denominator.into()) };
+        if row.denominator == 1 && bounds.contains(row.numerator) {
+            return None;
+        }
+        let scaled = |bound: i128| times(bound, row.denominator).unwrap_or(bound.signum() * i128::MAX);
         let low = bounds.lo().filter(|&lo| row.numerator < scaled(lo)).map(|lo| (lo, true));
         low.or_else(|| bounds.hi().filter(|&hi| row.numerator > scaled(hi)).map(|hi| (hi, false)))
     }
@@ -188,7 +203,7 @@ impl Simplex {
     fn insert(&mut self, basic: Var, denominator: i64, sum: Sum<Var>) {
         match self.value(&sum) {
             Some(numerator) => {
-                self.columns[basic].basic = true;
+                self.columns[basic].row = Some(self.rows.len() as u32);
                 self.rows.push(Row { basic, denominator, sum, numerator });
             }
             None => self.release(basic),
@@ -198,7 +213,17 @@ impl Simplex {
     /// Cuts a variable loose from the row that it had.
     fn release(&mut self, x: Var) {
         let column = &mut self.columns[x];
-        (column.basic, column.value) = (false, nearest(column.bounds, 0));
+        column.value = nearest(column.bounds, 0);
+    }
+
+    /// Takes out a row, whose variable is then not basic.
+    fn remove(&mut self, index: usize) -> Row {
+        let row = self.rows.swap_remove(index);
+        if let Some(moved) = self.rows.get(index) {
+            self.columns[moved.basic].row = Some(index as u32);
+        }
+        self.columns[row.basic].row = None;
+        row
     }
 
     fn tighten(&mut self, x: Var, within: Interval, reasons: Reasons) {
@@ -217,33 +242,39 @@ impl Simplex {
             }
         }
         column.bounds = bounds;
-        if !column.basic && !bounds.contains(column.value) {
+        if column.row.is_none() && !bounds.contains(column.value) {
             column.value = nearest(bounds, column.value);
-            self.rewrite_rows_with(x, |row| Some((row.denominator, row.sum.clone())));
+            self.rewrite_rows_with(x, |_| Some(()));
         }
     }
 
     /// Swaps `entering` with the basic variable of a row, which comes to rest at `target`.
     fn pivot(&mut self, index: usize, entering: Var, target: i128) {
-        let Row { basic: leaving, denominator, sum, .. } = self.rows.swap_remove(index);
-        (self.columns[leaving].basic, self.columns[leaving].value) = (false, target);
+        let Row { basic: leaving, denominator, sum, .. } = self.remove(index);
+        self.columns[leaving].value = target;
         let c = sum.coefficient(entering);
         let Some(sum) = sum.without(entering).combine(-c.signum(), &Sum::variable(leaving), denominator * c.signum())
         else {
             return;
         };
         let solved = Row { basic: entering, denominator: c.abs(), sum, numerator: 0 };
-        self.rewrite_rows_with(entering, |row| substitute(row.denominator, &row.sum, &solved));
+        self.rewrite_rows_with(entering, |row| {
+            (row.denominator, row.sum) = substitute(row.denominator, &row.sum, &solved)?;
+            Some(())
+        });
         self.insert(entering, solved.denominator, solved.sum);
     }
 
-    fn rewrite_rows_with(&mut self, x: Var, rewrite: impl Fn(&Row) -> Option<(i64, Sum<Var>)>) {
+    /// Rewrites the rows that have `x`, and finds their values again.
+    fn rewrite_rows_with(&mut self, x: Var, rewrite: impl Fn(&mut Row) -> Option<()>) {
         for index in (0..self.rows.len()).rev() {
             if self.rows[index].sum.coefficient(x) != 0 {
-                let row = self.rows.swap_remove(index);
-                match rewrite(&row) {
-                    Some((denominator, sum)) => self.insert(row.basic, denominator, sum),
-                    None => self.release(row.basic),
+                match rewrite(&mut self.rows[index]).and_then(|()| self.value(&self.rows[index].sum)) {
+                    Some(numerator) => self.rows[index].numerator = numerator,
+                    None => {
+                        let row = self.remove(index);
+                        self.release(row.basic);
+                    }
                 }
             }
         }

@@ -126,7 +126,7 @@ impl Compiler<'_, '_> {
             Some(input) => (x, self.copy(phi, input, from, analysis.is_defined(phi, to))),
             None => (x, Scalar::TOP.into()),
         };
-        let step = Step { conditions, assignments: phis.iter().map(assign).collect() };
+        let step = Step::new(conditions, phis.iter().map(assign).collect());
         (!step.conditions.is_empty() || !step.assignments.is_empty()).then_some(step)
     }
 
@@ -140,7 +140,7 @@ impl Compiler<'_, '_> {
         for &bit in &analysis.function.blocks[block].assumptions {
             let tests = analysis.guards.conjuncts(analysis.function, &analysis.cfg, bit, true);
             let conditions = self.conditions(&tests, block, true);
-            choices.extend((!conditions.is_empty()).then(|| vec![Step { conditions, ..Step::default() }]));
+            choices.extend((!conditions.is_empty()).then(|| vec![Step::new(conditions, Vec::new())]));
         }
         choices
     }
@@ -149,7 +149,7 @@ impl Compiler<'_, '_> {
     fn definition(&mut self, x: usize, value: Value, at: Block) -> Vec<Step> {
         let analysis = self.translator.analysis;
         let (reading, defined) = (analysis.reading(value), analysis.is_defined(value, at));
-        let step = |conditions, formula| Step { conditions, assignments: vec![(x, formula)] };
+        let step = |conditions, formula| Step::new(conditions, vec![(x, formula)]);
         match self.translator.lineariser(at).shape(value, reading, defined) {
             NonLinear::Choice(bit, [a, b]) => [(a, true), (b, false)]
                 .map(|(arm, holds)| {

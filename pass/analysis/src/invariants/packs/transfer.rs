@@ -1,5 +1,6 @@
 //! What the blocks and edges of a loop do to one pack.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use octalias_domains::{Affine, Interval, Lattice, Pack, Thresholds};
@@ -13,10 +14,17 @@ use crate::tuning::THRESHOLD_STEPS;
 pub(super) type Condition = (Formula, RelationKind);
 
 /// Conditions to assume, then a parallel assignment to variables.
-#[derive(Default)]
 pub(super) struct Step {
     pub conditions: Vec<Condition>,
     pub assignments: Vec<(usize, Formula)>,
+    /// The last state that it was applied to, and the result. Much of a loop is the same from one pass to the next.
+    last: RefCell<Option<(Rc<Pack>, Rc<Pack>)>>,
+}
+
+impl Step {
+    pub fn new(conditions: Vec<Condition>, assignments: Vec<(usize, Formula)>) -> Self {
+        Self { conditions, assignments, last: RefCell::default() }
+    }
 }
 
 pub(super) struct Transfer {
@@ -36,7 +44,11 @@ pub(super) struct Transfer {
 }
 
 impl Transfer {
-    fn apply(&self, step: &Step, mut state: Pack) -> Pack {
+    fn apply(&self, step: &Step, before: Rc<Pack>) -> Rc<Pack> {
+        if let Some((_, after)) = step.last.borrow().as_ref().filter(|last| last.0 == before) {
+            return after.clone();
+        }
+        let mut state = Pack::clone(&before);
         assume(&mut state, &step.conditions);
         if !step.assignments.is_empty() && !state.is_bottom() {
             let forms: Vec<_> =
@@ -44,7 +56,9 @@ impl Transfer {
             state.assign(&forms);
             step.assignments.iter().for_each(|assignment| self.confine(&mut state, assignment.0));
         }
-        state
+        let after = Rc::new(state);
+        step.last.replace(Some((before, after.clone())));
+        after
     }
 
     fn confine(&self, state: &mut Pack, x: usize) {
@@ -63,15 +77,15 @@ impl Flow for Transfer {
 
     fn along(&self, from: Block, to: Block, state: Rc<Pack>) -> Rc<Pack> {
         match self.edges.get(&(from, to)) {
-            Some(step) => Rc::new(self.apply(step, Rc::unwrap_or_clone(state))),
+            Some(step) => self.apply(step, state),
             None => state,
         }
     }
 
     fn through(&self, block: Block, state: Rc<Pack>) -> Rc<Pack> {
         self.blocks.get(&block).into_iter().flatten().fold(state, |state, choice| {
-            let outcomes = choice.iter().map(|step| self.apply(step, Pack::clone(&state)));
-            outcomes.reduce(|a, b| a.join(&b)).map_or(state, Rc::new)
+            let outcomes = choice.iter().map(|step| self.apply(step, state.clone()));
+            outcomes.reduce(|a, b| Rc::new(a.join(&b))).unwrap_or(state)
         })
     }
 
