@@ -68,6 +68,19 @@ struct Aliases {
   BatchAAResults withinIteration, acrossIterations;
   Domains domains;
   bool isBlind;
+  // Many writes are compared with one load in a row.
+  LoadInst *load = nullptr;
+  MemoryLocation read = {};
+  const Value *base = nullptr;
+  DenseMap<const Value *, const Value *> objects = DenseMap<const Value *, const Value *>();
+
+  // The object behind a pointer if it is a distinct one, such as a local variable; otherwise null.
+  const Value *identify(const Value *pointer) {
+    auto [known, isNew] = objects.try_emplace(pointer);
+    if (const Value *object = isNew ? getUnderlyingObject(pointer) : nullptr; object && isIdentifiedObject(object))
+      known->second = object;
+    return known->second;
+  }
 };
 
 // The bytes that an instruction reads or writes; for a copy, its source or its destination.
@@ -178,10 +191,21 @@ void octalias_drop_aliases(Aliases *aliases) { delete aliases; }
 bool octalias_may_change(Aliases *aliases, Instruction *write, LoadInst *load, BasicBlock *fixedIn) {
   if (!write->mayWriteToMemory())
     return false;
+  if (aliases->isBlind)
+    return true;
+  // This is the first thing that LLVM would try, and is the answer to most questions.
+  if (auto *store = dyn_cast<StoreInst>(write); store && store->isSimple())
+    if (const Value *written = aliases->identify(store->getPointerOperand()))
+      if (const Value *read = aliases->identify(load->getPointerOperand()); read && read != written)
+        return false;
+  if (std::exchange(aliases->load, load) != load) {
+    aliases->read = aliases->domains.narrow(MemoryLocation::get(load));
+    aliases->base = withoutConstantOffsets(load->getPointerOperand(), load->getDataLayout());
+  }
   // A pointer that is computed again later, in a loop, may come with facts about one iteration: `assume(i != j)`.
-  auto *base = dyn_cast<Instruction>(withoutConstantOffsets(load->getPointerOperand(), load->getDataLayout()));
+  auto *base = dyn_cast<Instruction>(aliases->base);
   BatchAAResults &results = base && base->getParent() != fixedIn ? aliases->acrossIterations : aliases->withinIteration;
-  return aliases->isBlind || isModSet(results.getModRefInfo(write, aliases->domains.narrow(MemoryLocation::get(load))));
+  return isModSet(results.getModRefInfo(write, aliases->read));
 }
 
 bool octalias_is_safe_to_load(Host *host, LoadInst *load, Instruction *at) {

@@ -132,9 +132,10 @@ impl Function {
 
     /// The values of reachable blocks, each after its operands and after the values of the blocks that dominate it.
     pub(crate) fn schedule(&self, cfg: &Cfg) -> Vec<Value> {
-        let mut of_block: SecondaryMap<Block, Vec<Value>> = SecondaryMap::new();
+        let mut of_block: SecondaryMap<Block, SmallVec<[Value; 8]>> = SecondaryMap::with_capacity(self.blocks.len());
         self.values.iter().for_each(|(value, data)| of_block[data.block].push(value));
         let mut placed: SecondaryMap<Value, bool> = SecondaryMap::new();
+        placed.resize(self.values.len());
         let (mut order, mut stack) = (Vec::with_capacity(self.values.len()), Vec::new());
         for &block in cfg.order() {
             stack.extend(of_block[block].iter().rev());
@@ -158,6 +159,7 @@ impl Function {
 pub(crate) struct Aliases(SecondaryMap<Value, Option<Value>>);
 
 impl Aliases {
+    #[inline]
     pub fn find(&mut self, value: Value) -> Value {
         let mut root = value;
         while let Some(next) = self.0[root] {
@@ -184,10 +186,18 @@ impl Aliases {
     /// Replaces a merge that chooses only between itself and one other value (Braun et al., *Simple and Efficient
     /// Construction of Static Single Assignment Form*). Tells whether it did.
     pub fn collapse(&mut self, merge: Value, op: &Op) -> bool {
-        let Some(alternatives) = op.alternatives().filter(|_| !self.is_replaced(merge)) else { return false };
-        let mut others = alternatives.into_iter().map(|value| self.find(value)).filter(|&value| value != merge);
-        let only = others.next().filter(|&first| others.all(|other| other == first));
+        let only = match *op {
+            _ if self.is_replaced(merge) => None,
+            Op::Phi(ref inputs) => self.only_other(merge, inputs.iter().map(|input| input.1)),
+            Op::Select(_, a, b) => self.only_other(merge, [a, b].into_iter()),
+            _ => None,
+        };
         only.inspect(|&only| self.replace(merge, only)).is_some()
+    }
+
+    fn only_other(&mut self, merge: Value, alternatives: impl Iterator<Item = Value>) -> Option<Value> {
+        let mut others = alternatives.map(|value| self.find(value)).filter(|&value| value != merge);
+        others.next().filter(|&first| others.all(|other| other == first))
     }
 }
 

@@ -114,14 +114,15 @@ pub enum Op {
 
 impl Op {
     /// The values that this one is computed from. A phi has none: it takes its value on an edge.
+    #[inline]
     pub fn operands(&self) -> SmallVec<[Value; 3]> {
         match *self {
-            Op::Const(_) | Op::Opaque(_) | Op::Phi(_) => smallvec![],
-            Op::Cast(_, _, a) | Op::Lookup(_, a) => smallvec![a],
+            Op::Const(_) | Op::Opaque(_) | Op::Phi(_) => SmallVec::new(),
+            Op::Cast(_, _, a) | Op::Lookup(_, a) => SmallVec::from_buf_and_len([a; 3], 1),
             Op::Binary(_, _, a, b) | Op::Offset(_, a, b) | Op::Compare(_, _, a, b) | Op::Overflows(_, _, a, b) => {
-                smallvec![a, b]
+                SmallVec::from_buf_and_len([a, b, b], 2)
             }
-            Op::Select(c, a, b) => smallvec![c, a, b],
+            Op::Select(c, a, b) => SmallVec::from_buf([c, a, b]),
         }
     }
 }

@@ -3,6 +3,7 @@
 
 use octalias_domains::Lattice;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::Signedness::Unsigned;
 use super::cfg::Cfg;
@@ -20,10 +21,11 @@ pub(crate) fn simplify(body: &mut Body, cfg: &Cfg, aliases: &mut Aliases) {
     if !cfg.loops().all(|l| cfg.is_natural(l)) {
         collapse_webs(&body.ir, cfg, &schedule, aliases);
     }
-    // Only a phi that collapses can change something that the sweep has passed.
-    let mut again = true;
-    while std::mem::take(&mut again) {
-        let mut available: FxHashMap<(Expression, u8), Vec<Value>> = FxHashMap::default();
+    let phis: Vec<Value> = schedule.iter().copied().filter(|&it| matches!(body.ir.values[it].op, Op::Phi(_))).collect();
+    let mut available: FxHashMap<(Expression, u8), SmallVec<[Value; 4]>> = FxHashMap::default();
+    available.reserve(schedule.len());
+    collapse_phis(&body.ir, &phis, aliases);
+    loop {
         for &value in &schedule {
             if aliases.is_replaced(value) {
                 continue;
@@ -32,7 +34,6 @@ pub(crate) fn simplify(body: &mut Body, cfg: &Cfg, aliases: &mut Aliases) {
             ir.values[value].op.map_inputs(|input| aliases.find(input));
             let origin = body.origins.get(&value).copied();
             if aliases.collapse(value, &ir.values[value].op) {
-                again = true;
                 continue;
             }
             if let Some(operand) = identity(ir, value).filter(|_| origin.is_none()) {
@@ -50,8 +51,19 @@ pub(crate) fn simplify(body: &mut Body, cfg: &Cfg, aliases: &mut Aliases) {
                 None => equal.push(value),
             }
         }
+        // Only a phi that collapses can change something that the sweep has passed.
+        if !collapse_phis(&body.ir, &phis, aliases) {
+            break;
+        }
+        available.clear();
     }
     body.substitute(aliases);
+}
+
+/// Replaces the phis that merge one value, until there is none. Says whether there was any.
+fn collapse_phis(ir: &Function, phis: &[Value], aliases: &mut Aliases) -> bool {
+    let mut sweep = || phis.iter().filter(|&&phi| aliases.collapse(phi, &ir.values[phi].op)).count() > 0;
+    std::iter::from_fn(|| sweep().then_some(())).count() > 0
 }
 
 /// Replaces the phis that only pass one value round among themselves, as they do in a loop with several entries.

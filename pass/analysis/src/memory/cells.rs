@@ -11,6 +11,7 @@
 
 use std::collections::BTreeSet;
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Assumptions;
@@ -43,10 +44,16 @@ impl Forwarded {
 
 pub fn forward_loads(body: &mut Body, cfg: &Cfg, assumptions: Assumptions) -> Forwarded {
     let mut done = Forwarded::default();
+    let mut earlier: Option<Vec<Address>> = None;
     for _ in 0..FORWARDING_ROUNDS {
         let history = History::new(body, cfg, assumptions);
-        let found = Found { shared: shared_places(body, &history), ..Found::default() };
-        let mut pass = Forwarding { body, cfg, assumptions, history, found, fuel: 0, done: &mut done };
+        // Questions to the host are dear, so it is asked again only of the objects whose accesses have moved.
+        let moved = earlier.take().map(|earlier| moved_roots(&earlier, &history, &mut done.aliases));
+        if matches!(assumptions, Assumptions::Host(_)) {
+            earlier = Some(addresses(body).map(|address| Address::new(address, &history)).collect());
+        }
+        let found = Found { shared: shared_places(body, &history), moved, ..Found::default() };
+        let mut pass = Forwarding { body, cfg, assumptions, history, found, current: 0, fuel: 0, done: &mut done };
         let mut changed = false;
         for &block in cfg.order() {
             for index in 0..pass.body.events[block].len() {
@@ -75,15 +82,41 @@ pub fn forward_loads(body: &mut Body, cfg: &Cfg, assumptions: Assumptions) -> Fo
     done
 }
 
+/// Of the loads and the stores.
+fn addresses(body: &Body) -> impl Iterator<Item = Value> {
+    body.all_events().filter_map(|(_, event)| match *event {
+        Event::Load { address, .. } | Event::Store { address, .. } => Some(address),
+        _ => None,
+    })
+}
+
 /// The places, as a base and a displacement, that more than one load or store goes to.
 fn shared_places(body: &Body, history: &History) -> FxHashSet<(Value, i128)> {
-    let places = body.all_events().filter_map(|(_, event)| match *event {
-        Event::Load { address, .. } | Event::Store { address, .. } => Some(history.places.of(address)),
-        _ => None,
-    });
     let mut seen = FxHashSet::default();
-    places.map(|place| (place.base, place.displacement)).filter(|&place| !seen.insert(place)).collect()
+    addresses(body).map(|address| history.places.based(address)).filter(|&place| !seen.insert(place)).collect()
 }
+
+/// An address as one round saw it.
+struct Address {
+    value: Value,
+    root: Value,
+    based: (Value, i128),
+}
+
+impl Address {
+    fn new(value: Value, history: &History) -> Self {
+        Self { value, root: history.places.root(value), based: history.places.based(value) }
+    }
+}
+
+/// The present roots of the addresses that have changed since an earlier round.
+fn moved_roots(earlier: &[Address], history: &History, aliases: &mut Aliases) -> FxHashSet<Value> {
+    let now = earlier.iter().map(|then| (then, Address::new(aliases.find(then.value), history)));
+    now.filter(|(then, now)| (then.root, then.based) != (now.root, now.based)).map(|(_, now)| now.root).collect()
+}
+
+/// The number of a cell among those of one round.
+type CellId = u32;
 
 /// A definition, and the index of the first event after it.
 type Site = (usize, Definition);
@@ -100,13 +133,20 @@ enum Arms {
 #[derive(Default)]
 struct Found {
     shared: FxHashSet<(Value, i128)>,
-    /// The last definition of a cell in a block.
-    last: FxHashMap<(Key, Block), Option<Site>>,
+    /// The only roots whose loads are worth a search, if not all are.
+    moved: Option<FxHashSet<Value>>,
+    cells: FxHashMap<Key, CellId>,
+    /// The searches of arms so far, and the last of them that came to each block.
+    searches: u32,
+    seen: SecondaryMap<Block, u32>,
+    /// The last definition of a cell in a block, as an index into `sites`. Most blocks have none.
+    last: FxHashMap<(CellId, Block), Option<u32>>,
+    sites: Vec<Site>,
     /// The blocks that need a phi, since they are on arms that have definitions.
-    merging: FxHashSet<(Key, Block)>,
+    merging: FxHashSet<(CellId, Block)>,
     /// What cells hold where blocks start, and after their definitions.
-    entering: FxHashMap<(Key, Block), Value>,
-    defined: FxHashMap<(Key, Block, usize), Value>,
+    entering: FxHashMap<(CellId, Block), Value>,
+    defined: FxHashMap<(CellId, Block, usize), Value>,
     /// New loads, and the index of the event that each goes before.
     ghosts: Vec<(Block, usize, Event)>,
 }
@@ -117,7 +157,8 @@ struct Forwarding<'a> {
     assumptions: Assumptions<'a>,
     history: History<'a>,
     found: Found,
-    /// What is left for the current load.
+    /// The cell of the current load, and what is left for its search.
+    current: CellId,
     fuel: usize,
     done: &'a mut Forwarded,
 }
@@ -135,9 +176,14 @@ impl Forwarding<'_> {
             Assumptions::Host(_) if cell.probe.is_none() => LOAD_SEARCH,
             // All that the only load of a place can gain is to be the same in each iteration of a loop.
             Assumptions::Host(_) if !self.is_shared(&cell) && self.cfg.innermost(block).is_none() => return None,
+            Assumptions::Host(_) if self.found.moved.as_ref().is_some_and(|it| !it.contains(&cell.place.root)) => {
+                return None;
+            }
             Assumptions::Host(_) => HOST_LOAD_SEARCH,
             Assumptions::InBounds(_) => LOAD_SEARCH,
         };
+        let next = self.found.cells.len() as CellId;
+        self.current = *self.found.cells.entry(cell.key()).or_insert(next);
         let value = match self.scan(&cell, block, index) {
             Some((_, Definition::Clobbered | Definition::Undefined)) => return None,
             Some((_, Definition::Fresh)) => {
@@ -184,7 +230,7 @@ impl Forwarding<'_> {
 
     /// What the cell holds where `block` starts. If that is not known, `first`, a load in the block, names it.
     fn entering(&mut self, cell: &Cell, block: Block, first: Option<Value>) -> Value {
-        let key = (cell.key(), block);
+        let key = (self.current, block);
         if let Some(&value) = self.found.entering.get(&key) {
             return value;
         }
@@ -217,13 +263,17 @@ impl Forwarding<'_> {
 
     /// Follows each path into `block` back to a definition, or to the end of `above`.
     fn arms(&mut self, cell: &Cell, block: Block, above: Option<Block>) -> Arms {
-        let (mut stack, mut seen, mut arms) = (vec![block], FxHashSet::from_iter([block]), Arms::Nothing);
+        let (mut stack, mut seen, mut arms) = (vec![block], Vec::new(), Arms::Nothing);
+        self.found.searches += 1;
+        let search = self.found.searches;
+        self.found.seen[block] = search;
         while let Some(next) = stack.pop() {
+            seen.push(next);
             // All the arms of a string have been followed before, and no ghost may stand for it.
             if self.fuel == 0 && !cell.is_string {
                 return Arms::Clobber;
             }
-            if self.found.entering.contains_key(&(cell.key(), next)) {
+            if self.found.entering.contains_key(&(self.current, next)) {
                 arms = Arms::Definitions;
                 continue;
             }
@@ -234,25 +284,32 @@ impl Forwarding<'_> {
                     Some(_) => arms = Arms::Definitions,
                     None => {}
                 }
-                if matches!(last, None | Some(Definition::UnlessHit(..))) && seen.insert(from) {
+                if matches!(last, None | Some(Definition::UnlessHit(..)))
+                    && std::mem::replace(&mut self.found.seen[from], search) != search
+                {
                     stack.push(from);
                 }
             }
         }
         if arms == Arms::Definitions {
-            self.found.merging.extend(seen.into_iter().map(|block| (cell.key(), block)));
+            self.found.merging.extend(seen.into_iter().map(|block| (self.current, block)));
         }
         arms
     }
 
     fn last(&mut self, cell: &Cell, block: Block) -> Option<Site> {
-        if let Some(&known) = self.found.last.get(&(cell.key(), block)) {
+        if self.body.events[block].is_empty() && self.body.ir.values[cell.place.base].block != block && self.fuel > 1 {
+            self.fuel -= 1;
+            return None;
+        }
+        if let Some(&known) = self.found.last.get(&(self.current, block)) {
             self.fuel = self.fuel.saturating_sub(1);
-            return known;
+            return known.map(|index| self.found.sites[index as usize]);
         }
         let site = self.scan(cell, block, self.body.events[block].len());
         if self.fuel > 0 {
-            self.found.last.insert((cell.key(), block), site);
+            self.found.last.insert((self.current, block), site.map(|_| self.found.sites.len() as u32));
+            self.found.sites.extend(site);
         }
         site
     }
@@ -280,7 +337,7 @@ impl Forwarding<'_> {
 
     /// The value that a definition in `block` gives the cell.
     fn realise(&mut self, cell: &Cell, block: Block, (after, definition): Site) -> Value {
-        let key = (cell.key(), block, after);
+        let key = (self.current, block, after);
         if let Some(&value) = self.found.defined.get(&key) {
             return value;
         }

@@ -179,15 +179,16 @@ impl<'a> History<'a> {
     /// What the event at an index of a block leaves in the cell, unless it leaves the cell alone.
     pub fn effect(&self, body: &Body, cell: &Cell, block: Block, index: usize) -> Option<Definition> {
         let event = &body.events[block][index];
+        let starts_at = |address: Value| self.places.based(address) == (cell.place.base, cell.place.displacement);
         match *event {
             Event::Measure { scan: Scan::Partial, .. } | Event::Check { .. } | Event::Leak(_) | Event::Return(_) => {
                 None
             }
-            Event::Load { .. } | Event::Measure { .. } => self.loaded(body, cell, event).map(Definition::Value),
+            Event::Load { address, .. } | Event::Measure { address, .. } => {
+                starts_at(address).then(|| self.loaded(body, cell, event))?.map(Definition::Value)
+            }
             Event::Store { address, value, .. }
-                if !cell.is_string
-                    && body.ir.values[value].width == cell.width
-                    && cell.starts_at(&self.places.of(address)) =>
+                if !cell.is_string && body.ir.values[value].width == cell.width && starts_at(address) =>
             {
                 Some(Definition::Value(value))
             }
@@ -202,14 +203,14 @@ impl<'a> History<'a> {
         }
     }
 
-    /// What an earlier load found, if that can stand for the cell.
+    /// What an earlier load from its address found, if that can stand for the cell.
     fn loaded(&self, body: &Body, cell: &Cell, event: &Event) -> Option<Value> {
         let (read, result) = self.read_by(body, event)?;
         let is_ghost = matches!(event, Event::Load { probe: Some(Probe { is_ghost: true, .. }), .. });
         // A load that promises a range yields poison outside it, so it cannot stand for one that promises less.
         let promise = |cell: &Cell| cell.probe.map(|probe| probe.1);
         let is_alike = if is_ghost { read.probe == cell.probe } else { promise(&read) == promise(cell) };
-        let is_same = cell.starts_at(&read.place) && (read.width, read.is_string) == (cell.width, cell.is_string);
+        let is_same = (read.width, read.is_string) == (cell.width, cell.is_string);
         // A ghost in a region has its invariant, also where the address turns out to be of something else.
         (is_same && is_alike && read.region.is_none_or(|region| cell.region == Some(region))).then_some(result)
     }
@@ -228,10 +229,10 @@ impl<'a> History<'a> {
             write.zip(cell.probe).is_none_or(|(write, (load, _))| host.may_write(write, load, fixed_in))
         };
         let is_beside = |address: Value, size: i128| {
-            let place = self.places.of(address);
-            place.base == cell.place.base
+            let (base, displacement) = self.places.based(address);
+            base == cell.place.base
+                && !(1 - size..cell.size()).contains(&(displacement - cell.place.displacement))
                 && !self.places.may_wrap(address)
-                && !place.overlaps(Some(size), &cell.place, cell.size())
         };
         let is_out_of_reach = |address: Value| {
             let root = cell.place.root;

@@ -3,8 +3,9 @@
 //! The *root* of a pointer is the value that it is an offset of on every path: an object, a pointer from elsewhere, or
 //! a merge of different roots. A root dominates its pointers, so two pointers with one root are in one object.
 
+use cranelift_entity::SecondaryMap;
 use octalias_domains::{Interval, Lattice, Scalar};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use crate::ir::Signedness::Signed;
 use crate::ir::edit::Aliases;
@@ -60,7 +61,9 @@ impl Place {
 }
 
 pub(crate) struct Places {
-    places: FxHashMap<Value, Place>,
+    /// Of the pointers that are not their own root, and the index of each.
+    places: Vec<Place>,
+    indices: SecondaryMap<Value, Option<u32>>,
     /// The roots with a pointer whose arithmetic may wrap around the address space.
     wrapping: FxHashSet<Value>,
 }
@@ -82,8 +85,10 @@ impl Places {
             _ => None,
         };
         let mut roots = trace(ir, schedule, |_| false);
-        let mut members = trace(ir, schedule, |pointer| member(pointer).is_some() || record(pointer).is_some());
-        let mut places = Self { places: FxHashMap::default(), wrapping: FxHashSet::default() };
+        let is_part = |pointer: Value| member(pointer).is_some() || record(pointer).is_some();
+        let has_parts = body.origins.keys().copied().any(is_part);
+        let mut members = has_parts.then(|| trace(ir, schedule, is_part));
+        let mut places = Self { places: Vec::new(), indices: SecondaryMap::new(), wrapping: FxHashSet::default() };
         for &value in schedule {
             let mut place = match ir.values[value].op {
                 Op::Offset(flags, base, bytes) => {
@@ -100,19 +105,20 @@ impl Places {
                     place
                 }
                 _ if roots.is_replaced(value) => {
-                    let Place { member, flexible, .. } = places.of(members.find(value));
+                    let Place { member, flexible, .. } = places.of(members.as_mut().unwrap_or(&mut roots).find(value));
                     let (root, offset) = (roots.find(value), places.residues(ir, value, roots.find(value)));
                     Place { root, offset: offset.unwrap_or(Scalar::TOP), member, flexible, ..Place::root(value) }
                 }
                 _ => continue,
             };
-            if let Some((bytes, flexible)) = member(value) {
+            if let Some((bytes, flexible)) = has_parts.then(|| member(value)).flatten() {
                 place.offset = place.offsets();
                 (place.member, place.flexible) = (place.offset.interval() + bytes, flexible);
-            } else if record(value).zip(place.flexible).is_some_and(|(size, element)| size > element) {
+            } else if place.flexible.is_some_and(|element| record(value) > Some(element)) {
                 (place.member, place.flexible) = (Interval::TOP, None);
             }
-            places.places.insert(value, place);
+            places.indices[value] = Some(places.places.len() as u32);
+            places.places.push(place);
         }
         places
     }
@@ -121,7 +127,7 @@ impl Places {
     fn residues(&self, ir: &Function, merge: Value, root: Value) -> Option<Scalar> {
         let (mut starts, mut steps) = (Scalar::BOTTOM, Scalar::point(0));
         for input in ir.values[merge].op.alternatives()? {
-            if input == root || self.places.contains_key(&input) {
+            if input == root || self.get(input).is_some() {
                 starts = starts.join(&self.of(input).offset);
             } else {
                 let offsets = ir.offsets_from(merge, input)?;
@@ -131,12 +137,24 @@ impl Places {
         (!starts.is_bottom()).then(|| Scalar::new(Interval::TOP, (starts + steps).congruence()))
     }
 
-    pub fn of(&self, pointer: Value) -> Place {
-        self.places.get(&pointer).copied().unwrap_or_else(|| Place::root(pointer))
+    #[inline]
+    fn get(&self, pointer: Value) -> Option<&Place> {
+        self.indices[pointer].map(|index| &self.places[index as usize])
     }
 
+    pub fn of(&self, pointer: Value) -> Place {
+        self.get(pointer).copied().unwrap_or_else(|| Place::root(pointer))
+    }
+
+    #[inline]
     pub fn root(&self, pointer: Value) -> Value {
-        self.places.get(&pointer).map_or(pointer, |place| place.root)
+        self.get(pointer).map_or(pointer, |place| place.root)
+    }
+
+    /// The base of a pointer, and its displacement.
+    #[inline]
+    pub fn based(&self, pointer: Value) -> (Value, i128) {
+        self.get(pointer).map_or((pointer, 0), |place| (place.base, place.displacement))
     }
 
     pub fn may_wrap(&self, pointer: Value) -> bool {
