@@ -60,6 +60,18 @@ pub const NARROWING_STEPS: usize = 2;
 /// How many ways through selects are kept apart, so that `x + (x < 50 ? 2 : -3)` is as good as a branch.
 pub const ACCELERATED_PATHS: usize = 4;
 
+// Simulation
+
+/// The operations that are run in search of an execution: before a question goes to the solver, and before a comparison
+/// is looked up in the invariants.
+pub const SIMULATION_STEPS: usize = 16_000;
+pub const COMPARISON_STEPS: usize = 4_000;
+/// How many times in a row a branch that takes the longer way is repaired.
+pub const SIMULATION_PATIENCE: u32 = 4;
+/// How many ways back from a condition are tried for an opaque value, and how long each may be.
+pub const REPAIR_ATTEMPTS: usize = 4;
+pub const REPAIR_DEPTH: usize = 24;
+
 // The decision procedure
 
 /// How many of the nearest guards are suspected of making a block unreachable.

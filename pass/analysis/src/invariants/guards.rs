@@ -124,7 +124,8 @@ impl Guards {
     }
 }
 
-fn branch_tests(function: &Function, from: Block, to: Block) -> Tests {
+/// What an edge says of the value that its source tests.
+pub(crate) fn branch_tests(function: &Function, from: Block, to: Block) -> Tests {
     match function.blocks[from].terminator {
         Terminator::Branch(bit, then, otherwise) if then != otherwise => smallvec![Test::Bit(bit, to == then)],
         Terminator::Switch { value, ref cases, default } if to == default => {

@@ -2,12 +2,14 @@
 //!
 //! The dominating conditions (`guards`), a range for each value (`ranges`), values as linear expressions (`linear`),
 //! and for the phis of each loop a few packs in octagons with disequalities (`packs`). These call on each other lazily.
+//! What does not hold is shown by `simulation`.
 
 pub(crate) mod bloom;
 pub(crate) mod guards;
 pub(crate) mod linear;
 mod packs;
 pub(crate) mod ranges;
+mod simulation;
 mod usage;
 
 use std::cell::{Cell, RefCell};
@@ -21,6 +23,7 @@ pub use self::linear::Recurrence;
 use self::linear::{Progression, Tails};
 use self::packs::Packs;
 use self::ranges::Sweep;
+use self::simulation::Simulation;
 use self::usage::Usage;
 use crate::config::{Config, Limits};
 use crate::ir::cfg::{Cfg, Loop};
@@ -41,6 +44,7 @@ pub struct Invariants<'f> {
     pub(crate) strides: RefCell<FxHashMap<Value, Option<Interval>>>,
     pub(crate) geometric: RefCell<FxHashMap<(Value, bool), Option<Tails>>>,
     pub(crate) packs: Packs,
+    simulation: RefCell<Option<Simulation>>,
     statistics: Cell<Statistics>,
 }
 
@@ -63,6 +67,7 @@ impl<'f> Invariants<'f> {
             strides: RefCell::default(),
             geometric: RefCell::default(),
             packs: Packs::default(),
+            simulation: RefCell::default(),
             statistics: Cell::default(),
         }
     }

@@ -1,7 +1,11 @@
 //! Facts as data, so that a change can list the ones that it rests on, and verify mode can check them at run time.
 
+use smallvec::smallvec;
+
 use super::{Analysis, Answer, When};
+use crate::invariants::guards::{Test, branch_tests};
 use crate::ir::{Access, Block, Constraint, Value};
+use crate::tuning::SIMULATION_STEPS;
 
 #[derive(Clone, Debug)]
 pub enum Fact {
@@ -30,6 +34,16 @@ impl From<Fact> for Claim {
 }
 
 impl Analysis<'_> {
+    /// Whether simulation finds an execution in which a fact is false. That costs far less than failing to prove it.
+    pub fn is_disproved(&self, fact: &Fact) -> bool {
+        let (at, tests) = match *fact {
+            Fact::NeverTaken { from, to } => (from, branch_tests(self.function, from, to)),
+            Fact::Bit { bit, at, is } => (at, smallvec![Test::Bit(bit, !is)]),
+            Fact::Holds { .. } | Fact::Disjoint { .. } => return false,
+        };
+        self.finds_execution(at, &tests, SIMULATION_STEPS)
+    }
+
     pub fn check(&self, Claim { given, fact }: &Claim) -> Answer {
         self.assuming(given, |analysis| match *fact {
             Fact::NeverTaken { from, to } => analysis.never_fails(from, to),

@@ -14,7 +14,7 @@ use fastrand::Rng;
 use octalias_analysis::ir::Signedness::{Signed, Unsigned};
 use octalias_analysis::ir::cfg::{Cfg, Loop};
 use octalias_analysis::ir::{Access, Block, Function, Op, Value};
-use octalias_analysis::{Analysis, Config, Constraint, Effort, RelationKind, Sum, Term, When};
+use octalias_analysis::{Analysis, Config, Constraint, Effort, Fact, RelationKind, Sum, Term, When};
 
 use crate::generate::Program;
 use crate::interpret::Visit;
@@ -122,6 +122,11 @@ impl<'a> Case<'a> {
         self.check(!reached || !self.analysis.unreachable(from).is_proved(), || format!("{from} unreachable"));
         for to in self.visits(from).filter_map(|visit| visit.next).collect::<BTreeSet<_>>() {
             self.check(!self.analysis.never_fails(from, to).is_proved(), || format!("{from} never goes to {to}"));
+        }
+        for &to in self.analysis.cfg().successors(from) {
+            let is_taken = self.analysis.is_disproved(&Fact::NeverTaken { from, to });
+            let agree = !is_taken || !self.analysis.never_taken(from, to).is_proved();
+            self.check(agree, || format!("{from} never goes to {to}, or else that simulation has seen it do so"));
         }
     }
 

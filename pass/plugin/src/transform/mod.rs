@@ -132,6 +132,9 @@ impl Facts<'_> {
 
     /// Asks about a fact, and claims it if it is proved. `analysis` may be that of the function behind its callers.
     pub fn prove(&self, analysis: &Analysis, fact: Fact) -> Answer {
+        if analysis.is_disproved(&fact) {
+            return Answer::Unknown;
+        }
         let claim = fact.into();
         let answer = analysis.check(&claim);
         if answer.is_proved() {

@@ -70,7 +70,10 @@ impl Lineariser<'_, '_> {
 
     /// Turns a form congruent to `value` into an equal one, which at worst is the value as a term.
     pub(super) fn settle(&self, value: Value, form: &Form, reading: Signedness) -> Form {
-        form.fit(reading, self.width(value)).unwrap_or_else(|| self.term(value, reading))
+        form.fit(reading, self.width(value)).unwrap_or_else(|| {
+            self.was_stopped.set(true);
+            self.term(value, reading)
+        })
     }
 
     pub(super) fn term(&self, value: Value, reading: Signedness) -> Form {
@@ -145,6 +148,7 @@ impl Lineariser<'_, '_> {
             Op::Binary(BinaryOp::Xor, _, a, b) => {
                 let mask = self.constant(b, Signed).filter(|mask| mask & (mask + 1) == 0)?;
                 let covered = mask == -1 || self.word(a).range(Unsigned).leq(&Interval::new(0, mask));
+                self.was_stopped.update(|before| before || !covered);
                 Form::constant(mask).add_scaled(&covered.then(|| self.form(a, reading, defined))?, -1)
             }
             Op::Offset(flags, base, offset) => {
@@ -172,7 +176,8 @@ impl Lineariser<'_, '_> {
                 let Some(reading) = promised(kept(flags), reading, self.width(a), std::slice::from_ref(&form)) else {
                     return Some(form);
                 };
-                Some(self.clamp(self.settle(a, &form, reading), reading.range(width)))
+                let form = self.settle(a, &form, reading);
+                Some(self.clamp(form, reading.range(width)))
             }
             _ => None,
         }

@@ -12,6 +12,8 @@ mod recurrence;
 mod relation;
 mod stride;
 
+use std::cell::Cell;
+
 use octalias_domains::{Interval, Lattice};
 
 pub(crate) use self::form::{Form, window};
@@ -29,15 +31,32 @@ use crate::ir::{Block, Signedness, Sum, Term, Value, Word};
 pub(crate) struct Lineariser<'a, 'f> {
     analysis: &'a Invariants<'f>,
     at: Block,
-    /// A loop whose invariants are being computed, so that the ranges of its values cannot draw on them.
-    open: Option<Loop>,
+    ranges: Ranges,
+    /// Whether tighter ranges might have let an expansion go further.
+    was_stopped: Cell<bool>,
     /// How many more operations the current expansion may look through.
     fuel: u32,
     /// Bounds on sums that only flags or guards gave, and that the ranges of their terms do not imply.
     pub facts: Vec<(Sum<Term>, Interval)>,
 }
 
+/// What the ranges of values may draw on.
+#[derive(Clone, Copy)]
+enum Ranges {
+    Invariants,
+    /// Not on the invariants of this loop, which are being computed.
+    Outside(Loop),
+    Sweep,
+}
+
 impl<'f> Invariants<'f> {
+    /// A sum that is congruent to `value` whenever `at` runs. It takes invariants only to rule out a wrap.
+    fn congruent_sum(&self, value: Value, reading: Signedness, at: Block) -> Sum<Term> {
+        let mut cheap = Lineariser { ranges: Ranges::Sweep, ..self.lineariser(at) };
+        let sum = cheap.modular(value, reading, false).sum;
+        if cheap.was_stopped.get() { self.lineariser(at).modular(value, reading, false).sum } else { sum }
+    }
+
     /// The linear expression that `value` equals whenever `at` runs and it is not poison.
     pub fn expand(&self, value: Value, reading: Signedness, at: Block) -> Sum<Term> {
         self.lineariser(at).exact(value, reading, true).sum
@@ -62,14 +81,19 @@ impl<'f> Invariants<'f> {
 
     /// A lineariser that asks for no invariant of the `open` loop, or of those inside it.
     pub(crate) fn lineariser_within(&self, open: Option<Loop>, at: Block) -> Lineariser<'_, 'f> {
-        Lineariser { analysis: self, at, open, fuel: 0, facts: Vec::new() }
+        let ranges = open.map_or(Ranges::Invariants, Ranges::Outside);
+        Lineariser { analysis: self, at, ranges, was_stopped: Cell::new(false), fuel: 0, facts: Vec::new() }
     }
 }
 
 impl Lineariser<'_, '_> {
     pub fn word(&self, value: Value) -> Word {
         let analysis = self.analysis;
-        let Some(l) = self.open else { return analysis.range(value, self.at) };
+        let l = match self.ranges {
+            Ranges::Invariants => return analysis.range(value, self.at),
+            Ranges::Outside(l) => l,
+            Ranges::Sweep => return analysis.swept(value, self.at),
+        };
         let swept = analysis.swept(value, self.at);
         let before = analysis.cfg.idom(analysis.cfg.header(l)).filter(|&entry| analysis.is_available(value, entry));
         before.map(|entry| analysis.range(value, entry).meet(&swept)).filter(|w| !w.is_bottom()).unwrap_or(swept)

@@ -25,7 +25,15 @@ pub(crate) struct Progression {
 impl Invariants<'_> {
     /// The closed form of a phi, whether or not it is poison.
     pub fn recurrence(&self, phi: Value) -> Option<Recurrence> {
-        self.progression(phi, false).map(|progression| progression.recurrence)
+        let l = self.cfg.natural_loop_at(self.function.values[phi].block)?;
+        let (start, reading) = (self.input(phi, self.cfg.only_entry(l)?)?, self.reading(phi));
+        let step_from = |latch: Block| {
+            let step = self.congruent_sum(self.input(phi, latch)?, reading, latch).minus(&Sum::of(phi, reading))?;
+            step.terms().iter().all(|term| self.is_invariant(term.0, l)).then_some(step)
+        };
+        let mut steps = self.cfg.latches(l).map(step_from);
+        let step = steps.next()??;
+        steps.all(|other| other.as_ref() == Some(&step)).then_some(Recurrence { of: l, start, step })
     }
 
     /// The closed form of a phi. If it is `defined`, so was each earlier value of it, since a sum passes poison on.

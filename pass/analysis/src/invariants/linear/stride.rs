@@ -79,8 +79,8 @@ impl Invariants<'_> {
     fn excess(&self, value: Value, at: Block, (phi, l): (Value, Loop), fuel: &mut u32) -> Option<Interval> {
         *fuel = fuel.checked_sub(1)?;
         let width = self.function.values[phi].width;
-        let sum = self.lineariser(at).modular(value, self.reading(phi), false).sum;
-        let (mut total, mut carrier) = (Interval::point(sum.constant), None);
+        let sum = self.congruent_sum(value, self.reading(phi), at);
+        let (mut amounts, mut carrier) = (Vec::new(), None);
         for &(term, c) in sum.terms() {
             let Term::Value(x, reading) = term else { return None };
             let data = &self.function.values[x];
@@ -102,8 +102,10 @@ impl Invariants<'_> {
             });
             let carried = carried.map(|carried| carried + inner.map_or(Interval::ZERO, |inner| inner.1));
             carrier = carrier.or(carried);
-            total = total + carried.unwrap_or_else(|| self.range(x, at).range(reading) * Interval::point(c.into()));
+            amounts.extend(carried.is_none().then_some((x, reading, c)));
         }
-        carrier.map(|_| total)
+        let add =
+            |total, (x, reading, c): (_, _, i64)| total + self.range(x, at).range(reading) * Interval::point(c.into());
+        Some(amounts.into_iter().fold(carrier? + Interval::point(sum.constant), add))
     }
 }

@@ -9,9 +9,10 @@ use octalias_domains::Lattice;
 pub(crate) use self::sweep::Sweep;
 use self::transfer::{evaluate, permitted, refine};
 use super::Invariants;
+use super::guards::Test;
 use crate::ir::Signedness::Unsigned;
 use crate::ir::{Block, Op, Value, Word};
-use crate::tuning::{RANGE_DEPTH, RANGE_GUARDS, RANGE_PHI_INPUTS, SMALL_LOOP_BLOCKS};
+use crate::tuning::{COMPARISON_STEPS, RANGE_DEPTH, RANGE_GUARDS, RANGE_PHI_INPUTS, SMALL_LOOP_BLOCKS};
 
 impl Invariants<'_> {
     /// A set, never empty, that holds the bits of `value` whenever `at` runs.
@@ -23,8 +24,10 @@ impl Invariants<'_> {
     pub fn decide(&self, bit: Value, at: Block) -> Option<bool> {
         // The invariants of a large loop cost more than a comparison that nobody has singled out is worth.
         let is_cheap = self.cfg.enclosing(at).all(|l| self.cfg.blocks(l).len() <= SMALL_LOOP_BLOCKS);
-        let word = if is_cheap { self.range(bit, at) } else { self.swept(bit, at) };
-        word.range(Unsigned).as_point().map(|bits| bits != 0)
+        let known = |word: Word| word.range(Unsigned).as_point().map(|bits| bits != 0);
+        let varies =
+            || [false, true].iter().all(|&is| self.finds_execution(at, &[Test::Bit(bit, is)], COMPARISON_STEPS));
+        known(self.swept(bit, at)).or_else(|| (is_cheap && !varies()).then(|| known(self.range(bit, at)))?)
     }
 
     /// As [`Self::range`], without the invariants of loops.

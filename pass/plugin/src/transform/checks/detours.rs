@@ -47,7 +47,10 @@ impl Client for Detours {
 
     fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Edge> {
         let ends = |edge: &Edge| (facts.lowered.last_block(edge.from), facts.lowered.first_block(edge.to));
-        let is_dead = |analysis: &Analysis, edge: &Edge| analysis.never_taken(ends(edge).0, ends(edge).1).is_proved();
+        let is_dead = |analysis: &Analysis, edge: &Edge| {
+            let (from, to) = ends(edge);
+            !analysis.is_disproved(&Fact::NeverTaken { from, to }) && analysis.never_taken(from, to).is_proved()
+        };
         let mut dead = self.reserved.clone();
         // Each proof takes for granted that the other edges were not taken before, so one failure voids them all.
         while let count @ 1.. = dead.len() {
