@@ -64,8 +64,8 @@ pub const ACCELERATED_PATHS: usize = 4;
 
 /// The operations that are run in search of an execution: before a question goes to the solver, and before a comparison
 /// is looked up in the invariants.
-pub const SIMULATION_STEPS: usize = 16_000;
-pub const COMPARISON_STEPS: usize = 4_000;
+pub const SIMULATION_STEPS: usize = 4_000;
+pub const COMPARISON_STEPS: usize = 1_000;
 /// How many times in a row a branch that takes the longer way is repaired.
 pub const SIMULATION_PATIENCE: u32 = 4;
 /// How many ways back from a condition are tried for an opaque value, and how long each may be.

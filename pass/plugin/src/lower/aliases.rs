@@ -9,16 +9,16 @@ use octalias_analysis::ir::program::{Body, Content, Event, Label};
 use octalias_analysis::ir::{Block, Value};
 use octalias_analysis::memory::{self, Assumptions, HostAliases, Locals, Summary};
 
-use super::{Lowered, Summaries};
+use super::{Lowered, Summaries, Tables};
 use crate::llvm::{self, Aliases, Function, Host, Opcode};
 
 /// Gives loads the values that they are known to find. The events are used up.
-pub fn forward_loads(host: Host, function: Function, lowered: &mut Lowered) {
+pub fn forward_loads(host: Host, function: Function, lowered: &mut Lowered, tables: &Tables) {
     if !lowered.events.values().flatten().any(|event| matches!(event, Event::Load { .. })) {
         return;
     }
     let mut body = lowered.take_body(function);
-    let answers = Answers::new(host, function, lowered);
+    let answers = Answers::new(host, function, lowered, tables);
     let cfg = Cfg::new(&body.ir);
     let mut forwarded = memory::forward_loads(&mut body, &cfg, Assumptions::Host(&answers));
     drop(answers);
@@ -35,9 +35,16 @@ pub fn forward_loads(host: Host, function: Function, lowered: &mut Lowered) {
 }
 
 /// Narrows the loads from local arrays to what is stored there. Says whether there were any.
-pub fn bound_contents(host: Host, function: Function, lowered: &Lowered, body: &mut Body, config: Config) -> bool {
+pub fn bound_contents(
+    host: Host,
+    function: Function,
+    lowered: &Lowered,
+    body: &mut Body,
+    tables: &Tables,
+    config: Config,
+) -> bool {
     let cfg = Cfg::new(&body.ir);
-    memory::bound_contents(body, &cfg, &Answers::new(host, function, lowered), config)
+    memory::bound_contents(body, &cfg, &Answers::new(host, function, lowered, tables), config)
 }
 
 struct Answers<'a> {
@@ -46,12 +53,13 @@ struct Answers<'a> {
     /// Its IR has moved to the body.
     lowered: &'a Lowered,
     aliases: OnceCell<Aliases>,
-    summaries: Summaries,
+    summaries: &'a Summaries,
 }
 
 impl<'a> Answers<'a> {
-    fn new(host: Host, function: Function, lowered: &'a Lowered) -> Self {
-        Self { host, function, lowered, aliases: OnceCell::new(), summaries: Summaries::for_pass(host) }
+    fn new(host: Host, function: Function, lowered: &'a Lowered, tables: &'a Tables) -> Self {
+        let summaries = tables.summaries.get_or_init(|| Summaries::for_pass(host));
+        Self { host, function, lowered, aliases: OnceCell::new(), summaries }
     }
 }
 

@@ -92,7 +92,7 @@ pub fn lower(host: Host, function: llvm::Function, tables: &mut Tables, purpose:
         let mut lowered = builder::Lowerer::new(host, function, tables, purpose).run();
         if purpose == Purpose::Optimise {
             sealed::narrow_loads(host, function, &mut lowered, config);
-            aliases::forward_loads(host, function, &mut lowered);
+            aliases::forward_loads(host, function, &mut lowered, tables);
             outcomes::bound_results(host, function, &mut lowered, tables, config);
         }
         float::bound_conversions(host, function, &mut lowered, config);
@@ -121,11 +121,12 @@ pub fn lower_under(
         let mut body = lowered.take_body(function);
         match premise {
             Premise::NotEntered(ends) => body.end_at(&Vec::from_iter(ends.iter().map(|&end| lowered.first_block(end)))),
-            Premise::Initialised(config) if aliases::bound_contents(host, function, &lowered, &mut body, config) => {}
+            Premise::Initialised(config)
+                if aliases::bound_contents(host, function, &lowered, &mut body, tables, config) => {}
             Premise::Initialised(_) => return None,
         }
         (lowered.ir, lowered.origins, lowered.events) = (body.ir, body.origins, body.events);
-        aliases::forward_loads(host, function, &mut lowered);
+        aliases::forward_loads(host, function, &mut lowered, tables);
         Some(lowered.ir)
     })
 }

@@ -13,7 +13,7 @@ use super::{Purpose, Tables};
 use crate::llvm::{Function, Host, Opcode, Reference, Value};
 use crate::tuning::{SUMMARY_DEPTH, SUMMARY_INSTRUCTIONS};
 
-/// Bodies are read when first asked for. None may change while this lives.
+/// Bodies are read when first asked for. Optimising one later leaves its summary true.
 pub struct Summaries {
     host: Host,
     /// Whether the body of a callee can be taken for the one that runs.

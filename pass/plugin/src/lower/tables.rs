@@ -1,5 +1,6 @@
 //! Loads from constant data. The data is read as bytes, whatever its type, since rustc gives it none.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use num_integer::Integer;
@@ -8,8 +9,8 @@ use octalias_analysis::ir::{BinaryOp, Flags, Op, Value, Word};
 use octalias_domains::{Lattice, Scalar, TableSummary};
 use rustc_hash::FxHashMap;
 
-use super::Callee;
 use super::builder::Lowerer;
+use super::{Callee, Summaries};
 use crate::llvm::{self, DataLayout, Opcode};
 use crate::tuning::TABLE_ENTRIES;
 
@@ -27,6 +28,7 @@ pub struct View {
 pub struct Tables {
     views: FxHashMap<View, Option<TableSummary>>,
     pub(super) callees: FxHashMap<llvm::Function, Option<Rc<Callee>>>,
+    pub(super) summaries: OnceCell<Summaries>,
     pub(super) outcomes: FxHashMap<llvm::Function, Option<Outcome>>,
 }
 

@@ -2,6 +2,7 @@
 
 use octalias_domains::{Interval, Lattice};
 
+use super::{Lineariser, Ranges};
 use crate::invariants::Invariants;
 use crate::invariants::guards::Test;
 use crate::invariants::ranges::transfer::oriented;
@@ -13,19 +14,26 @@ use crate::tuning::{MAX_STRIDE, RANGE_GUARDS, STRIDE_MERGES};
 impl Invariants<'_> {
     /// Bounds on what each iteration adds to a phi of the header of `l`, modulo 2^width.
     pub(crate) fn stride(&self, phi: Value, l: Loop) -> Option<Interval> {
-        let find = || {
-            let mut fuel = STRIDE_MERGES;
-            let mut strides =
-                self.cfg.latches(l).map(|latch| self.excess(self.input(phi, latch)?, latch, (phi, l), &mut fuel));
-            let stride = strides.try_fold(Interval::BOTTOM, |all, one| Some(all.join(&one?)))?;
-            stride.leq(&Interval::new(-MAX_STRIDE, MAX_STRIDE)).then_some(stride)
-        };
+        let find = || self.find_stride(phi, l, Ranges::Invariants);
         let known = self.strides.borrow().get(&phi).copied();
         known.unwrap_or_else(|| {
             let found = find();
             self.strides.borrow_mut().insert(phi, found);
             found
         })
+    }
+
+    /// As [`Self::stride`], with no invariant for the amounts, and so with no loop inside that adds to the phi.
+    pub(crate) fn plain_stride(&self, phi: Value, l: Loop) -> Option<Interval> {
+        self.find_stride(phi, l, Ranges::Sweep)
+    }
+
+    fn find_stride(&self, phi: Value, l: Loop, ranges: Ranges) -> Option<Interval> {
+        let mut fuel = STRIDE_MERGES;
+        let mut strides =
+            self.cfg.latches(l).map(|latch| self.excess(self.input(phi, latch)?, latch, (phi, l, ranges), &mut fuel));
+        let stride = strides.try_fold(Interval::BOTTOM, |all, one| Some(all.join(&one?)))?;
+        stride.leq(&Interval::new(-MAX_STRIDE, MAX_STRIDE)).then_some(stride)
     }
 
     /// Whether each iteration adds a positive constant to a phi of a header, and knows that all the values that it
@@ -65,18 +73,19 @@ impl Invariants<'_> {
     /// Bounds on what a phi gains in one run of its loop, which has a plain counter to limit its iterations.
     fn travel(&self, phi: Value, l: Loop) -> Option<Interval> {
         let header = self.cfg.header(l);
-        self.as_phi_of(self.term(phi), header)?;
+        let stride = self.stride(self.as_phi_of(self.term(phi), header)?, l)?;
         let iterations = |counter: Value| {
             let step = self.progression(counter, false).filter(|found| found.exact)?.recurrence.step.as_constant()?;
             let range = self.range(counter, header).range(self.reading(counter));
             (range.hi()? - range.lo()?).checked_div(step.abs())
         };
         let most = self.phis(header).filter(|&counter| self.usage.steers(counter)).filter_map(iterations).min()?;
-        Some(self.stride(phi, l)? * Interval::new(0, most))
+        Some(stride * Interval::new(0, most))
     }
 
     /// Bounds on `value - phi` when `at` runs.
-    fn excess(&self, value: Value, at: Block, (phi, l): (Value, Loop), fuel: &mut u32) -> Option<Interval> {
+    fn excess(&self, value: Value, at: Block, of: (Value, Loop, Ranges), fuel: &mut u32) -> Option<Interval> {
+        let (phi, l, ranges) = of;
         *fuel = fuel.checked_sub(1)?;
         let width = self.function.values[phi].width;
         let sum = self.congruent_sum(value, self.reading(phi), at);
@@ -85,12 +94,14 @@ impl Invariants<'_> {
             let Term::Value(x, reading) = term else { return None };
             let data = &self.function.values[x];
             let inner = self.cfg.natural_loop_at(data.block).filter(|&inner| self.cfg.parent(inner) == Some(l));
-            let inner = inner.and_then(|inner| Some((self.cfg.only_entry(inner)?, self.travel(x, inner)?)));
+            let inner = inner.filter(|_| matches!((ranges, &data.op), (Ranges::Invariants, Op::Phi(_))));
             let inputs = match data.op {
                 _ if c != 1 || data.width < width || carrier.is_some() || !self.cfg.contains(l, data.block) => None,
                 _ if x == phi => Some(Vec::new()),
                 Op::Phi(ref inputs) if self.cfg.headed_by(data.block).is_none() => Some(inputs.clone()),
-                Op::Phi(_) if let Some((entry, _)) = inner => self.input(x, entry).map(|start| vec![(entry, start)]),
+                Op::Phi(_) if let Some(entry) = inner.and_then(|inner| self.cfg.only_entry(inner)) => {
+                    self.input(x, entry).map(|start| vec![(entry, start)])
+                }
                 Op::Select(_, a, b) => Some(vec![(data.block, a), (data.block, b)]),
                 _ => None,
             };
@@ -98,14 +109,16 @@ impl Invariants<'_> {
             let carried = inputs.and_then(|inputs| {
                 let mut live = inputs.into_iter().filter(|input| self.cfg.is_reachable(input.0));
                 let none = if x == phi { Interval::ZERO } else { Interval::BOTTOM };
-                live.try_fold(none, |all, (from, input)| Some(all.join(&self.excess(input, from, (phi, l), fuel)?)))
+                live.try_fold(none, |all, (from, input)| Some(all.join(&self.excess(input, from, of, fuel)?)))
             });
-            let carried = carried.map(|carried| carried + inner.map_or(Interval::ZERO, |inner| inner.1));
+            let carried = carried
+                .and_then(|carried| Some(carried + inner.map_or(Some(Interval::ZERO), |it| self.travel(x, it))?));
             carrier = carrier.or(carried);
             amounts.extend(carried.is_none().then_some((x, reading, c)));
         }
+        let lineariser = Lineariser { ranges, ..self.lineariser(at) };
         let add =
-            |total, (x, reading, c): (_, _, i64)| total + self.range(x, at).range(reading) * Interval::point(c.into());
+            |total, (x, reading, c): (_, _, i64)| total + lineariser.word(x).range(reading) * Interval::point(c.into());
         Some(amounts.into_iter().fold(carrier? + Interval::point(sum.constant), add))
     }
 }

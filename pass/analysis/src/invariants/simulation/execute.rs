@@ -2,7 +2,6 @@
 
 use cranelift_entity::EntityRef;
 use octalias_domains::{Interval, Lattice, Scalar};
-use smallvec::SmallVec;
 
 use super::Search;
 use crate::invariants::guards::Test;
@@ -94,13 +93,16 @@ impl Search<'_, '_> {
 
     pub fn enter(&mut self, from: Block, to: Block) {
         let analysis = self.analysis;
-        let mut inputs = SmallVec::<[(Value, Register); 16]>::new();
+        let mut inputs = std::mem::take(&mut self.run.inputs);
         for phi in analysis.phis(to) {
-            inputs.extend(analysis.input(phi, from).map(|input| (phi, self.register(input))));
+            if let Some(input) = analysis.input(phi, from) {
+                inputs.push((phi, self.register(input)));
+            }
         }
         // Finding the input takes a search among the edges.
         self.steps = self.steps.saturating_sub(inputs.len() * analysis.cfg.predecessors(to).len() / 8);
-        inputs.iter().for_each(|&(phi, input)| self.run.registers[phi.index()] = input);
+        inputs.drain(..).for_each(|(phi, input)| self.run.registers[phi.index()] = input);
+        self.run.inputs = inputs;
         (self.visit_mut(to).from, self.run.next) = (from, to);
     }
 

@@ -31,6 +31,8 @@ pub(crate) struct Simulation {
     next: Block,
     /// The values that each block must not have as poison, apart from those that it tests.
     addresses: SecondaryMap<Block, SmallVec<[Value; 4]>>,
+    /// Room for the values of phis on their way into a block.
+    inputs: Vec<(Value, Register)>,
     /// The searches so far.
     searches: u32,
     rng: Rng,
@@ -73,6 +75,7 @@ impl Simulation {
             blocks: vec![visit; function.blocks.len()],
             next: Function::ENTRY,
             addresses,
+            inputs: Vec::new(),
             searches: 0,
             rng: Rng::with_seed(0),
         }

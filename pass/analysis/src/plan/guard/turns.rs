@@ -108,7 +108,7 @@ impl Projection<'_> {
     /// filter.
     pub fn bounds_by_stride(&mut self, phi: Value, reading: Signedness) -> Option<[Moving; 2]> {
         let l = self.cfg.natural_loop_at(self.function.values[phi].block)?;
-        let (entry, stride) = self.cfg.only_entry(l).zip(self.analysis.stride(phi, l))?;
+        let (entry, stride) = self.cfg.only_entry(l).zip(self.analysis.plain_stride(phi, l))?;
         let steps = stride.lo().zip(stride.hi()).filter(|(least, most)| most - least == 1)?;
         let start = self.number(self.analysis.input(phi, entry)?, reading, entry)?;
         let [least, most] =
