@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean
 from typing import TypeVar
 
 Command = Sequence[str | Path]
@@ -31,6 +32,10 @@ class Cost:
     def least(costs: Sequence["Cost"]) -> "Cost":
         """Noise only ever adds, so the minimum is the best estimate."""
         return Cost(min(cost.seconds for cost in costs), min(cost.megabytes for cost in costs))
+
+    @staticmethod
+    def mean(costs: Sequence["Cost"]) -> "Cost":
+        return Cost(fmean(cost.seconds for cost in costs), fmean(cost.megabytes for cost in costs))
 
     @staticmethod
     def total(costs: Sequence["Cost"]) -> "Cost":
@@ -94,3 +99,17 @@ def interleave(job: Callable[[Key], Result], keys: Sequence[Key], rounds: int) -
             key = keys[(first + turn) % len(keys)]
             results[key].append(job(key))
     return results
+
+
+def side_by_side(job: Callable[[Key], Result], keys: Sequence[Key], rounds: int) -> dict[Key, list[Result]]:
+    """Runs all keys at once on one core. They take turns every few milliseconds, so the machine is as fast for each."""
+    core = min(os.sched_getaffinity(0))
+
+    def pinned(key: Key) -> Result:
+        # This pins only the calling thread, and the processes that it starts.
+        os.sched_setaffinity(0, {core})
+        return job(key)
+
+    with ThreadPoolExecutor(len(keys)) as pool:
+        results = [list(pool.map(pinned, keys)) for _ in range(rounds)]
+    return {key: [each[index] for each in results] for index, key in enumerate(keys)}

@@ -10,12 +10,14 @@ from pathlib import Path
 from ..crates import CRATES, Crate, cargo_build
 from ..libraries import BZIP2, SQLITE, ZLIB, Library
 from ..markdown import ratio, table
-from ..process import Cost, interleave
+from ..process import Cost, side_by_side
 from ..request import Request
 from ..toolchain import OPTIMISED, PLAIN, Variant
 
 SHORT_ROUNDS, LONG_ROUNDS = 5, 2
-HEADER = ["Plain (s)", "With octalias", "Time", "Plain (MB)", "Memory"]
+HEADER = ["Plain (s)", "With octalias", "Time", "Plain again", "Plain (MB)", "Memory"]
+# Shows how much of a ratio is noise.
+PLAIN_AGAIN = Variant("plain again", None)
 
 
 @dataclass(frozen=True)
@@ -23,20 +25,23 @@ class Comparison:
     name: str
     plain: Cost
     optimised: Cost
+    plain_again: Cost
 
     @staticmethod
     def of(name: str, build: Callable[[Variant], Cost], rounds: int) -> "Comparison":
-        costs = interleave(build, [PLAIN, OPTIMISED], rounds)
-        return Comparison(name, Cost.least(costs[PLAIN]), Cost.least(costs[OPTIMISED]))
+        costs = side_by_side(build, [PLAIN, OPTIMISED, PLAIN_AGAIN], rounds)
+        return Comparison(name, *map(Cost.mean, costs.values()))
 
     @staticmethod
     def total(name: str, parts: list["Comparison"]) -> "Comparison":
-        return Comparison(name, Cost.total([it.plain for it in parts]), Cost.total([it.optimised for it in parts]))
+        columns = zip(*((it.plain, it.optimised, it.plain_again) for it in parts), strict=True)
+        return Comparison(name, *map(Cost.total, columns))
 
     def row(self) -> list[str]:
         plain, optimised = self.plain, self.optimised
-        time = [f"{plain.seconds:.3f}", f"{optimised.seconds:.3f}", ratio(optimised.seconds, plain.seconds)]
-        return [self.name, *time, f"{plain.megabytes:.0f}", ratio(optimised.megabytes, plain.megabytes)]
+        time = [f"{cost.seconds:.3f}" for cost in (plain, optimised)]
+        ratios = [ratio(cost.seconds, plain.seconds) for cost in (optimised, self.plain_again)]
+        return [self.name, *time, *ratios, f"{plain.megabytes:.0f}", ratio(optimised.megabytes, plain.megabytes)]
 
 
 def compile_file(library: Library, file: str, variant: Variant) -> Cost:
