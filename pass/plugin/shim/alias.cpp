@@ -5,6 +5,7 @@
 #include "shim.h"
 
 #include "llvm/ADT/SCCIterator.h"
+#include "llvm/ADT/SmallVectorExtras.h"
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/AssumptionCache.h"
 #include "llvm/Analysis/Loads.h"
@@ -128,6 +129,15 @@ Origin octalias_origin(const Reference *reference) {
 bool octalias_may_alias(Host *host, const Reference *a, const Reference *b) {
   auto first = location(*a), second = location(*b);
   return !first || !second || !host->getResult<AAManager>(*a->instruction->getFunction()).isNoAlias(*first, *second);
+}
+
+void octalias_may_overlap(Host *host, const Reference *references, size_t count, bool *matrix) {
+  BatchAAResults aliases(host->getResult<AAManager>(*references->instruction->getFunction()));
+  auto locations = map_to_vector(ArrayRef(references, count), [](Reference reference) { return *location(reference); });
+  for (size_t b = 0; b < count; ++b)
+    for (size_t a = 0; a < b; ++a)
+      if (references[a].writes || references[b].writes)
+        matrix[b * count + a] = !aliases.isNoAlias(locations[a], locations[b]);
 }
 
 void octalias_may_meet(Host *host, Loop *loop, const Reference *references, size_t count, bool tagsOfAll,

@@ -90,6 +90,18 @@ bool octalias_always_continues(Instruction *instruction) {
   return isGuaranteedToTransferExecutionToSuccessor(instruction);
 }
 
+Value *octalias_accessed(Value *value, Type **type) {
+  Value *pointer = getLoadStorePointerOperand(value);
+  *type = pointer ? getLoadStoreType(value) : nullptr;
+  return pointer;
+}
+
+bool octalias_is_simple_access(Value *value) {
+  auto *load = dyn_cast<LoadInst>(value);
+  auto *store = dyn_cast<StoreInst>(value);
+  return (load && load->isSimple()) || (store && store->isSimple());
+}
+
 bool octalias_may_read(Instruction *instruction) { return instruction->mayReadFromMemory(); }
 
 bool octalias_may_write(Instruction *instruction) { return instruction->mayWriteToMemory(); }

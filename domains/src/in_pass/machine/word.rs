@@ -43,7 +43,11 @@ impl Word {
     /// The integer made of the low `width` bits of `bits`.
     #[inline]
     pub fn constant(width: u8, bits: u64) -> Self {
-        Self::wrapping(width, Scalar::point(bits.into()))
+        let half = half_period(width);
+        match i128::from(bits) & (2 * half - 1) {
+            number if number < half => Self { low: Scalar::point(number), high: Scalar::BOTTOM, width },
+            number => Self { low: Scalar::BOTTOM, high: Scalar::point(number - 2 * half), width },
+        }
     }
 
     /// The members of `values`, modulo `2^width`.
@@ -108,6 +112,9 @@ impl Word {
     /// The least and the greatest member.
     #[inline]
     pub fn range(self, signedness: Signedness) -> Interval {
+        if self.high.is_bottom() {
+            return self.low.interval();
+        }
         self.low.interval().join(&(self.high.interval() + Interval::point(self.bias(signedness))))
     }
 

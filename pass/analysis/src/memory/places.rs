@@ -179,10 +179,20 @@ impl Places {
             }
             _ => None,
         });
-        let in_merges = body.ir.values.iter().flat_map(move |(merge, data)| {
-            let roots = data.op.alternatives().into_iter().flatten().map(|input| self.root(input));
-            roots.filter(move |&root| root != self.root(merge)).map(|root| (root, data.block))
-        });
+        let mut in_merges = Vec::new();
+        for (merge, data) in body.ir.values.iter() {
+            let mut note = |input: Value| {
+                let root = self.root(input);
+                if root != self.root(merge) {
+                    in_merges.push((root, data.block));
+                }
+            };
+            match data.op {
+                Op::Phi(ref inputs) => inputs.iter().for_each(|input| note(input.1)),
+                Op::Select(_, a, b) => [a, b].into_iter().for_each(note),
+                _ => {}
+            }
+        }
         in_events.chain(in_merges)
     }
 }

@@ -184,8 +184,9 @@ impl Simplex {
     }
 
     /// The bound that a row breaks, and whether it is the lower one.
+    #[inline]
     fn breach(&self, row: &Row) -> Option<(i128, bool)> {
-        let bounds = self.columns[row.basic].bounds;
+        let bounds = &self.columns[row.basic].bounds;
         if row.denominator == 1 && bounds.contains(row.numerator) {
             return None;
         }

@@ -20,10 +20,7 @@ impl Overlaps {
 
     /// Of accesses in straight code, each of which runs once.
     pub fn in_stretch(host: Host, references: Vec<Reference>) -> Self {
-        Self::among(references, |all| {
-            let pairs = (0..all.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
-            pairs.filter(|&(a, b)| (all[a].writes || all[b].writes) && host.may_alias(all[a], all[b])).collect()
-        })
+        Self::among(references, |all| host.may_overlap(all))
     }
 
     fn among(references: Vec<Reference>, may_overlap: impl FnOnce(&[Reference]) -> Vec<(usize, usize)>) -> Self {

@@ -20,19 +20,19 @@ pub struct Forward {
 impl Forward {
     fn find(cx: &Context, load: Value) -> Option<Self> {
         let place = load.accessed().filter(|_| load.has_opcode(Opcode::LLVMLoad) && load.is_simple_access())?;
-        place.0.users().take(FORWARDING_USERS).find(|&user| user != load && user.accessed() == Some(place))?;
+        let is_alike = |user: Value| user.accessed() == Some(place);
+        place.0.users().take(FORWARDING_USERS).find(|&user| user != load && is_alike(user))?;
 
         let (mut source, mut stores, mut open) = (None, Vec::new(), vec![load]);
         let mut steps = FORWARDING_STEPS;
         while let Some(after) = open.pop() {
-            let earlier: Vec<Value> = match after.previous() {
-                Some(previous) => vec![previous],
-                None => after.block().predecessors().map(|block| block.terminator()).collect(),
-            };
-            earlier.first()?;
+            let previous = after.previous();
+            let merges = previous.is_none().then(|| after.block().predecessors().map(|block| block.terminator()));
+            let mut earlier = previous.into_iter().chain(merges.into_iter().flatten()).peekable();
+            earlier.peek()?;
             for instruction in earlier {
                 steps = steps.checked_sub(1)?;
-                if instruction.is_simple_access() && instruction.accessed() == Some(place) {
+                if is_alike(instruction) && instruction.is_simple_access() {
                     if instruction == load || *source.get_or_insert(instruction) != instruction {
                         return None;
                     }

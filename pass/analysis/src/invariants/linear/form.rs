@@ -37,6 +37,9 @@ impl Form {
         if first != last {
             return None;
         }
+        if first == 0 {
+            return Some(self.clone());
+        }
         let shift = first.checked_mul(-1 << width)?;
         Some(Self { sum: self.sum.offset(shift)?, bounds: self.bounds + Interval::point(shift) })
     }

@@ -39,6 +39,7 @@ pub enum TypeTags {
 
 unsafe extern "C" {
     fn octalias_may_alias(host: Host, a: &Reference, b: &Reference) -> bool;
+    fn octalias_may_overlap(host: Host, references: *const Reference, count: usize, matrix: *mut bool);
     fn octalias_may_meet(
         host: Host,
         of: Loop,
@@ -142,6 +143,17 @@ impl Host {
         assert!(a.instruction.block().function() == b.instruction.block().function());
         // SAFETY: both are instructions of one function.
         unsafe { octalias_may_alias(self, &a, &b) }
+    }
+
+    /// The pairs of references, by index, with at least one write, of which [`Self::may_alias`] holds.
+    pub fn may_overlap(self, references: &[Reference]) -> Vec<(usize, usize)> {
+        let Some(function) = references.first().map(|it| it.instruction.block().function()) else { return Vec::new() };
+        assert!(references.iter().all(|it| it.has_location() && it.instruction.block().function() == function));
+        let count = references.len();
+        let mut matrix = vec![false; count * count];
+        // SAFETY: they are of one function, each has a location in memory, and the matrix has an entry for each pair.
+        unsafe { octalias_may_overlap(self, references.as_ptr(), count, matrix.as_mut_ptr()) };
+        (0..count * count).filter(|&entry| matrix[entry]).map(|entry| (entry % count, entry / count)).collect()
     }
 
     /// The pairs of references, by index, that LLVM thinks may overlap in one run of a loop, with at least one write.

@@ -1,7 +1,7 @@
 //! Instructions, and the constant expressions that share their opcodes.
 
-use llvm_sys::LLVMAtomicOrdering;
 use llvm_sys::core::*;
+use llvm_sys::prelude::{LLVMTypeRef, LLVMValueRef};
 use smallvec::{SmallVec, smallvec};
 
 use crate::llvm::{Block, DataLayout, Function, IntPredicate, Opcode, Text, Type, Value, step};
@@ -33,6 +33,8 @@ unsafe extern "C" {
     fn octalias_intrinsic_name(value: Value) -> Text;
     fn octalias_always_continues(instruction: Value) -> bool;
     fn octalias_is_failure_call(value: Value) -> bool;
+    fn octalias_accessed(value: Value, ty: &mut LLVMTypeRef) -> LLVMValueRef;
+    fn octalias_is_simple_access(value: Value) -> bool;
     fn octalias_may_read(instruction: Value) -> bool;
     fn octalias_may_write(instruction: Value) -> bool;
 }
@@ -188,21 +190,15 @@ impl Value {
 
     /// The address of a load or a store, and the type that it moves.
     pub fn accessed(self) -> Option<(Value, Type)> {
-        match self.opcode()? {
-            Opcode::LLVMLoad => Some((self.operand(0), self.ty())),
-            Opcode::LLVMStore => Some((self.operand(1), self.operand(0).ty())),
-            _ => None,
-        }
+        let mut ty = std::ptr::null_mut();
+        // SAFETY: the value is live.
+        Value::new(unsafe { octalias_accessed(self, &mut ty) }).zip(Type::new(ty))
     }
 
     /// A load or a store that is neither volatile nor atomic.
     pub fn is_simple_access(self) -> bool {
-        // SAFETY: it is a load or a store.
-        self.accessed().is_some()
-            && unsafe {
-                LLVMGetVolatile(self.raw()) == 0
-                    && LLVMGetOrdering(self.raw()) == LLVMAtomicOrdering::LLVMAtomicOrderingNotAtomic
-            }
+        // SAFETY: the value is live.
+        unsafe { octalias_is_simple_access(self) }
     }
 
     /// Whether the next instruction is sure to run after this one.

@@ -34,13 +34,26 @@ fn is_same_base(a: Value, b: Value) -> bool {
 impl Sinking {
     /// Whether a block only computes, loads and stores, and loads after a store. It needs no alias analysis.
     pub fn may_suit(block: Block) -> bool {
-        let from_first_store =
-            || block.instructions().skip_while(|it| !is_store(it)).filter(|&it| it != block.terminator());
+        let end = block.terminator();
+        let from_first_store = || block.instructions().skip_while(|it| !is_store(it)).filter(|&it| it != end);
         from_first_store().filter(is_store).count() >= FEWEST_SUNK_STORES
             && from_first_store().filter(|it| it.has_opcode(Opcode::LLVMLoad)).count() >= FEWEST_SUNK_STORES
-            && block.instructions().all(|it| it.is_simple_access() || it.is_inert() || it == block.terminator())
+            && block.instructions().all(|it| it.is_simple_access() || it.is_inert() || it == end)
             && block.instructions().all(|it| !it.has_opcode(Opcode::LLVMLandingPad))
             && from_first_store().all(|it| it.intrinsic() != Some("experimental.noalias.scope.decl"))
+    }
+
+    /// No plan for the block gains more. It needs no alias analysis.
+    pub fn greatest_gain(block: Block) -> u64 {
+        let (mut places, mut lanes) = (FxHashSet::default(), FxHashMap::<_, usize>::default());
+        let accesses = block.instructions().filter(|it| it.is_simple_access());
+        let repeated = accesses.filter(|access| !places.insert(access.accessed())).count();
+        for store in block.instructions().filter(|it| is_store(it) && it.operand(0).is_instruction()) {
+            let (object, value) = (Reference::new(store, true).origin().object, store.operand(0));
+            *lanes.entry((object, value.ty(), value.opcode().map(|it| it as u32))).or_default() += 1;
+        }
+        let has_lanes = lanes.values().any(|&count| count >= FEWEST_SUNK_STORES);
+        (repeated / 2 + if has_lanes { block.instructions().count() / 3 } else { 0 }) as u64
     }
 
     /// `overlaps` has all pairs that may overlap in one execution of the block.

@@ -50,7 +50,10 @@ impl Client for Stretches {
 
         let is_free =
             |block: &Block| runs.iter().all(|run| !run.contains(block)) && block.may_copy() && jumps_or_returns(*block);
-        let suitable = cx.function.blocks().filter(|&block| Sinking::may_suit(block)).filter(is_free);
+        let may_pay = |&block: &Block| {
+            Sinking::may_suit(block) && (Sinking::greatest_gain(block) as f64 >= JOINED_STRETCH_PROFIT)
+        };
+        let suitable = cx.function.blocks().filter(may_pay).filter(is_free);
         let survey = |block| {
             let mut survey = Survey::new(Start::Top, vec![block], &checks);
             survey.find_overlaps(cx, None, true);
