@@ -74,7 +74,7 @@ impl Lineariser<'_, '_> {
     /// Turns a form congruent to `value` into an equal one, which at worst is the value as a term.
     pub(super) fn settle(&self, value: Value, form: &Form, reading: Signedness) -> Form {
         form.fit(reading, self.width(value)).unwrap_or_else(|| {
-            self.was_stopped.set(true);
+            self.stop_at(value);
             self.term(value, reading)
         })
     }
@@ -151,7 +151,9 @@ impl Lineariser<'_, '_> {
             Op::Binary(BinaryOp::Xor, _, a, b) => {
                 let mask = self.constant(b, Signed).filter(|mask| mask & (mask + 1) == 0)?;
                 let covered = mask == -1 || self.word(a).range(Unsigned).leq(&Interval::new(0, mask));
-                self.was_stopped.update(|before| before || !covered);
+                if !covered {
+                    self.stop_at(value);
+                }
                 Form::constant(mask).add_scaled(&covered.then(|| self.form(a, reading, defined))?, -1)
             }
             Op::Offset(flags, base, offset) => {

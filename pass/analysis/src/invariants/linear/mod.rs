@@ -32,8 +32,8 @@ pub(crate) struct Lineariser<'a, 'f> {
     analysis: &'a Invariants<'f>,
     at: Block,
     ranges: Ranges,
-    /// Whether tighter ranges might have let an expansion go further.
-    was_stopped: Cell<bool>,
+    /// The earliest block with a value that tighter ranges might have let an expansion look through, by its position.
+    stopped_in: Cell<usize>,
     /// How many more operations the current expansion may look through.
     fuel: u32,
     /// Bounds on sums that only flags or guards gave, and that the ranges of their terms do not imply.
@@ -52,9 +52,7 @@ enum Ranges {
 impl<'f> Invariants<'f> {
     /// A sum that is congruent to `value` whenever `at` runs. It takes invariants only to rule out a wrap.
     fn congruent_sum(&self, value: Value, reading: Signedness, at: Block) -> Sum<Term> {
-        let mut cheap = Lineariser { ranges: Ranges::Sweep, ..self.lineariser(at) };
-        let sum = cheap.modular(value, reading, false).sum;
-        if cheap.was_stopped.get() { self.lineariser(at).modular(value, reading, false).sum } else { sum }
+        self.lineariser(at).thriftily(|lineariser| lineariser.modular(value, reading, false).sum)
     }
 
     /// The linear expression that `value` equals whenever `at` runs and it is not poison.
@@ -82,11 +80,25 @@ impl<'f> Invariants<'f> {
     /// A lineariser that asks for no invariant of the `open` loop, or of those inside it.
     pub(crate) fn lineariser_within(&self, open: Option<Loop>, at: Block) -> Lineariser<'_, 'f> {
         let ranges = open.map_or(Ranges::Invariants, Ranges::Outside);
-        Lineariser { analysis: self, at, ranges, was_stopped: Cell::new(false), fuel: 0, facts: Vec::new() }
+        Lineariser { analysis: self, at, ranges, stopped_in: Cell::new(usize::MAX), fuel: 0, facts: Vec::new() }
     }
 }
 
 impl Lineariser<'_, '_> {
+    /// For an expansion of which only the terms matter, not their bounds. It is tried without invariants first.
+    pub fn thriftily<R>(mut self, expand: impl Fn(&mut Self) -> R) -> R {
+        let cfg = &self.analysis.cfg;
+        let end = if let Ranges::Outside(l) = self.ranges { cfg.position(cfg.header(l)) } else { usize::MAX };
+        let mut cheap = Self { ranges: Ranges::Sweep, ..self.analysis.lineariser(self.at) };
+        let result = expand(&mut cheap);
+        if cheap.stopped_in.get() < end { expand(&mut self) } else { result }
+    }
+
+    fn stop_at(&self, value: Value) {
+        let position = self.analysis.cfg.position(self.analysis.function.values[value].block);
+        self.stopped_in.update(|earliest| earliest.min(position));
+    }
+
     pub fn word(&self, value: Value) -> Word {
         let analysis = self.analysis;
         let l = match self.ranges {

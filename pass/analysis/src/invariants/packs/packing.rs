@@ -163,7 +163,7 @@ impl Packer<'_, '_> {
         let (data, reading) = (&analysis.function.values[value], analysis.reading(value));
         let mut found = Vec::new();
         let mut add = |input: Value, at: Block| {
-            let form = analysis.lineariser_within(Some(self.l), at).modular(input, reading, true);
+            let form = analysis.lineariser_within(Some(self.l), at).thriftily(|it| it.modular(input, reading, true));
             self.members(&form.sum, at, PACK_VARIABLE_DEPTH, &mut found);
         };
         match &data.op {
@@ -197,7 +197,7 @@ impl Packer<'_, '_> {
         let near = near.filter(|(test, _)| analysis.usage.filter(test.value()).meets(filter));
         for (test, at) in near.take(PACK_COMPANION_TESTS).chain(own.iter().map(|&test| (test, data.block))) {
             let mut members = Vec::new();
-            for constraint in analysis.lineariser_within(Some(self.l), at).constraints(test, true) {
+            for constraint in analysis.lineariser_within(Some(self.l), at).thriftily(|it| it.constraints(test, true)) {
                 self.members(&constraint.sum, at, PACK_VARIABLE_DEPTH, &mut members);
             }
             // A test of nothing but opaque values, such as a comparison of two elements, bounds no variable.
@@ -220,7 +220,7 @@ impl Packer<'_, '_> {
         found.extend(sign.and_then(|sign| Sum::from_terms(before.map(|&(x, c)| (x, sign * i128::from(c))), 0)));
         for &(term, _) in sum.terms().iter().filter(|term| analysis.cfg.contains(self.l, analysis.home(term.0))) {
             let Term::Value(value, reading) = term else { continue };
-            match analysis.lineariser_within(Some(self.l), at).shape(value, reading, true) {
+            match analysis.lineariser_within(Some(self.l), at).thriftily(|it| it.shape(value, reading, true)) {
                 NonLinear::Division { dividend, divisor, .. } if depth > 0 && divisor.sum.terms().is_empty() => {
                     self.members(&dividend.sum, at, depth - 1, found)
                 }

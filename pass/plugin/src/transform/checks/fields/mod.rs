@@ -44,7 +44,9 @@ pub fn dead_checks(
         let (analysis, mut patience) = (Analysis::new(&ir, config), FAMILY_PATIENCE);
         for &(label, from, to) in copies {
             if is_dead[label] != Some(false) {
-                let is_proved = patience > 0 && analysis.never_fails(from, to).is_proved();
+                let is_proved = patience > 0
+                    && !analysis.is_disproved(&Fact::NeverTaken { from, to })
+                    && analysis.never_fails(from, to).is_proved();
                 patience = if is_proved { FAMILY_PATIENCE } else { patience.saturating_sub(1) };
                 is_dead[label] = Some(is_proved);
             }
