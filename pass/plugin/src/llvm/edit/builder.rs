@@ -155,4 +155,27 @@ impl Builder {
         self.store(initial, slot);
         slot
     }
+
+    /// The address of a field of the structure at `base`.
+    pub fn field(&self, of: Type, base: Value, field: usize) -> Value {
+        assert!(base.ty().is_pointer() && of.fields().is_some_and(|fields| field < fields.len()));
+        // SAFETY: a pointer, and a structure type that has the field.
+        made(unsafe { LLVMBuildStructGEP2(self.raw(), of.raw(), base.raw(), field as u32, UNNAMED.as_ptr()) })
+    }
+
+    pub fn address(&self, pointer: Value) -> Value {
+        self.resize(pointer, pointer.block().function().module().address_type(), false)
+    }
+
+    pub fn pointer_at(&self, address: Value, of: Type) -> Value {
+        assert!(address.ty().int_width().is_some() && of.is_pointer());
+        // SAFETY: an integer and a pointer type.
+        made(unsafe { LLVMBuildIntToPtr(self.raw(), address.raw(), of.raw(), UNNAMED.as_ptr()) })
+    }
+
+    /// Ends a function that has no result.
+    pub fn leave(&self) -> Value {
+        // SAFETY: the builder has a position.
+        made(unsafe { LLVMBuildRetVoid(self.raw()) })
+    }
 }

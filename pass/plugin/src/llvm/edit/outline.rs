@@ -1,11 +1,8 @@
 //! New functions, made of the blocks of another or from nothing.
 
-use llvm_sys::LLVMTypeKind::LLVMVectorTypeKind;
-use llvm_sys::core::*;
 use llvm_sys::prelude::LLVMValueRef;
 
-use super::builder::{UNNAMED, made};
-use crate::llvm::{Block, Builder, Function, Host, Module, Text, Type, Value, step};
+use crate::llvm::{Block, Function, Host, Text, Type, Value, step};
 
 unsafe extern "C" {
     fn octalias_has_call_graph(host: Host, function: Function) -> bool;
@@ -19,7 +16,6 @@ unsafe extern "C" {
     fn octalias_allow_threads(function: Function);
     fn octalias_is_thread_dependent(value: Value) -> bool;
     fn octalias_drop_promises(instruction: Value);
-    fn octalias_identity(of: Type, is_product: bool) -> Value;
 }
 
 /// The attribute of each function that is made here. A transaction that fails erases those that it has made.
@@ -105,82 +101,5 @@ impl Value {
     pub fn is_thread_dependent(self) -> bool {
         // SAFETY: the value is live.
         unsafe { octalias_is_thread_dependent(self) }
-    }
-}
-
-impl Type {
-    /// The integer or float that leaves a sum as it is.
-    pub fn empty_sum(self) -> Value {
-        self.identity(false)
-    }
-
-    pub fn empty_product(self) -> Value {
-        self.identity(true)
-    }
-
-    fn identity(self, is_product: bool) -> Value {
-        assert!(self.int_width().is_some() || self.float_format().is_some());
-        // SAFETY: it is a type of numbers.
-        unsafe { octalias_identity(self, is_product) }
-    }
-
-    pub fn is_vector_of_pointers(self) -> bool {
-        // SAFETY: it is a vector type.
-        let element = (self.kind() == LLVMVectorTypeKind).then(|| unsafe { LLVMGetElementType(self.raw()) });
-        element.and_then(Type::new).is_some_and(Type::is_pointer)
-    }
-
-    pub fn array(self, length: u64) -> Type {
-        // SAFETY: the type is live.
-        Type::new(unsafe { LLVMArrayType2(self.raw(), length) }).expect("an array type")
-    }
-}
-
-impl Module {
-    pub fn pointer_type(self) -> Type {
-        Type::from_view(self.context_view().ptr_type(Default::default()))
-    }
-
-    /// The integer that holds an address.
-    pub fn address_type(self) -> Type {
-        self.int_type(self.layout().address_width().expect("a pointer is a plain address"))
-    }
-
-    pub fn struct_type(self, fields: &[Type]) -> Type {
-        // SAFETY: a handle is a transparent pointer, and LLVM only reads the array.
-        let raw = unsafe {
-            LLVMStructTypeInContext(self.context(), fields.as_ptr().cast_mut().cast(), fields.len() as u32, 0)
-        };
-        Type::new(raw).expect("a structure type")
-    }
-
-    /// Such as `x86_64-unknown-linux-gnu`.
-    pub fn triple(self) -> String {
-        self.view().get_triple().as_str().to_string_lossy().into_owned()
-    }
-}
-
-impl Builder {
-    /// The address of a field of the structure at `base`.
-    pub fn field(&self, of: Type, base: Value, field: usize) -> Value {
-        assert!(base.ty().is_pointer() && of.fields().is_some_and(|fields| field < fields.len()));
-        // SAFETY: a pointer, and a structure type that has the field.
-        made(unsafe { LLVMBuildStructGEP2(self.raw(), of.raw(), base.raw(), field as u32, UNNAMED.as_ptr()) })
-    }
-
-    pub fn address(&self, pointer: Value) -> Value {
-        self.resize(pointer, pointer.block().function().module().address_type(), false)
-    }
-
-    pub fn pointer_at(&self, address: Value, of: Type) -> Value {
-        assert!(address.ty().int_width().is_some() && of.is_pointer());
-        // SAFETY: an integer and a pointer type.
-        made(unsafe { LLVMBuildIntToPtr(self.raw(), address.raw(), of.raw(), UNNAMED.as_ptr()) })
-    }
-
-    /// Ends a function that has no result.
-    pub fn leave(&self) -> Value {
-        // SAFETY: the builder has a position.
-        made(unsafe { LLVMBuildRetVoid(self.raw()) })
     }
 }

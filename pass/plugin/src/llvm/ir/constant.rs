@@ -6,6 +6,7 @@ use llvm_sys::prelude::*;
 use crate::llvm::{DataLayout, Module, Type, Value};
 
 unsafe extern "C" {
+    fn octalias_identity(of: Type, is_product: bool) -> Value;
     fn octalias_constant_initialiser(global: Value) -> LLVMValueRef;
     fn octalias_load_constant(layout: DataLayout, data: Value, of: Type, offset: u64) -> LLVMValueRef;
 }
@@ -22,6 +23,21 @@ impl Type {
     pub fn constant(self, value: i64) -> Value {
         let int = self.basic_view().into_int_type();
         Value::from_view(int.const_int(value as u64, int.get_bit_width() > 64))
+    }
+
+    /// The integer or float that leaves a sum as it is.
+    pub fn empty_sum(self) -> Value {
+        self.identity(false)
+    }
+
+    pub fn empty_product(self) -> Value {
+        self.identity(true)
+    }
+
+    fn identity(self, is_product: bool) -> Value {
+        assert!(self.int_width().is_some() || self.float_format().is_some());
+        // SAFETY: it is a type of numbers.
+        unsafe { octalias_identity(self, is_product) }
     }
 }
 

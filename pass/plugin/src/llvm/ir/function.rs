@@ -51,6 +51,11 @@ impl Module {
     pub fn definitions(self) -> impl Iterator<Item = Function> {
         self.view().get_functions().map(Function::from_view).filter(|function| function.has_body())
     }
+
+    /// Such as `x86_64-unknown-linux-gnu`.
+    pub fn triple(self) -> String {
+        self.view().get_triple().as_str().to_string_lossy().into_owned()
+    }
 }
 
 impl Function {

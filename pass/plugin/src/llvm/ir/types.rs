@@ -64,6 +64,17 @@ impl Type {
             (0..LLVMCountStructElementTypes(self.0)).map(|i| Self(LLVMStructGetTypeAtIndex(self.0, i))).collect()
         })
     }
+
+    pub fn is_vector_of_pointers(self) -> bool {
+        // SAFETY: it is a vector type.
+        let element = (self.kind() == LLVMVectorTypeKind).then(|| unsafe { LLVMGetElementType(self.raw()) });
+        element.and_then(Type::new).is_some_and(Type::is_pointer)
+    }
+
+    pub fn array(self, length: u64) -> Type {
+        // SAFETY: the type is live.
+        Type::new(unsafe { LLVMArrayType2(self.raw(), length) }).expect("an array type")
+    }
 }
 
 impl Module {
@@ -75,6 +86,23 @@ impl Module {
     pub fn int_type(self, width: u32) -> Type {
         let int = NonZero::new(width).and_then(|width| self.context_view().custom_width_int_type(width).ok());
         Type::from_view(int.expect("a width that LLVM allows"))
+    }
+
+    pub fn pointer_type(self) -> Type {
+        Type::from_view(self.context_view().ptr_type(Default::default()))
+    }
+
+    /// The integer that holds an address.
+    pub fn address_type(self) -> Type {
+        self.int_type(self.layout().address_width().expect("a pointer is a plain address"))
+    }
+
+    pub fn struct_type(self, fields: &[Type]) -> Type {
+        // SAFETY: a handle is a transparent pointer, and LLVM only reads the array.
+        let raw = unsafe {
+            LLVMStructTypeInContext(self.context(), fields.as_ptr().cast_mut().cast(), fields.len() as u32, 0)
+        };
+        Type::new(raw).expect("a structure type")
     }
 }
 
