@@ -88,6 +88,27 @@ CASE(jumped_by_builtin, __builtin_setjmp((void **)again), o->at += 2; input(); r
 // CHECK: {{^}}}
 CASE(on_heap, o = calloc(1, sizeof *o); o->bytes = bytes; o->size = size; o->end = size / 2, )
 
+// CHECK-LABEL: define {{.*}} @constructed_put(
+// CHECK-NOT: @abort
+// CHECK: {{^}}}
+#define MAKE(name, publish)                                                         \
+  __attribute__((noinline)) static struct out *name(char *bytes, unsigned size) {   \
+    struct out *o = malloc(sizeof *o);                                              \
+    if (!o) return NULL;                                                            \
+    publish;                                                                        \
+    *o = (struct out){bytes, size, 0, size / 2};                                    \
+    return o;                                                                       \
+  }
+MAKE(make, )
+CASE(constructed, if (!(o = make(bytes, size))) return, )
+
+// CHECK-LABEL: define {{.*}} @registered_put(
+// CHECK: call void @abort
+// CHECK: {{^}}}
+struct out *latest;
+MAKE(make_and_keep, latest = o)
+CASE(registered, if (!(o = make_and_keep(bytes, size))) return, )
+
 // CHECK-LABEL: define {{.*}} @unset_put(
 // CHECK: call void @abort
 // CHECK: {{^}}}

@@ -91,10 +91,11 @@ impl Analysis<'_> {
             return false;
         }
         let (webs, steps) = (&self.cache.webs, self.limits.solver_steps);
-        let suffices = |budget: &Budget| self.searching(Search::Focused, || self.refutes_tests(budget, at, tests));
+        let refutes = |search, budget: &Budget| self.searching(search, || self.refutes_tests(budget, at, tests));
+        let suffices = |budget: &Budget| refutes(Search::Focused, budget) || refutes(Search::Wide, budget);
         let candidates = self.web_candidates(at, tests);
         if candidates.iter().any(|(phi, bound)| webs.borrow().bounds(*phi).any(|known| known.sign == bound.sign)) {
-            return suffices(&Budget::new(FOCUSED_BUDGETS * steps));
+            return refutes(Search::Focused, &Budget::new(FOCUSED_BUDGETS * steps));
         }
         candidates.iter().take_while(|_| webs.borrow().wasted < WASTED_BUDGETS * steps).any(|(phi, bound)| {
             let budget = Budget::new(WEB_BUDGETS * steps);

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::llvm::{DataLayout, Function, Opcode, Value};
+use crate::llvm::{Block, DataLayout, Function, Opcode, Value};
 use crate::tuning::{CALLER_CALLS, CONDITION_SLICE, FAMILY_DEPTH, FAMILY_POINTERS};
 
 /// What is at so many bytes from a pointer.
@@ -16,6 +16,8 @@ pub struct Slice {
     pub fields: Vec<Field>,
     /// The functions whose parameters lead there.
     pub entered: Vec<Function>,
+    /// The calls that allocate such a local, and return it.
+    pub constructors: Vec<Value>,
     layout: DataLayout,
     /// Whether each value leads to a local, or with an offset each field.
     seen: FxHashMap<(Value, Option<i64>), bool>,
@@ -23,7 +25,8 @@ pub struct Slice {
 
 impl Slice {
     pub fn new(condition: Value, layout: DataLayout) -> Self {
-        let mut slice = Self { fields: Vec::new(), entered: Vec::new(), layout, seen: FxHashMap::default() };
+        let (fields, entered, constructors, seen) = Default::default();
+        let mut slice = Self { fields, entered, constructors, layout, seen };
         slice.follow(condition, None);
         slice
     }
@@ -46,6 +49,12 @@ impl Slice {
             }
             (Some(offset), _) if let Some(step) = value.gep_offset(self.layout) => {
                 self.follow(value.operand(0), Some(offset.wrapping_add(step)))
+            }
+            (Some(offset), _) if let Some(result) = only_result(value) => {
+                let found = self.follow(result, Some(offset));
+                self.fields.extend(found.then_some((value, offset)));
+                self.constructors.extend(found.then_some(value));
+                found
             }
             (Some(offset), _) => {
                 let is_local = value.has_opcode(Opcode::LLVMAlloca) || value.allocation().is_some_and(|it| it.fresh);
@@ -113,6 +122,13 @@ impl Search {
                 }
         })
     }
+}
+
+/// What the callee of a call returns, if it can be inlined and does so in one place.
+fn only_result(call: Value) -> Option<Value> {
+    let ends = call.exact_callee().filter(|_| can_inline(call))?.blocks().map(Block::terminator);
+    let mut returns = ends.filter(|end| end.has_opcode(Opcode::LLVMRet));
+    returns.next().filter(|_| returns.next().is_none())?.operands().next()
 }
 
 /// The calls of a function, if they are few, are all in sight and can all be inlined.

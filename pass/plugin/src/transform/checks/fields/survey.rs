@@ -39,12 +39,12 @@ impl Survey {
         for function in module.definitions().filter(|&function| is_plain(function)) {
             for edge in open_edges(function) {
                 let Some(condition) = edge.from.terminator().condition() else { continue };
-                let Slice { fields, entered, .. } = Slice::new(condition, module.layout());
-                let writers: Vec<Value> = fields.into_iter().flat_map(|field| writers.of(field).to_vec()).collect();
-                if !writers.is_empty() || !entered.is_empty() {
+                let Slice { fields, entered, constructors: mut calls, .. } = Slice::new(condition, module.layout());
+                fields.into_iter().for_each(|field| calls.extend(writers.of(field)));
+                if !calls.is_empty() || !entered.is_empty() {
                     survey.checks.push(edge);
                     survey.calls_in(function);
-                    writers.into_iter().for_each(|call| survey.inline(call));
+                    calls.into_iter().for_each(|call| survey.inline(call));
                     entered.into_iter().for_each(|entered| survey.close(entered));
                 }
             }
