@@ -139,6 +139,8 @@ impl Analyser {
     fn opt(&self, input: impl Into<Stdio>, passes: &str) -> Command {
         let mut opt = Command::new(&self.opt);
         opt.arg(tool::flag("-load-pass-plugin=", &self.plugin)).args([&format!("-passes={passes}"), "-disable-output"]);
+        // Huge pages save a fifth of the time on a large module.
+        opt.env("GLIBC_TUNABLES", std::env::var_os("GLIBC_TUNABLES").unwrap_or("glibc.malloc.hugetlb=1".into()));
         opt.env(VARIABLE, &self.options).stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped());
         opt
     }

@@ -16,17 +16,20 @@ pub(super) struct Dominators {
 impl Dominators {
     pub fn new(forest: &Forest, predecessors: &Edges) -> Self {
         let mut parent = SecondaryMap::<Block, PackedOption<Block>>::new();
+        // The visit in which a climb last left each block. One that comes there again has nothing more to find.
+        let (mut passed, mut visit) = (SecondaryMap::<Block, usize>::new(), 0);
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for &block in &forest.order[1..] {
+                visit += 1;
                 let common = |mut a: Block, mut b: Block| {
-                    while a != b {
+                    while a != b && passed[b] != visit {
                         let later = if forest.position[a] > forest.position[b] { &mut a } else { &mut b };
+                        passed[*later] = visit;
                         *later = parent[*later].unwrap();
                     }
                     a
                 };
-                // Latest first: each further predecessor is then a short climb away.
                 let placed = predecessors[block].iter().rev().filter(|&&p| p == Function::ENTRY || parent[p].is_some());
                 let found = placed.copied().reduce(common).into();
                 changed |= std::mem::replace(&mut parent[block], found) != found;
