@@ -1,15 +1,15 @@
 """How the cost of the pass and of `octalias check` grows with the program."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
+from statistics import median
 
 from .. import shapes
 from ..findings import accesses, check
 from ..markdown import table
-from ..process import Cost, run
+from ..process import Cost, interleave, run
 from ..request import Request
 from ..sources import locked
 from ..toolchain import CACHE, HARDENING, OPT, OPTIMISED, PLAIN, PLUGIN
@@ -17,8 +17,7 @@ from ..toolchain import CACHE, HARDENING, OPT, OPTIMISED, PLAIN, PLUGIN
 QUICK_SIZE = 60
 # The seconds below which a base says too little.
 SHORTEST_BASE = 0.2
-# A program is run this often, or after the fewest rounds until it has had this much time.
-ROUNDS, FEWEST_ROUNDS, ENOUGH_SECONDS = 7, 3, 2
+ROUNDS = 3
 CAPS = ["prlimit", "--cpu=120", f"--as={4 << 30}"]
 # The form in which the pass meets loops. The full pipeline is itself far from linear on these programs.
 PREPARATION = "sroa,early-cse,simplifycfg,instcombine<no-verify-fixpoint>,loop(loop-rotate),simplifycfg"
@@ -91,14 +90,14 @@ TOOLS = [
         "Changes",
         prepare_for_pass,
         run_pass,
-        {shapes.loops: 500, shapes.accesses: 4000, shapes.blocks: 2500, shapes.functions: 150, shapes.calls: 300},
+        {shapes.loops: 500, shapes.accesses: 4000, shapes.blocks: 2500, shapes.functions: 150, shapes.calls: 400},
     ),
     Tool(
         "`octalias check`",
         "Accesses proved",
         prepare,
         run_check,
-        {shapes.loops: 150, shapes.accesses: 6000, shapes.blocks: 800, shapes.functions: 200, shapes.calls: 200},
+        {shapes.loops: 100, shapes.accesses: 5000, shapes.blocks: 450, shapes.functions: 200, shapes.calls: 200},
     ),
 ]
 
@@ -117,17 +116,29 @@ def pairs(tool: Tool, request: Request) -> list[Pair]:
     return request.select([*growing, *hard])
 
 
+def outcomes(tool: Tool, programs: Iterable[str], rounds: int) -> dict[str, Outcome]:
+    """The programs take turns, so that a slow spell of the machine hits all.
+
+    The least time would favour short runs, which can fall between two such spells, so this takes the median. The peak
+    size of a child is at least that of this process, which grows with the reports that it reads, so small ones go first.
+    """
+    folders = {program: tool.prepare(program) for program in sorted(programs, key=len)}
+    runs = interleave(lambda program: tool.run(folders[program]), list(folders), rounds)
+    return {
+        program: Outcome(
+            Cost(median(it.cost.seconds for it in own), min(it.cost.megabytes for it in own)), own[0].proofs
+        )
+        for program, own in runs.items()
+    }
+
+
 def tabulate(tool: Tool, request: Request) -> str:
-    @cache
-    def best(program: str) -> Outcome:
-        folder = tool.prepare(program)
-        outcomes = [tool.run(folder) for _ in range(1 if request.quick else FEWEST_ROUNDS)]
-        while not request.quick and len(outcomes) < ROUNDS and sum(it.cost.seconds for it in outcomes) < ENOUGH_SECONDS:
-            outcomes.append(tool.run(folder))
-        return Outcome(Cost.least([outcome.cost for outcome in outcomes]), outcomes[0].proofs)
+    selected, smallest = pairs(tool, request), shapes.loops(2)
+    programs = [smallest, *(program for pair in selected for program in (pair.first, pair.second))]
+    found = outcomes(tool, programs, 1 if request.quick else ROUNDS)
 
     def net(program: str) -> Cost:
-        cost, start_up = best(program).cost, best(shapes.loops(2)).cost
+        cost, start_up = found[program].cost, found[smallest].cost
         seconds, megabytes = cost.seconds - start_up.seconds, cost.megabytes - start_up.megabytes
         return Cost(max(seconds, FLOOR.seconds), max(megabytes, FLOOR.megabytes))
 
@@ -135,14 +146,13 @@ def tabulate(tool: Tool, request: Request) -> str:
         first, second = net(pair.first), net(pair.second)
         return [
             pair.description,
-            f"{best(pair.first).proofs:,} to {best(pair.second).proofs:,}",
+            f"{found[pair.first].proofs:,} to {found[pair.second].proofs:,}",
             f"{first.seconds:.2f} to {second.seconds:.2f}",
             f"{second.seconds / first.seconds:.1f}x",
             f"{first.megabytes:.0f} to {second.megabytes:.0f}",
             f"{second.megabytes / first.megabytes:.1f}x",
         ]
 
-    selected = pairs(tool, request)
     text = table([tool.heading, tool.proofs, "Time (s)", "Ratio", "Memory (MB)", "Ratio"], map(row, selected))
     short = [pair.name for pair in selected if net(pair.first).seconds < SHORTEST_BASE]
     return text + (f"\n\nThese bases took less than {SHORTEST_BASE} s: {', '.join(short)}." if short else "")
