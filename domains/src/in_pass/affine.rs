@@ -82,6 +82,9 @@ impl Affine {
     /// The value times `factor`.
     #[must_use]
     pub fn scale(&self, factor: i128) -> Self {
+        if factor == 1 {
+            return self.clone();
+        }
         let common = gcd(self.denominator, factor);
         let (factor, denominator) = (factor / common, self.denominator / common);
         combine(&self.terms, factor, &[], 0)
@@ -115,6 +118,9 @@ impl Affine {
     }
 
     fn add_signed(&self, other: &Self, sign: i128) -> Option<Self> {
+        if other.is_constant() && self.denominator == 1 {
+            return Some(Self { constant: self.constant + other.constant.scale(sign), ..self.clone() });
+        }
         let (ours, theirs, denominator) = self.common_denominator(other)?;
         let terms = combine(&self.terms, ours, &other.terms, sign * theirs)?;
         Some(Self::normalised(terms, self.constant.scale(ours) + other.constant.scale(sign * theirs), denominator))

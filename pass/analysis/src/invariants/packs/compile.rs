@@ -107,7 +107,12 @@ impl Compiler<'_, '_> {
 
     /// What `target` becomes if it takes the value of `input`.
     fn copy(&self, target: Value, input: Value, at: Block, defined: bool) -> Formula {
-        let form = self.translator.lineariser(at).exact(input, self.translator.analysis.reading(target), defined);
+        let analysis = self.translator.analysis;
+        let reading = analysis.reading(target);
+        if let Some(variable) = self.translator.variable(input, at).filter(|_| analysis.reading(input) == reading) {
+            return variable;
+        }
+        let form = self.translator.lineariser(at).exact(input, reading, defined);
         self.translator.formula(&form.sum, at, defined)
     }
 

@@ -3,7 +3,7 @@
 //! Whether a sum wraps depends on the state, so that choice is left to evaluation (Miné's thesis, sections 6.2
 //! and 7.2).
 
-use octalias_domains::{Affine, Interval, Lattice, Pack, Scalar};
+use octalias_domains::{Affine, Components, Interval, Lattice, Pack, Scalar};
 
 use super::layout::Layout;
 use crate::invariants::Invariants;
@@ -91,6 +91,16 @@ impl From<Scalar> for Formula {
 }
 
 impl Part {
+    /// Its value, if that is the same in every state.
+    fn as_constant(&self) -> Option<Affine> {
+        let operands = match &self.operation {
+            Operation::Wrap(x) | Operation::Floor { x, .. } | Operation::Quotient { x, .. } => std::slice::from_ref(x),
+            Operation::Binary(_, operands) => operands,
+        };
+        let scalars = Components { octagon: false, disequalities: false, congruences: true, lattice: false };
+        operands.iter().all(Formula::is_constant).then(|| self.evaluate(&Pack::top(0, scalars)))
+    }
+
     pub fn evaluate(&self, state: &Pack) -> Affine {
         let width = self.known.width();
         let word = match &self.operation {
@@ -156,6 +166,13 @@ impl<'a, 'f> Translator<'a, 'f> {
         self.formula_to_depth(sum, at, defined, PACK_VARIABLE_DEPTH)
     }
 
+    /// The formula of a phi that is itself a variable when `at` runs.
+    pub fn variable(&self, phi: Value, at: Block) -> Option<Formula> {
+        let is_merge = matches!(&self.analysis.function.values[phi].op, Op::Phi(inputs) if inputs.len() > 1);
+        let dimension = self.layout.dimension_of(self.analysis, phi, at).filter(|_| is_merge)?;
+        Some(Formula { affine: Affine::variable(dimension), parts: Vec::new() })
+    }
+
     /// A formula for the operation behind a value, even if the value is a variable.
     pub fn computed(&self, value: Value, at: Block, defined: bool) -> Formula {
         let term = self.analysis.term(value);
@@ -175,11 +192,14 @@ impl<'a, 'f> Translator<'a, 'f> {
     }
 
     fn formula_to_depth(&self, sum: &Sum<Term>, at: Block, defined: bool, depth: u32) -> Formula {
-        let (affine, mut rest) = self.match_variables(sum, at);
+        let (mut affine, mut rest) = self.match_variables(sum, at);
         let mut parts = Vec::new();
         for &(term, factor) in rest.clone().terms() {
             if let Some(part) = depth.checked_sub(1).and_then(|depth| self.part(term, at, defined, depth)) {
-                parts.push((factor.into(), part));
+                match part.as_constant() {
+                    Some(constant) => affine = affine.add(&constant.scale(factor.into())),
+                    None => parts.push((factor.into(), part)),
+                }
                 rest = rest.without(term);
             }
         }
@@ -189,21 +209,22 @@ impl<'a, 'f> Translator<'a, 'f> {
     /// Takes multiples of variables out of a sum: long ones first, and once rather than several times.
     fn match_variables(&self, sum: &Sum<Term>, at: Block) -> (Affine, Sum<Term>) {
         let (mut affine, mut rest) = (Affine::constant(Scalar::point(0)), sum.clone());
-        loop {
+        while !rest.terms().is_empty() {
             let matches = self.layout.alive(self.analysis, at).map(|alive| (alive.dimension, &alive.sum)).filter_map(
                 |(x, variable)| {
                     let (first, c) = variable.terms()[0];
-                    let factor = rest.coefficient(first) / c;
+                    let factor = Some(rest.coefficient(first)).filter(|&it| it != 0)? / c;
                     let matched = |&(term, c): &(Term, i64)| c.checked_mul(factor) == Some(rest.coefficient(term));
                     (factor != 0 && variable.terms().iter().all(matched)).then_some((x, variable, i128::from(factor)))
                 },
             );
             let best =
                 matches.min_by_key(|&(_, variable, factor)| (std::cmp::Reverse(variable.terms().len()), factor.abs()));
-            let Some((x, variable, factor)) = best else { return (affine, rest) };
+            let Some((x, variable, factor)) = best else { break };
             affine = affine.add(&Affine::variable(x).scale(factor));
             rest = variable.terms().iter().fold(rest, |rest, term| rest.without(term.0));
         }
+        (affine, rest)
     }
 
     fn part(&self, term: Term, at: Block, defined: bool, depth: u32) -> Option<Part> {

@@ -5,6 +5,8 @@
 
 use std::ops::RangeInclusive;
 
+use rustc_hash::FxHashMap;
+
 use crate::invariants::Invariants;
 use crate::ir::cfg::Loop;
 use crate::ir::{Block, Sum, Term, Value};
@@ -24,6 +26,8 @@ pub(super) struct Layout {
     pub variables: Vec<Variable>,
     /// For each dimension, the variables that it holds in turn.
     tenants: Vec<Vec<usize>>,
+    /// The index of the variable that each value of the loop is.
+    indices: FxHashMap<Value, usize>,
     /// The phis of the header whose invariants come from this pack.
     pub owned: Vec<Value>,
 }
@@ -48,11 +52,21 @@ impl Layout {
             tenants[dimension].push(x);
             variables[x].dimension = dimension;
         }
-        Self { of: l, variables, tenants, owned }
+        let own = |(x, variable): (usize, &Variable)| {
+            Some((variable.value.filter(|&value| variable.sum == Sum::variable(analysis.term(value)))?, x))
+        };
+        let indices = variables.iter().enumerate().filter_map(own).collect();
+        Self { of: l, variables, tenants, indices, owned }
     }
 
     pub fn dimensions(&self) -> usize {
         self.tenants.len()
+    }
+
+    /// The dimension that holds a value of the loop, under its own reading, in a block.
+    pub fn dimension_of(&self, analysis: &Invariants, value: Value, at: Block) -> Option<usize> {
+        let variable = &self.variables[*self.indices.get(&value)?];
+        variable.lifetime.contains(&analysis.cfg.position(at)).then_some(variable.dimension)
     }
 
     /// The variables that the state holds in a block, or on an edge into the loop.

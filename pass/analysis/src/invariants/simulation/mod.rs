@@ -143,13 +143,13 @@ impl Search<'_, '_> {
         if self.distance(taken).is_some() { self.enter(block, taken) } else { self.start_over() }
     }
 
-    /// Numbers the blocks that lead to the goal.
+    /// Numbers the blocks that lead to the goal, unless they are more than the steps.
     fn measure_distances(&mut self, goal: Block) -> Option<()> {
         self.run.searches += 1;
-        let mut queue = VecDeque::from([(goal, 0)]);
+        let (mut queue, mut left) = (VecDeque::from([(goal, 0)]), self.steps);
         while let Some((block, distance)) = queue.pop_front() {
             if self.distance(block).is_none() {
-                self.spend(1)?;
+                left = left.checked_sub(1)?;
                 *self.visit_mut(block) = Visit { search: self.run.searches, distance, detours: 0, ..self.visit(block) };
                 queue.extend(self.analysis.cfg.predecessors(block).iter().map(|&from| (from, distance + 1)));
             }
