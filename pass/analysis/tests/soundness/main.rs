@@ -54,6 +54,22 @@ fn no_answer_contradicts_a_run() {
     assert!(proved * 4 > tight, "only {proved} of the {tight} tightest bounds that the runs allow were proved");
 }
 
+#[test]
+fn simulation_finds_the_edges_that_runs_take() {
+    let (mut taken, mut found) = (0, 0);
+    for seed in 0..100 {
+        let rng = &mut Rng::with_seed(seed);
+        let program = generate::program(rng);
+        let case = Case::new(seed, &program, rng);
+        let edges = case.runs.iter().flatten().filter_map(|visit| Some((visit.block, visit.next?)));
+        for (from, to) in edges.collect::<BTreeSet<_>>() {
+            taken += 1;
+            found += usize::from(case.analysis.is_disproved(&Fact::NeverTaken { from, to }));
+        }
+    }
+    assert!(found * 4 > taken * 3, "only {found} of the {taken} edges that the runs take were found");
+}
+
 impl<'a> Case<'a> {
     fn new(seed: u64, program: &'a Program, rng: &mut Rng) -> Self {
         let (function, runs) = (&program.function, (0..RUNS).map(|_| interpret::run(program, rng)).collect());
