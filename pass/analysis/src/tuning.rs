@@ -85,6 +85,8 @@ pub const FRESH_VALUE_GUARDS: usize = 8;
 pub const DEFINED_ATOMS: usize = 96;
 /// How far up the dominator tree guards are looked for.
 pub const QUERY_GUARDS_SEARCHED: usize = 192;
+/// How many guards in a row that search may skip at once.
+pub const GUARDS_PER_RUN: usize = 16;
 /// How many of the nearest guards also count if they test a phi that the atoms flow into.
 pub const QUERY_GUARDS_NEAR: usize = 3;
 /// How many splits of each kind that could go on for ever lie on one path.

@@ -9,7 +9,7 @@ use super::usage::Usage;
 use crate::ir::Signedness::Unsigned;
 use crate::ir::cfg::Cfg;
 use crate::ir::{BinaryOp, Block, Function, Op, Terminator, Value};
-use crate::tuning::TESTS_PER_CONDITION;
+use crate::tuning::{GUARDS_PER_RUN, QUERY_GUARDS_NEAR, QUERY_GUARDS_SEARCHED, TESTS_PER_CONDITION};
 
 /// What an edge says of one value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +41,15 @@ pub(crate) struct GuardData {
     pub block: Block,
     pub filter: SourceFilter,
     above: PackedOption<Guard>,
+    run: Run,
+}
+
+/// A guard and some of those next above it, which a search may skip at once. One with no sources is a run by itself.
+#[derive(Clone, Copy)]
+struct Run {
+    filter: SourceFilter,
+    length: usize,
+    above: PackedOption<Guard>,
 }
 
 #[derive(Default)]
@@ -62,8 +71,17 @@ impl Guards {
                 tests.extend(all.conjuncts(function, cfg, bit, true));
             }
             let above = cfg.idom(block).and_then(|idom| all.nearest[idom].expand()).into();
-            all.nearest[block] = tests.into_iter().fold(above, |above, test| {
-                all.guards.push(GuardData { test, block, filter: usage.filter(test.value()), above }).into()
+            all.nearest[block] = tests.into_iter().fold(above, |above: PackedOption<Guard>, test| {
+                let filter = usage.filter(test.value());
+                let run = match above.map(|above| all.guards[above].run) {
+                    Some(run)
+                        if run.length < GUARDS_PER_RUN && ![run.filter, filter].contains(&SourceFilter::EMPTY) =>
+                    {
+                        Run { filter: run.filter | filter, length: run.length + 1, ..run }
+                    }
+                    _ => Run { filter, length: 1, above },
+                };
+                all.guards.push(GuardData { test, block, filter, above, run }).into()
             });
         }
         all
@@ -73,6 +91,27 @@ impl Guards {
     pub fn at(&self, block: Block) -> impl Iterator<Item = (Guard, &GuardData)> + Clone {
         let chain = std::iter::successors(self.nearest[block].expand(), |&guard| self.guards[guard].above.expand());
         chain.map(|guard| (guard, &self.guards[guard]))
+    }
+
+    /// The guards in `block` that a query searches, each with how many are nearer. But for the nearest, it may leave out
+    /// any that has sources, and none of them in `filter`.
+    pub fn bearing_on(&self, block: Block, filter: SourceFilter) -> impl Iterator<Item = (usize, Guard, &GuardData)> {
+        let (mut next, mut rank) = (self.nearest[block], 0);
+        std::iter::from_fn(move || {
+            loop {
+                let guard = next.expand()?;
+                let data @ GuardData { run, .. } = &self.guards[guard];
+                if rank < QUERY_GUARDS_NEAR || run.filter == SourceFilter::EMPTY || run.filter.meets(filter) {
+                    (next, rank) = (data.above, rank + 1);
+                    return Some((rank - 1, guard, data));
+                }
+                (next, rank) = (run.above, rank + run.length);
+                if rank >= QUERY_GUARDS_SEARCHED {
+                    return None;
+                }
+            }
+        })
+        .take_while(|found| found.0 < QUERY_GUARDS_SEARCHED)
     }
 
     /// What taking an edge adds to the guards of its source.

@@ -8,7 +8,7 @@ use super::simplex::{Reasons, Var};
 use crate::invariants::bloom::SourceFilter;
 use crate::invariants::guards::{GuardData, Test};
 use crate::ir::{Block, Constraint, RelationKind, Sum, Value};
-use crate::tuning::{QUERY_GUARDS_NEAR, QUERY_GUARDS_SEARCHED};
+use crate::tuning::QUERY_GUARDS_NEAR;
 
 /// Picks guards, given how many are nearer.
 type Wanted<'a> = &'a dyn Fn(usize, &GuardData) -> bool;
@@ -105,7 +105,7 @@ impl Context<'_, '_> {
         let mut found = false;
         for wanted in [&inside as Wanted, &touching] {
             for index in 0..self.points.len() {
-                found |= open(self, index) && self.draw_guards_at(index, wanted);
+                found |= open(self, index) && self.draw_guards_at(index, filter, wanted);
             }
             if found {
                 return true;
@@ -115,12 +115,12 @@ impl Context<'_, '_> {
         false
     }
 
-    fn draw_guards_at(&mut self, index: usize, wanted: Wanted) -> bool {
+    fn draw_guards_at(&mut self, index: usize, filter: SourceFilter, wanted: Wanted) -> bool {
         let Point { site, reasons, .. } = self.points[index];
         let before = self.guards.len();
         self.reasons = reasons;
-        let guards = self.analysis.guards.at(site.block).take(QUERY_GUARDS_SEARCHED).enumerate();
-        for (_, (guard, data)) in guards.filter(|(rank, guard)| wanted(*rank, guard.1)) {
+        let guards = self.analysis.guards.bearing_on(site.block, filter);
+        for (_, guard, data) in guards.filter(|&(rank, _, data)| wanted(rank, data)) {
             let key = (guard, self.owner(site.frame, data.block));
             if self.points[index].left > 0 && !self.guards.contains(&key) {
                 self.points[index].left -= 1;
