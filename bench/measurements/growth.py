@@ -97,7 +97,7 @@ TOOLS = [
         "Accesses proved",
         prepare,
         run_check,
-        {shapes.loops: 120, shapes.accesses: 5000, shapes.blocks: 700, shapes.functions: 200, shapes.calls: 200},
+        {shapes.loops: 120, shapes.accesses: 5000, shapes.blocks: 1100, shapes.functions: 200, shapes.calls: 200},
     ),
 ]
 
