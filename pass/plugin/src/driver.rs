@@ -21,7 +21,7 @@ use crate::transform::forward::Forwarding;
 use crate::transform::guards::{LoopGuards, Stretches};
 use crate::transform::loops::{Loops, shield_from_vectoriser};
 use crate::transform::nests::{Collapses, Distributions, Schedules, Threads};
-use crate::transform::{Client, Context, Facts, Given, Placement, Stage, has_fresh_loop};
+use crate::transform::{Client, Context, Facts, Given, Placement, Stage, has_fresh_loop, is_exempt};
 use crate::tuning::GUARD_STEPS;
 use crate::verify::{self, Invariants};
 
@@ -118,8 +118,7 @@ impl Driver {
 
     /// Returns whether the function changed.
     pub fn optimise(&mut self, host: Host, function: Function) -> bool {
-        let is_exempt = function.has_attribute("optnone") || function.is_unsplit_coroutine();
-        if is_exempt || self.can_wait(host, function) || self.options.verify_report {
+        if is_exempt(function) || self.can_wait(host, function) || self.options.verify_report {
             return false;
         }
         let clients = match self.stage.placement {

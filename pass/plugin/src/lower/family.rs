@@ -57,12 +57,11 @@ impl Families {
         }
         let member = |&call: &Value| {
             let callee = call.exact_callee().expect("only direct calls are inlined");
-            let argument = |(index, it)| lowered.value(it).filter(|_| !call.argument_effects(index).copied);
             let pad = call.has_opcode(Opcode::LLVMInvoke).then(|| call.block().successors().nth(1)).flatten();
             Member {
                 block: lowered.block_of(call),
                 callee: &self.done[&callee],
-                arguments: (0..).zip(call.arguments()).map(argument).collect(),
+                arguments: lowered.arguments(call).collect(),
                 result: lowered.value(call).filter(|&result| matches!(body.ir.values[result].op, Op::Opaque(_))),
                 unwinds: pad.map(|pad| (lowered.first_block(pad), stand_ins.remove(&call).unwrap_or_default())),
                 brings_edges: bring_edges(callee),

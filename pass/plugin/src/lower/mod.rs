@@ -156,6 +156,11 @@ impl Lowered {
         self.pieces[&block].1
     }
 
+    /// The pieces between which an edge runs.
+    pub fn edge(&self, from: llvm::Block, to: llvm::Block) -> (Block, Block) {
+        (self.last_block(from), self.first_block(to))
+    }
+
     pub fn block_of(&self, instruction: llvm::Value) -> Block {
         self.later.get(&instruction).copied().unwrap_or_else(|| self.first_block(instruction.block()))
     }

@@ -28,8 +28,7 @@ impl ProgramBuilder {
     /// A call of a routine, with no label yet, and without the variable arguments.
     pub fn call(&self, lowered: &Lowered, call: Value) -> Option<Call> {
         let (callee, declared) = (self.callee(call)?, call.exact_callee()?.parameters().count());
-        let value = |(index, argument)| lowered.value(argument).filter(|_| !call.argument_effects(index).copied);
-        let arguments = (0..).zip(call.arguments().take(declared)).map(value).collect();
+        let arguments = lowered.arguments(call).take(declared).collect();
         Some(Call { label: None, callee, arguments, result: lowered.value(call), inlined: false })
     }
 
@@ -46,6 +45,12 @@ impl Lowered {
         let argument = |parameter: Value| self.value(parameter).filter(|_| parameter.variable_type().is_none());
         let parameters = function.parameters().map(argument).collect();
         Body { ir, parameters, origins: self.origins.clone(), ..Body::default() }
+    }
+
+    /// What the parameters of a callee hold. One that gets a copy of what a pointer points to does not hold that pointer.
+    pub(super) fn arguments(&self, call: Value) -> impl Iterator<Item = Option<ir::Value>> {
+        let value = move |(index, argument)| self.value(argument).filter(|_| !call.argument_effects(index).copied);
+        (0..).zip(call.arguments()).map(value)
     }
 
     /// Moves the IR and the events to a body.

@@ -89,6 +89,11 @@ fn mark_fresh(latch: Block) {
     latch.terminator().add_loop_property("octalias.fresh", &[], Some("octalias.fresh"));
 }
 
+/// Whether the pass leaves a function alone.
+pub fn is_exempt(function: Function) -> bool {
+    function.has_attribute("optnone") || function.is_unsplit_coroutine()
+}
+
 /// Whether an earlier run of the pass has changed one of the function's loops.
 pub fn has_fresh_loop(cx: &Context) -> bool {
     cx.function.blocks().nth(1).is_some()

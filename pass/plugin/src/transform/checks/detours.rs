@@ -46,7 +46,7 @@ impl Client for Detours {
     }
 
     fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Edge> {
-        let ends = |edge: &Edge| (facts.lowered.last_block(edge.from), facts.lowered.first_block(edge.to));
+        let ends = |edge: &Edge| facts.lowered.edge(edge.from, edge.to);
         let is_dead = |analysis: &Analysis, edge: &Edge| {
             let (from, to) = ends(edge);
             !analysis.is_disproved(&Fact::NeverTaken { from, to }) && analysis.never_taken(from, to).is_proved()

@@ -34,7 +34,7 @@ fn missing_fact(facts: &Facts, edge: Edge, parts: Option<&[Value]>) -> Option<St
     let Facts { lowered, analysis, .. } = facts;
     let (fails_on, condition) = (edge.taken_on()?, edge.from.terminator().condition()?);
     let is_simple = matches!(lowered.ir.values[lowered.value(condition)?].op, Op::Compare(..));
-    let (from, to) = (lowered.last_block(edge.from), lowered.first_block(edge.to));
+    let (from, to) = lowered.edge(edge.from, edge.to);
     if is_simple && let Some(fact) = analysis.missing_fact(from, to) {
         return Some(fact.display(&mut |term| lowered.name(term, analysis.cfg())));
     }

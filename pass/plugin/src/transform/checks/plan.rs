@@ -52,7 +52,7 @@ pub fn changes(cx: &Context, facts: &Facts, checks: &Checks) -> Vec<Change> {
 }
 
 fn never_taken(facts: &Facts, analysis: &Analysis, edge: Edge) -> Answer {
-    let (from, to) = (facts.lowered.last_block(edge.from), facts.lowered.first_block(edge.to));
+    let (from, to) = facts.lowered.edge(edge.from, edge.to);
     facts.prove(analysis, Fact::NeverTaken { from, to })
 }
 

@@ -87,7 +87,7 @@ impl Client for DeadChecks {
 
     fn plan(&self, cx: &Context, facts: &Facts) -> Vec<Change> {
         let cut = |&edge: &Edge| {
-            let (from, to) = (facts.lowered.last_block(edge.from), facts.lowered.first_block(edge.to));
+            let (from, to) = facts.lowered.edge(edge.from, edge.to);
             facts.claim(Fact::NeverTaken { from, to });
             Change::Cut { edge, is_check: true }
         };

@@ -5,6 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::llvm::{Block, DataLayout, Function, Opcode, Value};
+use crate::transform::is_exempt;
 use crate::tuning::{CALLER_CALLS, CONDITION_SLICE, FAMILY_DEPTH, FAMILY_POINTERS};
 
 /// What is at so many bytes from a pointer.
@@ -147,9 +148,5 @@ fn can_inline(call: Value) -> bool {
     matches!(call.opcode(), Some(Opcode::LLVMCall | Opcode::LLVMInvoke))
         && call.exact_callee().is_some_and(is_fit)
         && !call.call_effects().returns_twice
-        && is_plain(call.block().function())
-}
-
-pub fn is_plain(function: Function) -> bool {
-    !function.has_attribute("optnone") && !function.is_unsplit_coroutine()
+        && !is_exempt(call.block().function())
 }

@@ -7,9 +7,10 @@ use cranelift_entity::PrimaryMap;
 use octalias_analysis::ir::program::Label;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::slice::{Slice, Writers, all_calls, is_plain};
+use super::slice::{Slice, Writers, all_calls};
 use crate::llvm::{Function, Module, Value};
 use crate::transform::checks::{Edge, open_edges};
+use crate::transform::is_exempt;
 use crate::tuning::{FAMILY_COPIES, FAMILY_DEPTH, FAMILY_INSTRUCTIONS};
 
 #[derive(Default)]
@@ -36,7 +37,7 @@ struct Sizes {
 impl Survey {
     pub fn new(module: Module) -> Self {
         let (mut survey, mut writers) = (Self::default(), Writers::new(module.layout()));
-        for function in module.definitions().filter(|&function| is_plain(function)) {
+        for function in module.definitions().filter(|&function| !is_exempt(function)) {
             for edge in open_edges(function) {
                 let Some(condition) = edge.from.terminator().condition() else { continue };
                 let Slice { fields, entered, constructors: mut calls, .. } = Slice::new(condition, module.layout());
